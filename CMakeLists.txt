@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.20)
+project(tdtfit VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Parameter identification for thermodynamic dislocation theory")
+
+option(TDTFIT_TESTS "Build the tests, if GoogleTest is found" ON)
+option(TDTFIT_BENCHMARKS "Build the benchmarks (needs Google Benchmark and SUNDIALS)" OFF)
+option(TDTFIT_WERROR "Treat compiler warnings as errors" OFF)
+option(TDTFIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(Compiler)
+include(Dependencies)
+include(Modules)
+
+# Lowest layer first: a module may use only those before it.
+set(TDTFIT_MODULES model solver input search parallel problem analysis store report cluster fit cli)
+foreach(module IN LISTS TDTFIT_MODULES)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
+    add_subdirectory(src/${module})
+  endif()
+endforeach()
+
+if(TDTFIT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

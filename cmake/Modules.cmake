@@ -1,0 +1,17 @@
+# tdtfit_module(NAME SOURCES file... [PUBLIC target...] [PRIVATE target...]) defines the static library tdtfit_NAME.
+function(tdtfit_module name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(tdtfit_${name} STATIC ${ARG_SOURCES})
+  target_include_directories(tdtfit_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(tdtfit_${name} PUBLIC ${ARG_PUBLIC} PRIVATE fmt::fmt ${ARG_PRIVATE})
+endfunction()
+
+# tdtfit_test(NAME SOURCES file... LIBRARIES target...) defines the GoogleTest program NAME_test.
+function(tdtfit_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name}_test ${ARG_SOURCES})
+  target_link_libraries(${name}_test PRIVATE tdtfit_test_support GTest::gtest_main ${ARG_LIBRARIES})
+  # Test bodies are not hot, and optimising GoogleTest's macros would double the build time.
+  target_compile_options(${name}_test PRIVATE -O0)
+  gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST)
+endfunction()

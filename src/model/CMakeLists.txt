@@ -1,0 +1,1 @@
+tdtfit_module(model SOURCES feasibility.cpp load_path.cpp radial_mesh.cpp)

@@ -1,0 +1,29 @@
+// The back stress of excess dislocations, for any number type. Included like flow_law.inc; it also needs abs, log1p
+// and copysign.
+//
+// With g = β′ + β/r and ξ = b|g|, the back stress is τ_B/μ = −b dG/dr.
+
+template <class Real>
+struct BackStressPoint {
+  Real G;
+  Real stiffness;  // c(ξ) = dG/d(bg)
+};
+
+/// G = sign(g) (k₁ξ − ln(1 + ξ/k₀) − ξ/(k₀ + ξ))/(4π),   c = (k₁ − (ξ + 2k₀)/(k₀ + ξ)²)/(4π)
+template <class Real>
+BackStressPoint<Real> back_stress_point(double k0, double k1, const Real& bg) {
+  constexpr double scale = 0.25 * std::numbers::inv_pi;
+  const Real xi = abs(bg);
+  const Real inverse = 1.0 / (k0 + xi);
+  return {.G = copysign(scale * (k1 * xi - log1p(xi * (1 / k0)) - xi * inverse), bg),
+          .stiffness = scale * (k1 - (xi + 2 * k0) * inverse * inverse)};
+}
+
+/// ∂G/∂ ln k₀ and ∂G/∂ ln k₁
+template <class Real>
+std::array<Real, 2> back_stress_parameter_slopes(double k0, double k1, const Real& bg) {
+  constexpr double scale = 0.25 * std::numbers::inv_pi;
+  const Real xi = abs(bg);
+  const Real inverse = 1.0 / (k0 + xi);
+  return {scale * bg * (xi + 2 * k0) * inverse * inverse, scale * k1 * bg};
+}

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+
+#include "model/load_path.hpp"
+#include "tdtfit/errors.hpp"
+#include "tdtfit/parameters.hpp"
+
+namespace tdtfit::model {
+
+/// The lowest r/R at which ν must stay positive: the edge of the core, a tube's bore, or 1 for a material point.
+double innermost_checked(const Experiment& experiment);
+
+/// ν at the density `rho` and the strain rate `rate`. NaN where the rate exceeds what dislocations can carry.
+double nu(const Parameters& parameters, double temperature, double rho, double rate);
+
+/// What can be ruled out before solving. ν also falls as ρ grows, which solvers watch for as they go.
+std::optional<Failure> check_feasible(const Experiment& experiment, const Parameters& parameters, const LoadPath& path);
+
+Failure nu_not_positive();
+Failure stress_collapse();
+
+}  // namespace tdtfit::model

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "parallel/task_runner.hpp"
+#include "problem/fit_problem.hpp"
+#include "search/least_squares.hpp"
+
+namespace tdtfit::problem {
+
+struct SearchOutcome {
+  std::vector<search::Minimum> starts;      ///< Where each start ended, in the order of their ids.
+  std::vector<search::Minimum> candidates;  ///< The best distinct minima, best first. Empty if nothing was feasible.
+  int starts_at_best = 0;
+};
+
+/// Runs the study's starts as tasks. The names of the stages begin with `stage`.
+SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, const std::string& stage = "search");
+
+/// What the finished tasks of the first stage of an interrupted search amount to.
+SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs);
+
+}  // namespace tdtfit::problem

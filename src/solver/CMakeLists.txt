@@ -1,0 +1,1 @@
+tdtfit_module(solver SOURCES solver.cpp PUBLIC tdtfit_model PRIVATE hwy::hwy)

@@ -1,0 +1,17 @@
+find_package(GTest)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest was not found, so the tests are not built")
+  return()
+endif()
+include(GoogleTest)
+
+add_library(tdtfit_test_support INTERFACE)
+target_include_directories(tdtfit_test_support INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(tdtfit_test_support INTERFACE TDTFIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(tdtfit_test_support INTERFACE tdtfit_model fmt::fmt)
+
+foreach(folder IN LISTS TDTFIT_MODULES ITEMS end_to_end)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
