@@ -1,0 +1,19 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cstddef>
+#include <vector>
+
+#include "problem/fit_problem.hpp"
+#include "problem/search_stage.hpp"
+#include "tdtfit/result.hpp"
+
+namespace tdtfit::analysis {
+
+/// The fit at `x` with its curves, claiming no intervals: the result of an unfinished run. It solves each test twice.
+Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& x);
+
+/// Reports another solver's response at the points of a test, and updates the test's RMS and the cost to match.
+void set_model(Result& result, const problem::FitProblem& problem, std::size_t test, std::vector<double> response);
+
+}  // namespace tdtfit::analysis
