@@ -1,0 +1,27 @@
+#pragma once
+
+#include "cli/command.hpp"
+
+// One file defines each of these.
+
+namespace tdtfit::cli {
+
+// fit
+
+// resume
+
+// status
+
+// submit
+
+// simulate
+
+// inspect
+
+// report
+
+// compare
+
+// suggest
+
+}  // namespace tdtfit::cli

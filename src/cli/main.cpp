@@ -1,0 +1,26 @@
+#include "cli/commands.hpp"
+#include "cli/program.hpp"
+
+int main(int argc, char** argv) {
+  using namespace tdtfit::cli;
+  const std::vector<Command> commands = {
+      // fit
+
+      // resume
+
+      // status
+
+      // submit
+
+      // simulate
+
+      // inspect
+
+      // report
+
+      // compare
+
+      // suggest
+  };
+  return static_cast<int>(run_program(commands, {argv + 1, argv + argc}));
+}

@@ -1,0 +1,1 @@
+tdtfit_module(cluster SOURCES process.cpp time_limit.cpp)
