@@ -1,1 +1,2 @@
 tdtfit_module(solver SOURCES solver.cpp PUBLIC tdtfit_model PRIVATE hwy::hwy)
+add_subdirectory(petsc)

@@ -1,0 +1,14 @@
+find_package(benchmark REQUIRED)
+
+# tdtfit_benchmark(NAME SOURCES file... LIBRARIES target...) defines the program build/benchmarks/NAME_benchmark.
+# scripts/benchmark.sh builds the target `benchmarks` and runs them.
+add_custom_target(benchmarks)
+function(tdtfit_benchmark name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name}_benchmark ${ARG_SOURCES})
+  target_include_directories(${name}_benchmark PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(${name}_benchmark PRIVATE TDTFIT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name}_benchmark PRIVATE fmt::fmt ${ARG_LIBRARIES})
+  set_target_properties(${name}_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
+  add_dependencies(benchmarks ${name}_benchmark)
+endfunction()
