@@ -27,3 +27,11 @@ std::array<Real, 2> back_stress_parameter_slopes(double k0, double k1, const Rea
   const Real inverse = 1.0 / (k0 + xi);
   return {scale * bg * (xi + 2 * k0) * inverse * inverse, scale * k1 * bg};
 }
+
+/// dc/d(bg)
+template <class Real>
+Real stiffness_slope(double k0, const Real& bg) {
+  const Real xi = abs(bg);
+  const Real inverse = 1.0 / (k0 + xi);
+  return copysign(0.25 * std::numbers::inv_pi * (xi + 3 * k0) * inverse * inverse * inverse, bg);
+}

@@ -1,0 +1,141 @@
+// Eight doubles that compute as one number, and the model's equations on them.
+//
+// The count is eight on every processor, in one register or in several, and sums keep one order. So AVX2 and AVX-512
+// give the same bits, and a run may resume on either.
+//
+// Highway compiles this file once for each instruction set: include it after <hwy/foreach_target.h>.
+
+#if defined(TDTFIT_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef TDTFIT_LANES_INL
+#undef TDTFIT_LANES_INL
+#else
+#define TDTFIT_LANES_INL
+#endif
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <numbers>
+
+#include "model/constants.hpp"
+#include "tdtfit/parameters.hpp"
+
+// TDTFIT_KERNEL inlines all that a hot function calls, and TDTFIT_UNROLL keeps small arrays in registers. The portable
+// fallback and sanitized builds would take minutes to compile that way.
+#undef TDTFIT_KERNEL
+#undef TDTFIT_UNROLL
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_IS_ASAN
+#define TDTFIT_KERNEL
+#define TDTFIT_UNROLL
+#else
+#define TDTFIT_KERNEL HWY_FLATTEN HWY_NOINLINE
+#define TDTFIT_UNROLL _Pragma("GCC unroll 8")
+#endif
+
+HWY_BEFORE_NAMESPACE();
+namespace tdtfit::solver::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+inline constexpr std::size_t lane_count = 8;
+using Tag = hn::CappedTag<double, lane_count>;
+inline constexpr std::size_t part_size = hn::MaxLanes(Tag{});
+inline constexpr std::size_t part_count = lane_count / part_size;
+
+struct alignas(64) Lanes {
+  hn::Vec<Tag> part[part_count];
+
+  Lanes() = default;
+  Lanes(double value) {
+    TDTFIT_UNROLL
+    for (auto& one : part) one = hn::Set(Tag{}, value);
+  }
+};
+
+struct LaneMask {
+  hn::Mask<Tag> part[part_count];
+};
+
+using LaneValues = std::array<double, lane_count>;
+
+// The body of a function that gives each part `i` of its result by `expression`.
+#undef TDTFIT_BY_PARTS
+#define TDTFIT_BY_PARTS(Result, expression)                                               \
+  Result result;                                                                          \
+  TDTFIT_UNROLL for (std::size_t i = 0; i < part_count; ++i) result.part[i] = expression; \
+  return result
+
+inline Lanes operator+(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Add(a.part[i], b.part[i])); }
+inline Lanes operator-(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Sub(a.part[i], b.part[i])); }
+inline Lanes operator*(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Mul(a.part[i], b.part[i])); }
+inline Lanes operator/(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Div(a.part[i], b.part[i])); }
+inline Lanes operator-(const Lanes& a) { TDTFIT_BY_PARTS(Lanes, hn::Neg(a.part[i])); }
+inline Lanes abs(const Lanes& a) { TDTFIT_BY_PARTS(Lanes, hn::Abs(a.part[i])); }
+inline Lanes sqrt(const Lanes& a) { TDTFIT_BY_PARTS(Lanes, hn::Sqrt(a.part[i])); }
+inline Lanes at_least(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Max(a.part[i], b.part[i])); }
+inline Lanes at_most(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Min(a.part[i], b.part[i])); }
+inline Lanes copysign(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::CopySign(a.part[i], b.part[i])); }
+
+/// a b + c, rounded once where the processor can.
+inline Lanes mul_add(const Lanes& a, const Lanes& b, const Lanes& c) {
+  TDTFIT_BY_PARTS(Lanes, hn::MulAdd(a.part[i], b.part[i], c.part[i]));
+}
+inline double mul_add(double a, double b, double c) { return HWY_NATIVE_FMA ? std::fma(a, b, c) : a * b + c; }
+
+// Outside their ranges Highway's functions return finite nonsense, so the arguments are clamped.
+inline Lanes exp(const Lanes& a) {
+  const Lanes safe = at_most(at_least(a, -700.0), 700.0);
+  TDTFIT_BY_PARTS(Lanes, hn::Exp(Tag{}, safe.part[i]));
+}
+inline Lanes log(const Lanes& a) {
+  const Lanes safe = at_least(a, 1e-300);
+  TDTFIT_BY_PARTS(Lanes, hn::Log(Tag{}, safe.part[i]));
+}
+inline Lanes log1p(const Lanes& a) { TDTFIT_BY_PARTS(Lanes, hn::Log1p(Tag{}, a.part[i])); }
+
+// A comparison with NaN is false.
+inline LaneMask operator<(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(LaneMask, hn::Lt(a.part[i], b.part[i])); }
+inline LaneMask operator>(const Lanes& a, const Lanes& b) { return b < a; }
+inline LaneMask operator&(const LaneMask& a, const LaneMask& b) {
+  TDTFIT_BY_PARTS(LaneMask, hn::And(a.part[i], b.part[i]));
+}
+inline Lanes select(const LaneMask& mask, const Lanes& yes, const Lanes& no) {
+  TDTFIT_BY_PARTS(Lanes, hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]));
+}
+inline std::size_t count(const LaneMask& mask) {
+  std::size_t total = 0;
+  for (const auto& one : mask.part) total += hn::CountTrue(Tag{}, one);
+  return total;
+}
+inline bool any(const LaneMask& mask) { return count(mask) > 0; }
+inline bool all(const LaneMask& mask) { return count(mask) == lane_count; }
+
+inline Lanes load(const double* from) { TDTFIT_BY_PARTS(Lanes, hn::LoadU(Tag{}, from + i * part_size)); }
+inline void store(const Lanes& a, double* to) {
+  TDTFIT_UNROLL
+  for (std::size_t i = 0; i < part_count; ++i) hn::StoreU(a.part[i], Tag{}, to + i * part_size);
+}
+inline LaneValues values(const Lanes& a) {
+  LaneValues result;
+  store(a, result.data());
+  return result;
+}
+
+inline double first(const Lanes& a) { return hn::GetLane(a.part[0]); }
+inline double first(double a) { return a; }
+inline double largest(const Lanes& a) {
+  auto result = a.part[0];
+  for (const auto& one : a.part) result = hn::Max(result, one);
+  return hn::GetLane(hn::MaxOfLanes(Tag{}, result));
+}
+
+#include "model/back_stress_law.inc"
+#include "model/flow_law.inc"
+
+}  // namespace tdtfit::solver::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "solver/flux_mesh.hpp"
+#include "solver/tridiagonal.hpp"
+#include "tdtfit/experiment.hpp"
+#include "tdtfit/solution.hpp"
+
+namespace tdtfit::solver {
+
+/// A cross-section on n radial nodes, in either scheme, with its force balance γx − β − τ_B − τ_Y = 0.
+/// Stresses are divided by μ, and γ is the strain at the surface. A uniaxial test is one node without back stress.
+class Section {
+ public:
+  /// Throws InputError for too few nodes, or for a tube in the paper's scheme.
+  Section(const Experiment& experiment, const Parameters& parameters, Scheme scheme, int nodes);
+
+  std::size_t size() const { return x_.size(); }
+  /// r/R at each node, ascending. The axis is not a node.
+  const std::vector<double>& x() const { return x_; }
+  /// The response is Σ weight (γx − β).
+  const std::vector<double>& weights() const { return weights_; }
+  double response(double strain, std::span<const double> beta) const;
+
+  /// τ_B at each node, and ∂τ_B/∂β if `slope` is given.
+  void back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope = nullptr) const;
+
+  /// The β that balances a flow stress, or nothing if Newton's method does not converge.
+  std::optional<std::vector<double>> balance(double strain, std::span<const double> tau_Y) const;
+
+  /// The fields in SI units. `sigma` is √ρ.
+  RadialFields fields(double strain, std::span<const double> beta, std::span<const double> tau_Y,
+                      std::span<const double> sigma, std::span<const double> chi) const;
+
+ private:
+  void graded_back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope) const;
+  void paper_back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope) const;
+  /// b g in cell j of the graded scheme.
+  double cell_curl(std::span<const double> beta, std::size_t j) const;
+  /// b g at node j.
+  double node_curl(std::span<const double> beta, std::size_t j) const;
+
+  Experiment experiment_;
+  double k0_;
+  double k1_;
+  std::optional<FluxMesh> mesh_;  ///< Of the graded scheme.
+  std::vector<double> x_;
+  std::vector<double> weights_;
+};
+
+}  // namespace tdtfit::solver
