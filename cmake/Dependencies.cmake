@@ -7,6 +7,7 @@ pkg_search_module(PETSc REQUIRED IMPORTED_TARGET PETSc petsc)
 # PETSc links the MPI build of HDF5, and one process must not load two.
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(ZLIB REQUIRED)
 
 pkg_check_modules(NLopt REQUIRED IMPORTED_TARGET nlopt)
 pkg_check_modules(Zip REQUIRED IMPORTED_TARGET libzip)
