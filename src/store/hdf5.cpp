@@ -207,9 +207,10 @@ std::string File::image() const {
   check(H5Fflush(id(), H5F_SCOPE_GLOBAL), "the file");
   const ssize_t size = H5Fget_file_image(id(), nullptr, 0);
   check(size, "the file");
-  std::string bytes(static_cast<std::size_t>(size), '\0');
-  check(H5Fget_file_image(id(), bytes.data(), bytes.size()), "the file");
-  return bytes;
+  // Asked for the bytes too, HDF5 1.10 edits the superblock and leaves its checksum wrong. So take the driver's own.
+  void* memory = nullptr;
+  check(H5Fget_vfd_handle(id(), H5P_DEFAULT, &memory), "the file");
+  return {*static_cast<char**>(memory), static_cast<std::size_t>(size)};
 }
 
 void File::save(const std::filesystem::path& file) const { replace_file(file, image()); }

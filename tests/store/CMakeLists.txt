@@ -1,0 +1,1 @@
+tdtfit_test(store SOURCES hdf5_test.cpp LIBRARIES tdtfit_store)
