@@ -22,6 +22,14 @@ struct Evaluation {
     for (const ResidualBlock& block : blocks) sum += block.residuals.squaredNorm();
     return sum;
   }
+
+  /// Jᵀr and JᵀJ: half the gradient of the cost, and half its Gauss-Newton curvature. They need derivatives.
+  Eigen::VectorXd gradient(int dimension) const;
+  Eigen::MatrixXd curvature(int dimension) const;
+
+  /// The blocks one below the other.
+  Eigen::VectorXd stacked_residuals() const;
+  Eigen::MatrixXd stacked_jacobian(int dimension) const;
 };
 
 enum class Derivatives { no, yes };
@@ -33,6 +41,9 @@ class LeastSquaresProblem {
   virtual int dimension() const = 0;
   /// Empty where the model has no solution. An exception passes through every search unchanged.
   virtual std::optional<Evaluation> evaluate(const Eigen::VectorXd& x, Derivatives derivatives) = 0;
+  /// Moves `x` out of any region that is known beforehand to have no solution, as far as it can without the variables
+  /// in `held`. Searches call it on each point before they evaluate it.
+  virtual void make_admissible(Eigen::VectorXd& /*x*/, const std::vector<int>& /*held*/) const {}
 };
 
 /// The end of a search.
@@ -50,7 +61,8 @@ struct DescentOptions {
   double target_cost = 0;        ///< Stop as soon as the cost is this low.
 };
 
-/// Bounded Levenberg-Marquardt from `start`. It steps back from points without a solution.
+/// Bounded Levenberg-Marquardt from `start`, in a trust region, with steps that bend along curved valleys.
+/// It steps back from points without a solution. The cost is infinite if `start` is one.
 Minimum descend(LeastSquaresProblem& problem, const Eigen::VectorXd& start, const DescentOptions& options = {});
 
 }  // namespace tdtfit::search

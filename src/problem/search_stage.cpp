@@ -1,0 +1,87 @@
+#include "problem/search_stage.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "problem/start.hpp"
+
+namespace tdtfit::problem {
+namespace {
+
+using search::Minimum;
+
+constexpr std::size_t max_candidates = 4;
+
+/// Minima closer than this along every axis of the unit box are the same one.
+constexpr double distinct_distance = 0.02;
+
+/// A cost within this factor of the best has an RMS residual within 0.1 % of it.
+constexpr double same_cost = 1.002;
+
+std::vector<Minimum> best_distinct(std::vector<Minimum> minima) {
+  std::ranges::stable_sort(minima, {}, &Minimum::cost);
+  std::vector<Minimum> chosen;
+  for (const Minimum& minimum : minima) {
+    if (chosen.size() == max_candidates || !std::isfinite(minimum.cost)) break;
+    const auto same = [&](const Minimum& other) {
+      return ((other.x - minimum.x).array().abs() < distinct_distance).all();
+    };
+    if (std::ranges::none_of(chosen, same)) chosen.push_back(minimum);
+  }
+  return chosen;
+}
+
+int count_at_best(const SearchOutcome& outcome, double cost_floor) {
+  if (outcome.candidates.empty()) return 0;
+  const double limit = same_cost * outcome.candidates.front().cost + cost_floor;
+  const auto count = std::ranges::count_if(outcome.starts, [&](const Minimum& start) { return start.cost <= limit; });
+  return std::max(static_cast<int>(count), 1);  // The start that led to the best may have needed its polish.
+}
+
+std::vector<Minimum> unpack_all(const std::vector<parallel::Numbers>& outputs) {
+  std::vector<Minimum> minima;
+  minima.reserve(outputs.size());
+  for (const parallel::Numbers& output : outputs) minima.push_back(unpack_minimum(output));
+  return minima;
+}
+
+}  // namespace
+
+parallel::Numbers pack(const Minimum& minimum) {
+  parallel::Numbers numbers{minimum.cost, static_cast<double>(minimum.evaluations), minimum.converged ? 1.0 : 0.0};
+  numbers.insert(numbers.end(), minimum.x.data(), minimum.x.data() + minimum.x.size());
+  return numbers;
+}
+
+Minimum unpack_minimum(const parallel::Numbers& numbers) {
+  const bool converged = numbers.at(2) != 0;
+  return {.x = Eigen::Map<const Eigen::VectorXd>(numbers.data() + 3, std::ssize(numbers) - 3),
+          .cost = numbers[0],
+          .evaluations = static_cast<int>(numbers[1]),
+          .converged = converged};
+}
+
+SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs, double cost_floor) {
+  SearchOutcome outcome{.starts = unpack_all(outputs)};
+  outcome.candidates = best_distinct(outcome.starts);
+  outcome.starts_at_best = count_at_best(outcome, cost_floor);
+  return outcome;
+}
+
+SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, const std::string& stage) {
+  const auto start = [&](std::size_t id, const parallel::Numbers& /*input*/) { return pack(run_start(problem, id)); };
+  const std::vector<parallel::Numbers> no_inputs(problem.study().search.starts);
+  SearchOutcome outcome = summarise_starts(runner.run(stage, no_inputs, start));
+
+  // The starts stop early, since most of them lose. Only the best few are followed to the end of their valleys.
+  const auto polish = [&](std::size_t /*id*/, const parallel::Numbers& input) {
+    return pack(search::descend(problem, unpack_minimum(input).x, {.max_evaluations = 600, .cost_tolerance = 1e-6}));
+  };
+  std::vector<parallel::Numbers> inputs;
+  for (const Minimum& candidate : outcome.candidates) inputs.push_back(pack(candidate));
+  outcome.candidates = best_distinct(unpack_all(runner.run(stage + "/polish", inputs, polish)));
+  outcome.starts_at_best = count_at_best(outcome, problem.cost_floor());
+  return outcome;
+}
+
+}  // namespace tdtfit::problem

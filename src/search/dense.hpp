@@ -1,0 +1,25 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+
+// Eigen's decompositions are slow to compile, so they are instantiated once, behind these functions.
+
+namespace tdtfit::search {
+
+/// Values in descending order, each with its unit vector as a column.
+struct Spectrum {
+  Eigen::VectorXd values;
+  Eigen::MatrixXd vectors;
+};
+
+Spectrum symmetric_eigen(const Eigen::MatrixXd& matrix);
+
+/// The singular values and right singular vectors, one for each column. Small values keep twice the digits that the
+/// eigenvalues of AᵀA would.
+Spectrum singular_values(const Eigen::MatrixXd& matrix);
+
+/// A⁻¹B for a symmetric A, or nothing if A is not positive definite.
+std::optional<Eigen::MatrixXd> solve_positive(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b);
+
+}  // namespace tdtfit::search
