@@ -15,3 +15,27 @@ function(tdtfit_test name)
   target_compile_options(${name}_test PRIVATE -O0)
   gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST)
 endfunction()
+
+# tdtfit_embed(TARGET INCLUDE file...) lets TARGET #include "INCLUDE", a list of {name, text} with one entry a file.
+function(tdtfit_embed target include)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${include})
+  set(script ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+  add_custom_command(OUTPUT ${output} COMMAND ${CMAKE_COMMAND} "-DFILES=${ARGN}" -DOUTPUT=${output} -P ${script}
+                     DEPENDS ${ARGN} ${script} VERBATIM)
+  target_sources(${target} PRIVATE ${output})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+# tdtfit_layers_below(NAME VARIABLE) sets VARIABLE to the libraries of the modules that stand before NAME.
+function(tdtfit_layers_below name variable)
+  list(FIND TDTFIT_MODULES ${name} position)
+  list(SUBLIST TDTFIT_MODULES 0 ${position} layers)
+  list(TRANSFORM layers PREPEND tdtfit_)
+  set(present)
+  foreach(layer IN LISTS layers)
+    if(TARGET ${layer})
+      list(APPEND present ${layer})
+    endif()
+  endforeach()
+  set(${variable} ${present} PARENT_SCOPE)
+endfunction()

@@ -61,7 +61,6 @@ std::optional<pid_t> spawn(std::vector<std::string>& words, int output) {
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO);
   pid_t child = 0;
   const int error = posix_spawnp(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
@@ -78,7 +77,7 @@ bool succeeded(pid_t child) {
 
 }  // namespace
 
-Finished run_process(std::vector<std::string> words, std::chrono::milliseconds patience) {
+Finished run_process(std::vector<std::string> words, std::optional<std::chrono::milliseconds> patience) {
   using Ending = Finished::Ending;
   Pipe pipe;
   const auto child = spawn(words, pipe.inlet());
@@ -86,7 +85,7 @@ Finished run_process(std::vector<std::string> words, std::chrono::milliseconds p
   pipe.close_inlet();
 
   std::string output;
-  const bool in_time = pipe.drain(output, Clock::now() + patience);
+  const bool in_time = pipe.drain(output, patience ? Clock::now() + *patience : Clock::time_point::max());
   if (!in_time) kill(*child, SIGKILL);
   const Ending ending = succeeded(*child) ? Ending::success : Ending::failure;
   return {in_time ? ending : Ending::timed_out, output};

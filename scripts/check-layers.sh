@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Fails if a module includes one that stands after it in CMakeLists.txt, or a header that its layer must not know.
+set -euo pipefail
+
+cd "$(dirname "$0")/.."
+read -ra modules < <(sed -n 's/^set(TDTFIT_MODULES \(.*\))$/\1/p' CMakeLists.txt)
+status=0
+
+# forbid FOLDER PATTERN RULE
+forbid() {
+  if grep -rnE "^ *# *include *[\"<]($2)" "$1"; then
+    echo "error: $1 $3" >&2
+    status=1
+  fi
+}
+
+folders() { local IFS='|' && echo "($*)/"; }
+
+for index in "${!modules[@]}"; do
+  forbid "src/${modules[index]}" "$(folders '\.\.' "${modules[@]:index+1}")" "may include only the layers below it"
+done
+physics='(model|solver|input)/|tdtfit/(experiment|parameters|solution|study)'
+forbid src/model 'mpi|petsc|hdf5|H5' "knows no MPI, PETSc or HDF5"
+forbid src/search "$physics" "knows no physics"
+forbid src/parallel "$physics|search/" "knows no physics and no search"
+forbid include "$(folders "${modules[@]}" Eigen boost fmt spdlog nlohmann hwy)|mpi|petsc|hdf5|H5|nlopt" \
+  "may include only the standard library"
+exit "$status"
