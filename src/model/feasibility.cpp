@@ -41,6 +41,14 @@ std::optional<Failure> check_feasible(const Experiment& experiment, const Parame
   return std::nullopt;
 }
 
+bool nu_stays_positive(const Experiment& experiment, const Parameters& parameters, const LoadPath& path) {
+  const double hottest = std::max(parameters[Parameter::chi0], parameters[Parameter::chi_i]);
+  const double densest = std::max(parameters[Parameter::rho_i], std::exp(-1 / hottest));
+  return std::ranges::all_of(path.legs, [&](const Leg& leg) {
+    return nu(parameters, experiment.temperature, densest, leg.rate * innermost_checked(experiment)) > 0;
+  });
+}
+
 Failure nu_not_positive() {
   return {Failure::Kind::infeasible, "nu falls to zero: T_P is too low for so hot and slow a test"};
 }

@@ -17,6 +17,9 @@ double nu(const Parameters& parameters, double temperature, double rho, double r
 /// What can be ruled out before solving. ν also falls as ρ grows, which solvers watch for as they go.
 std::optional<Failure> check_feasible(const Experiment& experiment, const Parameters& parameters, const LoadPath& path);
 
+/// True if no density that the metal can reach brings ν to zero. If false, only a solve can tell.
+bool nu_stays_positive(const Experiment& experiment, const Parameters& parameters, const LoadPath& path);
+
 Failure nu_not_positive();
 Failure stress_collapse();
 

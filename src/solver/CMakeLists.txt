@@ -1,6 +1,8 @@
 tdtfit_module(solver
   SOURCES
+    fast/fast_solver.cpp
     flux_mesh.cpp
+    make_solver.cpp
     section.cpp
     solver.cpp
   PUBLIC tdtfit_model

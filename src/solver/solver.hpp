@@ -27,6 +27,7 @@ class Solver {
                           Extras extras = {});
 
  protected:
+  const Heartbeat& heartbeat() const { return heartbeat_; }
   void beat() const {
     if (heartbeat_) heartbeat_();
   }
@@ -40,6 +41,9 @@ class Solver {
 };
 
 std::unique_ptr<Solver> make_solver(const SolverOptions& options = {}, Heartbeat heartbeat = {});
+
+/// The instruction set that the solvers use on this processor, such as "AVX-512".
+std::string_view simd_target();
 
 std::string_view name_of(SolverKind kind);
 std::optional<SolverKind> find_solver_kind(std::string_view name);

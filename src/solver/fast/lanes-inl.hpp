@@ -18,6 +18,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <numbers>
 
 #include "model/constants.hpp"
@@ -114,6 +115,14 @@ inline bool any(const LaneMask& mask) { return count(mask) > 0; }
 inline bool all(const LaneMask& mask) { return count(mask) == lane_count; }
 
 inline Lanes load(const double* from) { TDTFIT_BY_PARTS(Lanes, hn::LoadU(Tag{}, from + i * part_size)); }
+/// Every `stride`-th double.
+inline Lanes gather(const double* from, std::size_t stride) {
+  const hn::RebindToSigned<Tag> indices;
+  alignas(64) std::array<std::int64_t, part_size> offsets;
+  TDTFIT_UNROLL
+  for (std::size_t i = 0; i < part_size; ++i) offsets[i] = static_cast<std::int64_t>(i * stride);
+  TDTFIT_BY_PARTS(Lanes, hn::GatherIndex(Tag{}, from + i * part_size * stride, hn::Load(indices, offsets.data())));
+}
 inline void store(const Lanes& a, double* to) {
   TDTFIT_UNROLL
   for (std::size_t i = 0; i < part_count; ++i) hn::StoreU(a.part[i], Tag{}, to + i * part_size);
