@@ -2,20 +2,19 @@
 
 #include <string>
 
-#include "tdtfit/result.hpp"
-#include "tdtfit/study.hpp"
+#include "tdtfit/run.hpp"
 
-// What users read of a fit. Each text depends on its arguments alone, and marks a partial result as such.
+// What users read of a fit. The run must have a result. A partial one is marked as such.
 
 namespace tdtfit::report {
 
 /// fit.csv: the measured value, the model and the residual at each point.
-std::string fit_csv(const Study& study, const Result& result);
+std::string fit_csv(const Run& run);
 
 /// report.html: one page that works offline.
-std::string fit_page(const Study& study, const Result& result);
+std::string fit_page(const Run& run);
 
 /// The closing summary, for a terminal.
-std::string fit_summary(const Study& study, const Result& result);
+std::string fit_summary(const Run& run);
 
 }  // namespace tdtfit::report
