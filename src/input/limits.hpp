@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+
+// Far above real use, and low enough that a wrong file is refused before it exhausts the machine.
+
+namespace tdtfit::input {
+
+inline constexpr std::size_t megabyte = 1'000'000;
+inline constexpr std::size_t max_study_bytes = 4 * megabyte;
+inline constexpr std::size_t max_data_bytes = 1000 * megabyte;
+inline constexpr std::size_t max_unpacked_bytes = 1000 * megabyte;  ///< Of all the parts of a workbook.
+inline constexpr std::size_t max_columns = 16'384;
+inline constexpr std::size_t max_segments = 1000;
+inline constexpr std::size_t max_tests = 1000;
+inline constexpr int max_starts = 1'000'000;
+
+}  // namespace tdtfit::input
