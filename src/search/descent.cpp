@@ -14,6 +14,7 @@ constexpr double first_radius = 0.2;
 constexpr double good_gain = 0.7;  // of what the linear model promised
 constexpr double poor_gain = 0.2;
 constexpr int max_bends = 3;
+constexpr int max_failures = 3;
 
 struct Point {
   Eigen::VectorXd x;
@@ -31,6 +32,7 @@ class Descent {
   Minimum run(const Eigen::VectorXd& start) {
     here_ = visit(start.cwiseMax(0).cwiseMin(1), Derivatives::yes);
     bool converged = false;
+    open_box();
     if (here_.solved()) linearise();
     while (here_.solved() && !converged && can_evaluate()) converged = reached_target() || !iterate();
     return {std::move(here_.x), here_.cost, evaluations_, converged || reached_target()};
@@ -40,10 +42,12 @@ class Descent {
   /// Tries one step. False when none is worth trying.
   bool iterate() {
     const double negligible = options_.cost_tolerance * here_.cost;
+    planner_.lower = (lower_ - here_.x).cwiseMin(0);
+    planner_.upper = (upper_ - here_.x).cwiseMax(0);
     const Eigen::VectorXd step = planner_.plan(gradient_, radius_, std::max(0.1 * negligible, 1e-20 * here_.cost));
     const double length = step.norm();
     const double promised = -step.dot(2 * gradient_ + planner_.curve(step));
-    if (!(promised > negligible)) return widen_untested_radius(length);
+    if (!(promised > negligible)) return widen_untested_radius(length) || lift_fences();
 
     Point trial = visit(moved_by(step), straight_ ? Derivatives::yes : Derivatives::no);
     straight_ = here_.cost - trial.cost > good_gain * promised;
@@ -88,18 +92,42 @@ class Descent {
   }
 
   /// Where steps keep ending without a solution, a smaller radius would stall every variable at a wall that stops only
-  /// a few. So find those that cross it on their own, and bound them for this step.
+  /// a few. So find those that cross it on their own, and bound them where they are.
   bool fence_off_wall(const Eigen::VectorXd& step) {
-    if (++failures_ < 3) return false;
+    if (++failures_ < max_failures) return false;
     bool fenced = false;
     for (int i = 0; i < step.size() && can_evaluate(); ++i) {
       if (step[i] == 0) continue;
       if (visit(moved_by(step[i] * Eigen::VectorXd::Unit(step.size(), i)), Derivatives::no).solved()) continue;
-      (step[i] > 0 ? planner_.upper : planner_.lower)[i] = 0;
+      (step[i] > 0 ? upper_ : lower_)[i] = here_.x[i];
       fenced = true;
     }
     failures_ = 0;
-    return fenced;
+    if (!fenced) return false;
+    fenced_ = true;
+    restart();
+    return true;
+  }
+
+  /// The wall may have moved as the other variables did, so try again while that pays.
+  bool lift_fences() {
+    if (!fenced_ || here_.cost > (1 - options_.cost_tolerance) * cost_when_lifted_) return false;
+    cost_when_lifted_ = here_.cost;
+    open_box();
+    restart();
+    return true;
+  }
+
+  void open_box() {
+    lower_.setZero(here_.x.size());
+    upper_.setOnes(here_.x.size());
+    for (const int variable : options_.held) lower_[variable] = upper_[variable] = here_.x[variable];
+    fenced_ = false;
+  }
+
+  void restart() {
+    radius_ = std::min(10 * radius_, first_radius);
+    radius_tested_ = false;
   }
 
   bool move_to(Point trial) {
@@ -115,9 +143,6 @@ class Descent {
   void linearise() {
     gradient_ = here_.evaluation.gradient(problem_.dimension());
     planner_.curvature = here_.evaluation.curvature(problem_.dimension());
-    planner_.lower = -here_.x;
-    planner_.upper = 1 - here_.x.array();
-    for (const int variable : options_.held) planner_.lower[variable] = planner_.upper[variable] = 0;
   }
 
   /// Jᵀr with the Jacobian from here and the residuals from elsewhere.
@@ -159,6 +184,10 @@ class Descent {
   double radius_ = first_radius;
   bool radius_tested_ = false;  // a longer step has just done badly
   bool straight_ = false;       // the last step needed no bend, so the next asks for its derivatives at once
+  Eigen::VectorXd lower_;       // the unit box, narrowed by held variables and fences
+  Eigen::VectorXd upper_;
+  bool fenced_ = false;
+  double cost_when_lifted_ = infinity;
   int failures_ = 0;
   int evaluations_ = 0;
 };

@@ -1,0 +1,1 @@
+tdtfit_test(search SOURCES search_test.cpp LIBRARIES tdtfit_search)
