@@ -92,14 +92,14 @@ class Descent {
   }
 
   /// Where steps keep ending without a solution, a smaller radius would stall every variable at a wall that stops only
-  /// a few. So find those that cross it on their own, and bound them where they are.
+  /// a few. So find those that cross it on their own, and bound them short of it.
   bool fence_off_wall(const Eigen::VectorXd& step) {
     if (++failures_ < max_failures) return false;
     bool fenced = false;
     for (int i = 0; i < step.size() && can_evaluate(); ++i) {
-      if (step[i] == 0) continue;
-      if (visit(moved_by(step[i] * Eigen::VectorXd::Unit(step.size(), i)), Derivatives::no).solved()) continue;
-      (step[i] > 0 ? upper_ : lower_)[i] = here_.x[i];
+      const double room = room_before_wall(i, step[i]);
+      if (room == step[i]) continue;
+      (step[i] > 0 ? upper_ : lower_)[i] = here_.x[i] + room;
       fenced = true;
     }
     failures_ = 0;
@@ -107,6 +107,14 @@ class Descent {
     fenced_ = true;
     restart();
     return true;
+  }
+
+  double room_before_wall(int variable, double change) {
+    const Eigen::VectorXd axis = Eigen::VectorXd::Unit(here_.x.size(), variable);
+    for (int halvings = 0; halvings < 4 && change != 0 && can_evaluate(); ++halvings, change /= 2) {
+      if (visit(moved_by(change * axis), Derivatives::no).solved()) return change;
+    }
+    return 0;
   }
 
   /// The wall may have moved as the other variables did, so try again while that pays.
