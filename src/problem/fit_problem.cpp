@@ -22,7 +22,13 @@ double Variable::place_of(double value) const { return std::log(value / min) / l
 double Variable::log_range() const { return std::log(max / min); }
 
 FitProblem::FitProblem(Study study, const SolverOptions& options, solver::Heartbeat heartbeat)
-    : study_(std::move(study)), solver_(solver::make_solver(options, std::move(heartbeat))) {
+    : study_(std::move(study)), solver_(solver::make_solver(options, heartbeat)) {
+  if (options.kind != SolverKind::fast) {
+    SolverOptions fast = options;
+    fast.kind = SolverKind::fast;
+    derivative_solver_ = solver::make_solver(fast, std::move(heartbeat));
+    latest_.resize(study_.tests.size());
+  }
   const std::vector<double> weights = test_weights(study_.tests);
   for (std::size_t index = 0; index < study_.tests.size(); ++index) {
     const Test& test = study_.tests[index];
@@ -120,7 +126,7 @@ std::optional<search::ResidualBlock> FitProblem::evaluate_test(std::size_t index
                                                                search::Derivatives derivatives) {
   const Test& test = study_.tests[index];
   const Extras extras{.derivatives = derivatives == search::Derivatives::yes};
-  const Outcome<Solution> solution = solver_->solve(test.experiment, parameters_of(index, x), test.points, extras);
+  const Outcome<Solution> solution = solve(index, parameters_of(index, x), extras);
   if (!solution) return std::nullopt;
 
   const Eigen::VectorXd& weights = weights_[index];
@@ -142,6 +148,24 @@ std::optional<search::ResidualBlock> FitProblem::evaluate_test(std::size_t index
     }
   }
   return block;
+}
+
+/// A search often asks for derivatives at the point that it has just tried. That must not cost a second slow solve.
+Outcome<Solution> FitProblem::solve(std::size_t index, const Parameters& parameters, Extras extras) {
+  const Test& test = study_.tests[index];
+  if (!derivative_solver_) return solver_->solve(test.experiment, parameters, test.points, extras);
+
+  Outcome<Solution> solution = Solution{};
+  if (extras.derivatives) solution = derivative_solver_->solve(test.experiment, parameters, test.points, extras);
+  if (!solution) return solution;
+  Remembered& latest = latest_[index];
+  if (latest.parameters != parameters) {
+    Outcome<Solution> slow = solver_->solve(test.experiment, parameters, test.points);
+    if (!slow) return slow;
+    latest = {parameters, std::move(slow->response)};
+  }
+  solution->response = latest.response;
+  return solution;
 }
 
 std::optional<Failure> FitProblem::failure_at(const Eigen::VectorXd& x) {

@@ -28,7 +28,7 @@ struct Variable {
 
 /// A study as a least-squares problem in the unit box, with one residual block for each fitted test.
 /// A residual is weight × (model − measured).
-class FitProblem final : public search::LeastSquaresProblem {
+class FitProblem : public search::LeastSquaresProblem {
  public:
   /// Throws InputError if the study has nothing to fit to.
   FitProblem(Study study, const SolverOptions& options, solver::Heartbeat heartbeat = {});
@@ -58,7 +58,13 @@ class FitProblem final : public search::LeastSquaresProblem {
   void make_admissible(Eigen::VectorXd& x, const std::vector<int>& held) const override;
 
  private:
+  struct Remembered {
+    Parameters parameters;
+    std::vector<double> response;
+  };
+
   void add_variables();
+  Outcome<Solution> solve(std::size_t test, const Parameters& parameters, Extras extras);
   std::optional<search::ResidualBlock> evaluate_test(std::size_t test, const Eigen::VectorXd& x,
                                                      search::Derivatives derivatives);
 
@@ -69,6 +75,8 @@ class FitProblem final : public search::LeastSquaresProblem {
   std::vector<PerParameter<std::optional<int>>> variables_of_test_;
   double cost_floor_ = 0;
   std::unique_ptr<solver::Solver> solver_;
+  std::unique_ptr<solver::Solver> derivative_solver_;  // the fast solver, where `solver_` is another
+  std::vector<Remembered> latest_;                     // what `solver_` then last gave for each test
 };
 
 }  // namespace tdtfit::problem
