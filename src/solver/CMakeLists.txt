@@ -1,6 +1,7 @@
 tdtfit_module(solver
   SOURCES
     fast/fast_solver.cpp
+    back_stress_points.cpp
     flux_mesh.cpp
     make_solver.cpp
     section.cpp

@@ -3,12 +3,14 @@
 #include <utility>
 
 #include "solver/fast/fast_solver.hpp"
+#include "solver/petsc/petsc_solver.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::solver {
 
 std::unique_ptr<Solver> make_solver(const SolverOptions& options, Heartbeat heartbeat) {
-  return make_fast_solver(options, heartbeat);
+  if (options.kind == SolverKind::fast) return make_fast_solver(options, heartbeat);
+  return make_petsc_solver(options, std::move(heartbeat));
 }
 
 std::string_view simd_target() {

@@ -7,6 +7,7 @@
 #include "model/equations.hpp"
 #include "model/load_path.hpp"
 #include "model/radial_mesh.hpp"
+#include "solver/back_stress_points.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::solver {
@@ -45,6 +46,8 @@ Section::Section(const Experiment& experiment, const Parameters& parameters, Sch
     x_ = mesh_.emplace(points, experiment.burgers_vector / experiment.radius).x;
     const std::vector<double> weights = cubic_weights(points);
     weights_.assign(weights.end() - nodes, weights.end());
+    for (std::size_t j = 0; j < size(); ++j) inverse_mass_.push_back(1 / (mesh_->mass[j] * x_[j]));
+    G_ = stiffness_ = std::vector<double>(size() + 1);
   } else if (tube) {
     throw InputError("the paper's scheme is for solid bars only; use the graded scheme for a tube");
   } else {
@@ -74,7 +77,7 @@ void Section::back_stress(std::span<const double> beta, std::span<double> tau_B,
   }
 }
 
-double Section::cell_curl(std::span<const double> beta, std::size_t j) const {
+inline double Section::cell_curl(std::span<const double> beta, std::size_t j) const {
   if (j == size()) return 0;
   return mesh_->curl[j] * (x_[j] * beta[j] - (j > 0 ? x_[j - 1] * beta[j - 1] : 0));
 }
@@ -87,19 +90,18 @@ double Section::node_curl(std::span<const double> beta, std::size_t j) const {
 
 // τ_B = −b dG/dr
 void Section::graded_back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope) const {
-  auto inside = model::back_stress_point(k0_, k1_, cell_curl(beta, 0));
-  for (std::size_t j = 0; j < size(); ++j) {
-    const auto outside = model::back_stress_point(k0_, k1_, cell_curl(beta, j + 1));
-    const double scale = 1 / (mesh_->mass[j] * x_[j]);
-    tau_B[j] = scale * (inside.G - outside.G);
-    if (slope != nullptr) {
-      const double below = scale * inside.stiffness * mesh_->curl[j];
-      const double above = scale * outside.stiffness * mesh_->curl[j + 1];
-      slope->lower[j] = j > 0 ? -below * x_[j - 1] : 0;
-      slope->diagonal[j] = (below + above) * x_[j];
-      slope->upper[j] = j + 1 < size() ? -above * x_[j + 1] : 0;
-    }
-    inside = outside;
+  const std::size_t n = size();
+  for (std::size_t j = 0; j <= n; ++j) G_[j] = cell_curl(beta, j);
+  back_stress_points(k0_, k1_, G_, G_, stiffness_);
+  for (std::size_t j = 0; j < n; ++j) tau_B[j] = inverse_mass_[j] * (G_[j] - G_[j + 1]);
+  if (slope == nullptr) return;
+
+  for (std::size_t j = 0; j < n; ++j) {
+    const double below = inverse_mass_[j] * stiffness_[j] * mesh_->curl[j];
+    const double above = inverse_mass_[j] * stiffness_[j + 1] * mesh_->curl[j + 1];
+    slope->lower[j] = j > 0 ? -below * x_[j - 1] : 0;
+    slope->diagonal[j] = (below + above) * x_[j];
+    slope->upper[j] = j + 1 < n ? -above * x_[j + 1] : 0;
   }
 }
 

@@ -50,6 +50,9 @@ class Section {
   std::optional<FluxMesh> mesh_;  ///< Of the graded scheme.
   std::vector<double> x_;
   std::vector<double> weights_;
+  std::vector<double> inverse_mass_;  ///< 1/(mass x)
+  mutable std::vector<double> G_;     ///< Room for the work on each cell, like the next.
+  mutable std::vector<double> stiffness_;
 };
 
 }  // namespace tdtfit::solver

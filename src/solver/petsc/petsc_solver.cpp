@@ -1,0 +1,88 @@
+#include "solver/petsc/petsc_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <vector>
+
+#include "model/constants.hpp"
+#include "model/feasibility.hpp"
+#include "solver/fast/fast_solver.hpp"
+#include "solver/petsc/dae.hpp"
+#include "solver/petsc/runtime.hpp"
+#include "solver/petsc/stepper.hpp"
+
+namespace tdtfit::solver {
+namespace {
+
+model::LoadPath path_of_core(const model::LoadPath& path) {
+  constexpr double x = model::core_fraction;
+  model::LoadPath core;
+  for (const model::Leg& leg : path.legs)
+    core.legs.push_back({x * leg.start, leg.direction, x * leg.rate, x * leg.length});
+  return core;
+}
+
+/// The points that a path was made from, in the order of loading.
+std::vector<LoadPoint> points_of(const Experiment& experiment, const model::LoadPath& path) {
+  std::vector<LoadPoint> points;
+  for (std::size_t segment = 0; segment < path.legs.size(); ++segment) {
+    const model::Leg& leg = path.legs[segment];
+    for (const double stop : leg.stops)
+      points.push_back({segment, leg.strain_after(stop) / model::strain_per_load(experiment)});
+  }
+  return points;
+}
+
+double peak_of(const Solution& solution) {
+  double peak = 0;
+  for (const double response : solution.response) peak = std::max(peak, std::abs(response));
+  return peak;
+}
+
+class PetscSolver final : public Solver {
+ public:
+  PetscSolver(const SolverOptions& options, Heartbeat heartbeat)
+      : Solver(std::move(heartbeat)),
+        options_(options),
+        fast_(make_fast_solver({.accuracy = options.accuracy}, [this] { beat(); })) {}
+
+ private:
+  Outcome<Solution> walk(const Experiment& experiment, const Parameters& parameters, const model::LoadPath& path,
+                         Extras extras) override {
+    const bool has_core = model::innermost_checked(experiment) == model::core_fraction;
+    if (has_core && !model::nu_stays_positive(experiment, parameters, path)) {
+      // ν is lowest at the edge of the core, where the graded mesh has no node.
+      Experiment point = experiment;
+      point.kind = TestKind::uniaxial;
+      if (auto core = integrate(point, parameters, path_of_core(path), false, 0); !core) return core;
+    }
+
+    // Beside its derivatives, the fast solver lends only the size of the peak, which is what the accuracy refers to.
+    Outcome<Solution> forecast =
+        fast_->solve(experiment, parameters, points_of(experiment, path), {.derivatives = extras.derivatives});
+    if (!forecast && extras.derivatives) return forecast;
+    Outcome<Solution> solution =
+        integrate(experiment, parameters, path, extras.fields, forecast ? peak_of(*forecast) : 0);
+    if (solution && extras.derivatives) solution->derivatives = std::move(forecast->derivatives);
+    return solution;
+  }
+
+  Outcome<Solution> integrate(const Experiment& experiment, const Parameters& parameters, const model::LoadPath& path,
+                              bool fields, double peak) const {
+    petsc::Dae dae(experiment, parameters, options_);
+    petsc::start();
+    return petsc::Stepper(dae, options_, fields, peak, [this] { beat(); }).walk(path);
+  }
+
+  SolverOptions options_;
+  std::unique_ptr<Solver> fast_;
+};
+
+}  // namespace
+
+std::unique_ptr<Solver> make_petsc_solver(const SolverOptions& options, Heartbeat heartbeat) {
+  return std::make_unique<PetscSolver>(options, std::move(heartbeat));
+}
+
+}  // namespace tdtfit::solver

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "solver/petsc/dae.hpp"
+#include "tdtfit/errors.hpp"
+
+namespace tdtfit::solver::petsc {
+
+/// What errors are measured against.
+struct ErrorScale {
+  double tolerance = 0;  ///< The relative error allowed in one step.
+  double peak = 0;       ///< A forecast of the largest response, or zero for none.
+  bool for_fields =
+      false;  ///< Errors count against the values at their own node, and not by their share in the response.
+};
+
+/// What the model knows that a general time stepper does not: how much an error in each unknown matters, where Newton's
+/// method may look, and when the solution ceases to exist. All of it is renewed at each step.
+class StepControl {
+ public:
+  StepControl(const Dae& dae, const ErrorScale& scale);
+
+  /// Both return the failure if the model cannot go on from the state `y`.
+  std::optional<Failure> begin_leg(std::span<const double> y);
+  std::optional<Failure> accept(std::span<const double> y);
+
+  /// A step short enough to see the fastest change at the start of a leg.
+  double first_step(std::span<const double> y) const;
+  /// The error allowed in each unknown in the next step.
+  std::span<const double> tolerances() const { return tolerances_; }
+  /// The size of a change, where 1 is just tolerable.
+  double measure(std::span<const double> change) const;
+  /// Moves a guess at the next state into the region where it can be.
+  void confine(std::span<double> y) const;
+  /// Why the stepper may have given up at the last accepted state.
+  Failure diagnose() const;
+
+ private:
+  void renew_tolerances(std::span<const double> y);
+  double largest_flow() const;
+
+  const Dae& dae_;
+  ErrorScale scale_;
+  double total_weight_ = 0;
+  std::vector<double> leniency_;  ///< How much larger an error may be at a node of little weight.
+  std::vector<double> flow_;      ///< q at each node.
+  std::vector<double> leg_flow_;  ///< q when the leg began.
+  std::vector<double> nu_;
+  std::vector<double> ceiling_;  ///< Of |u|.
+  std::vector<double> accepted_;
+  std::vector<double> tolerances_;
+};
+
+}  // namespace tdtfit::solver::petsc
