@@ -16,4 +16,7 @@ Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& 
 /// Reports another solver's response at the points of a test, and updates the test's RMS and the cost to match.
 void set_model(Result& result, const problem::FitProblem& problem, std::size_t test, std::vector<double> response);
 
+/// The index in `Result::parameters` of each of the problem's variables.
+std::vector<std::size_t> parameter_rows(const problem::FitProblem& problem, const Result& result);
+
 }  // namespace tdtfit::analysis

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/landscape.hpp"
+#include "analysis/profile.hpp"
+#include "problem/fit_problem.hpp"
+#include "tdtfit/result.hpp"
+
+namespace tdtfit::analysis {
+
+/// Adds the pointwise confidence band to each test's curve.
+void add_bands(Result& result, problem::FitProblem& problem, const Optimum& optimum,
+               const std::vector<Witness>& witnesses);
+
+/// Adds the radial fields at three loads to each torsion test.
+void add_snapshots(Result& result, problem::FitProblem& problem);
+
+}  // namespace tdtfit::analysis

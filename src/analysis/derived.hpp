@@ -1,0 +1,30 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "analysis/quantity.hpp"
+#include "problem/fit_problem.hpp"
+
+namespace tdtfit::analysis {
+
+inline constexpr std::string_view yield_stress = "yield_stress";
+inline constexpr std::string_view hardening_slope = "hardening_slope";
+inline constexpr std::string_view flow_stress = "flow_stress";
+inline constexpr std::string_view saturation_stress = "saturation_stress";
+
+/// A property of one material point, without back stress, under steady loading at a test's temperature and first rate:
+/// in shear at the surface of a torsion specimen, or in tension for a uniaxial test.
+struct DerivedQuantity {
+  std::string_view name;
+  std::optional<double> strain;
+  Quantity quantity;
+  std::optional<double> ceiling;  ///< The data reach the quantity only if its interval ends below this.
+};
+
+/// Those within reach of each fitted test's data, for the fit at `x`. They solve with the problem's solver.
+std::vector<DerivedQuantity> derived_quantities(problem::FitProblem& problem, const Eigen::VectorXd& x);
+
+}  // namespace tdtfit::analysis

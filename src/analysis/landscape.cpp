@@ -1,0 +1,179 @@
+#include "analysis/landscape.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+namespace tdtfit::analysis {
+namespace {
+
+using search::Derivatives, search::Evaluation;
+
+/// Relaxed bounds reach this fraction of a parameter's default range, in logarithms, past its own and default bounds.
+constexpr double relaxation = 0.5;
+
+/// A pin pulls with this many thresholds of cost at the distance of one step.
+constexpr double pin_stiffness = 100;
+
+/// A pinned fit is good enough when it could gain no more than this fraction of the threshold.
+constexpr double pin_tolerance = 4e-3;
+
+Evaluation evaluate_optimum(problem::FitProblem& problem, const Eigen::VectorXd& x) {
+  std::optional<Evaluation> evaluation = problem.evaluate(x, Derivatives::yes);
+  if (!evaluation) throw std::runtime_error("the best fit cannot be assessed: the fast solver has no solution there");
+  return std::move(*evaluation);
+}
+
+Study with_relaxed_bounds(Study study, const std::vector<Parameter>& trusted) {
+  for (const ParameterInfo& info : parameter_table) {
+    ParameterSetting& setting = study.parameters[info.id];
+    if (setting.fixed() || std::ranges::count(trusted, info.id) > 0) continue;
+    const double factor = std::pow(info.max / info.min, relaxation);
+    setting.min = std::min(setting.min, info.min) / factor;
+    setting.max = std::max(setting.max, info.max) * factor;
+  }
+  return study;
+}
+
+/// A problem with one more residual, which pulls a quantity toward a target. It keeps the best fit that it has seen.
+class Pinned final : public search::LeastSquaresProblem {
+ public:
+  Pinned(problem::FitProblem& problem, const Quantity& quantity, Fit start, double target, double stiffness)
+      : problem_(problem), quantity_(quantity), best_(std::move(start)), target_(target), stiffness_(stiffness) {}
+
+  Fit take_best() { return std::move(best_); }
+
+  int dimension() const override { return problem_.dimension(); }
+  void make_admissible(Eigen::VectorXd& x, const std::vector<int>& held) const override {
+    problem_.make_admissible(x, held);
+  }
+
+  std::optional<Evaluation> evaluate(const Eigen::VectorXd& x, Derivatives derivatives) override {
+    if (x == best_.x) return with_pull(best_);
+    const std::optional<Reading> reading = quantity_.read(problem_.parameters_of(quantity_.test, x));
+    std::optional<Evaluation> evaluation = reading ? problem_.evaluate(x, derivatives) : std::nullopt;
+    if (!evaluation) return std::nullopt;
+    const double cost = evaluation->cost();
+    Fit fit{.bounds = best_.bounds, .x = x, .evaluation = std::move(*evaluation), .reading = *reading, .cost = cost};
+    Evaluation pulled = with_pull(fit);
+    if (derivatives == Derivatives::yes && total(fit) < total(best_)) best_ = std::move(fit);
+    return pulled;
+  }
+
+ private:
+  double pull(const Fit& fit) const { return stiffness_ * (fit.reading.coordinate - target_); }
+  double total(const Fit& fit) const { return fit.cost + pull(fit) * pull(fit); }
+
+  Evaluation with_pull(const Fit& fit) const {
+    const Eigen::VectorXd gradient = gradient_in_box(problem_, quantity_.test, fit.reading.slopes);
+    search::ResidualBlock block{.residuals = Eigen::VectorXd::Constant(1, pull(fit))};
+    for (const ParameterInfo& info : parameter_table) {
+      if (const auto variable = problem_.variable_of(quantity_.test, info.id)) block.variables.push_back(*variable);
+    }
+    block.jacobian = stiffness_ * gather(gradient, block.variables).transpose();
+    Evaluation evaluation = fit.evaluation;
+    evaluation.blocks.push_back(std::move(block));
+    return evaluation;
+  }
+
+  problem::FitProblem& problem_;
+  const Quantity& quantity_;
+  Fit best_;
+  double target_;
+  double stiffness_;
+};
+
+}  // namespace
+
+Optimum::Optimum(problem::FitProblem& problem, const Eigen::VectorXd& place)
+    : x(place),
+      evaluation(evaluate_optimum(problem, place)),
+      cost(evaluation.cost()),
+      noise(estimate_noise(problem, evaluation)),
+      typical_threshold(noise_in_offset(noise).threshold()),
+      linearisation(evaluation, problem.dimension(), noise, box_deviation) {}
+
+double Optimum::rise_to(const Evaluation& other) const {
+  std::vector<Eigen::VectorXd> change;
+  for (std::size_t block = 0; block < noise.size(); ++block) {
+    change.emplace_back(other.blocks[block].residuals - evaluation.blocks[block].residuals);
+  }
+  return (other.cost() - cost) / noise_in(noise, change).threshold();
+}
+
+Landscape::Landscape(problem::FitProblem& problem, const Optimum& optimum, std::vector<Parameter> trusted,
+                     solver::Heartbeat heartbeat)
+    : own_(problem),
+      optimum_(optimum),
+      trusted_(std::move(trusted)),
+      relaxed_(with_relaxed_bounds(problem.study(), trusted_), {}, std::move(heartbeat)) {}
+
+Fit Landscape::at_optimum(const Quantity& quantity) const {
+  return {.x = optimum_.x,
+          .evaluation = optimum_.evaluation,
+          .reading = quantity.read(own_.parameters_of(quantity.test, optimum_.x)).value(),
+          .cost = optimum_.cost};
+}
+
+std::optional<Fit> Landscape::at(const Quantity& quantity, const Eigen::VectorXd& x) {
+  const std::optional<Reading> reading = quantity.read(own_.parameters_of(quantity.test, x));
+  const std::optional<Evaluation> evaluation = own_.evaluate(x, Derivatives::yes);
+  if (!reading || !evaluation) return std::nullopt;
+  return Fit{Bounds::own, x, *evaluation, *reading, evaluation->cost(), optimum_.rise_to(*evaluation)};
+}
+
+Fit Landscape::pin(const Quantity& quantity, const Fit& from, double target, double step) {
+  const Eigen::VectorXd gradient = gradient_in_box(own_, quantity.test, from.reading.slopes);
+  const double threshold = optimum_.linearisation.spread(gradient).threshold;
+  Pinned pinned(from.bounds == Bounds::own ? own_ : relaxed_, quantity, from, target,
+                std::sqrt(pin_stiffness * threshold) / step);
+  const search::DescentOptions options{.max_evaluations = 120,
+                                       .cost_tolerance = pin_tolerance * threshold / (optimum_.cost + threshold),
+                                       .target_cost = std::min(pin_tolerance * threshold, own_.cost_floor())};
+  const bool converged = search::descend(pinned, from.x, options).converged;
+  Fit fit = pinned.take_best();
+  fit.rise = optimum_.rise_to(fit.evaluation);
+  fit.converged = converged;
+  return fit;
+}
+
+Fit Landscape::relax(Fit fit) const {
+  const auto growth = [&](int i) { return relaxed_.variables()[i].log_range() / own_.variables()[i].log_range(); };
+  for (int i = 0; i < own_.dimension(); ++i) {
+    if (!is_trusted(i)) fit.x[i] = relaxed_.variables()[i].place_of(own_.variables()[i].value_at(fit.x[i]));
+  }
+  for (search::ResidualBlock& block : fit.evaluation.blocks) {
+    for (int column = 0; column < block.jacobian.cols(); ++column) {
+      block.jacobian.col(column) *= growth(block.variables[column]);
+    }
+  }
+  fit.bounds = Bounds::relaxed;
+  return fit;
+}
+
+double Landscape::unbounded_half_width(const Quantity& quantity, const Fit& fit) const {
+  constexpr double reach = 5;  // widths of the relaxed box: far more than a profile can travel
+  Evaluation evaluation = (fit.bounds == Bounds::own ? relax(fit) : fit).evaluation;
+  for (search::ResidualBlock& block : evaluation.blocks) {
+    for (int column = 0; column < block.jacobian.cols(); ++column) {
+      if (is_trusted(block.variables[column])) block.jacobian.col(column).setZero();
+    }
+  }
+  const Linearisation linearisation(std::move(evaluation), own_.dimension(), optimum_.noise, reach);
+  return linearisation.spread(gradient_in_box(relaxed_, quantity.test, fit.reading.slopes)).half_width();
+}
+
+bool Landscape::leans_on_trust(const Fit& fit) const {
+  for (int i = 0; i < own_.dimension(); ++i) {
+    if (is_trusted(i) && !own_.variables()[i].inert && fit.x[i] >= 1) return true;
+  }
+  return false;
+}
+
+bool Landscape::is_trusted(int variable) const {
+  return std::ranges::count(trusted_, own_.variables()[variable].parameter) > 0;
+}
+
+}  // namespace tdtfit::analysis

@@ -1,0 +1,241 @@
+#include "analysis/profile.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+namespace tdtfit::analysis {
+namespace {
+
+using End = Side::End;
+
+constexpr int max_probes = 40;
+constexpr int max_challenges = 2;
+
+/// The longest step, as a fraction of the quantity's span.
+constexpr double longest_step = 0.15;
+
+/// A limit counts only if the profile goes on to this rise, where the confidence is 99.8 %. A flat profile reaches 1
+/// by chance in one fit of twenty.
+constexpr double convincing_rise = 2.5;
+
+/// Linear in the quantity where the cost is quadratic, and 1 at the limit.
+double height(const Fit& fit) { return std::sqrt(std::max(fit.rise, 0.0)); }
+
+double linear_half_width(const Landscape& landscape, const Quantity& quantity, const Reading& reading) {
+  const Eigen::VectorXd gradient = gradient_in_box(landscape.problem(), quantity.test, reading.slopes);
+  const double half_width = landscape.optimum().linearisation.spread(gradient).half_width();
+  return std::clamp(half_width, 1e-9, longest_step * quantity.span);
+}
+
+/// One walk along a profile. Distances are from the optimum's coordinate, in the direction of the walk.
+class Walk {
+ public:
+  Walk(Landscape& landscape, const Quantity& quantity, int direction, double origin, Fit start, double first_step)
+      : landscape_(landscape),
+        quantity_(quantity),
+        direction_(direction),
+        origin_(origin),
+        end_(direction * ((direction > 0 ? quantity.max : quantity.min) - origin)),
+        step_(first_step),
+        inside_(std::move(start)) {
+    side_.farthest = {inside_.x, inside_.rise};
+    side_.best = {.x = inside_.x, .cost = inside_.cost};
+  }
+
+  Side run() {
+    std::optional<End> end;
+    while (!end) {
+      end = reach_threshold();
+      if (!end) end = confirm();
+    }
+    side_.end = *end;
+    side_.limit = origin_ + direction_ * (side_.closed() ? limit_ : std::max(limit_, distance(inside_)));
+    return std::move(side_);
+  }
+
+ private:
+  double distance(const Fit& fit) const { return direction_ * (fit.reading.coordinate - origin_); }
+  bool at_own_bound(const Fit& fit) const { return distance(fit) >= end_ - 1e-9; }
+
+  /// Moves `inside_` to where the rise is about 1 and sets `limit_`, or says why there is no such place.
+  std::optional<End> reach_threshold() {
+    std::optional<Fit> outside;
+    while (!at_own_bound(inside_)) {
+      const double from = distance(inside_);
+      if (outside) step_ = std::clamp(fraction_to_threshold(*outside), 0.15, 0.9) * (distance(*outside) - from);
+      const double step = std::min(step_, end_ - from + 0.05 * step_);
+      Fit next = probe(inside_, step);
+      const double advance = distance(next) - from;
+      if (probes_ > max_probes || (advance < 0.02 * step && next.rise < 1)) return End::lost;
+      if (next.bounds != inside_.bounds) {
+        inside_ = landscape_.relax(std::move(inside_));
+        outside.reset();
+      }
+
+      const double climb = height(next) - height(inside_);
+      const double remaining = climb > 0 ? advance * (1 - height(next)) / climb : quantity_.span;
+      if (std::abs(height(next) - 1) < 0.06 && std::abs(remaining) < 0.15 * advance && next.converged) {
+        limit_ = distance(next) + remaining;
+        step_ = std::max(0.8 * advance / climb, 1e-3 * advance);
+        inside_ = std::move(next);
+        return limit_ < end_ ? std::nullopt : std::optional(End::own_bound);
+      }
+      if (next.rise > 1) {
+        if (advance < 1e-4 * std::abs(from)) return End::propped;  // a cliff, which no curve of data can make
+        outside = std::move(next);
+      } else {
+        // The fit outside may have been in a poor valley. It is tried again when the walk gets near it.
+        if (outside && advance > 0.6 * (distance(*outside) - from) && height(next) < 0.8) outside.reset();
+        step_ = std::min({remaining, 3 * step, longest_step * quantity_.span});
+        inside_ = std::move(next);
+      }
+    }
+    return End::own_bound;
+  }
+
+  double fraction_to_threshold(const Fit& outside) const {
+    return (1 - height(inside_)) / (height(outside) - height(inside_));
+  }
+
+  /// Decides whether the data set the limit. Empty if the profile falls below the threshold again, so the walk goes on.
+  std::optional<End> confirm() {
+    if (!held_by_data(inside_)) return End::propped;
+    Fit far = inside_;
+    for (int attempt = 0; attempt < 6; ++attempt) {
+      far = probe(far, std::min(step_, 2 * longest_step * quantity_.span));
+      if (far.rise < 1 && distance(far) > limit_) {
+        inside_ = std::move(far);
+        return std::nullopt;
+      }
+      if (far.rise >= convincing_rise && far.converged) {
+        if (!held_by_data(far)) break;
+        return landscape_.leans_on_trust(inside_) ? End::closed_on_trust : End::closed;
+      }
+      step_ *= 1.5;
+    }
+    return End::levels_off;
+  }
+
+  /// However far bounds are relaxed, a flat valley ends at one of them, or where the model has no solution, and the
+  /// cost rises there too. But the valley is still flat there: without the obstacle, the interval would be far wider.
+  bool held_by_data(const Fit& fit) const {
+    return landscape_.unbounded_half_width(quantity_, fit) < std::max(2 * distance(fit), 0.1 * quantity_.span);
+  }
+
+  /// The profile one step on. Where a bound may be what raises the cost or stops the step, the bounds are relaxed.
+  Fit probe(const Fit& from, double step) {
+    ++probes_;
+    const double target = from.reading.coordinate + direction_ * step;
+    Fit fit = landscape_.pin(quantity_, from, target, step);
+    if (fit.bounds == Bounds::own) {
+      remember(fit);
+      const bool stalled = distance(fit) - distance(from) < 0.3 * step && !at_own_bound(fit);
+      if (fit.touches_bound() && (height(fit) > 0.9 || stalled)) {
+        fit = landscape_.pin(quantity_, landscape_.relax(std::move(fit)), target, step);
+      }
+    }
+    // An earlier fit that is farther out, yet was reached from farther away, is superseded if it is no better.
+    std::erase_if(side_.points, [&](const Side::Point& point) {
+      return std::abs(point.coordinate - fit.reading.coordinate) < 0.05 * step && point.rise >= fit.rise;
+    });
+    side_.points.push_back({fit.reading.coordinate, fit.rise});
+    return fit;
+  }
+
+  void remember(const Fit& fit) {
+    if (fit.cost < side_.best.cost) side_.best = {.x = fit.x, .cost = fit.cost};
+    if (height(fit) < 1.06) side_.farthest = {fit.x, height(fit) > 0.94 ? 1 : fit.rise};
+  }
+
+  Landscape& landscape_;
+  const Quantity& quantity_;
+  int direction_;
+  double origin_;
+  double end_;  // the distance to the quantity's own bound
+  double step_;
+  Fit inside_;  // the farthest fit that the data allow
+  double limit_ = 0;
+  int probes_ = 0;
+  Side side_;
+};
+
+/// The side that reaches farther, with the points of the other that lead up to it.
+Side wider(Side first, Side second, int direction) {
+  const search::Minimum best = first.best.cost <= second.best.cost ? first.best : second.best;
+  // A walk that lost its way before the limit has shown nothing.
+  if (direction * (second.limit - first.limit) > 0) {
+    const auto outward = [&](const Side::Point& point) { return direction * point.coordinate; };
+    const double begins = outward(std::ranges::min(second.points, {}, outward));
+    for (const Side::Point& point : first.points) {
+      if (outward(point) < begins && point.rise < 1) second.points.push_back(point);
+    }
+    first = std::move(second);
+  }
+  first.best = best;
+  return first;
+}
+
+}  // namespace
+
+Side follow_profile(Landscape& landscape, const Quantity& quantity, int direction) {
+  Fit start = landscape.at_optimum(quantity);
+  const double origin = start.reading.coordinate;
+  const double first_step = linear_half_width(landscape, quantity, start.reading);
+  return Walk(landscape, quantity, direction, origin, std::move(start), first_step).run();
+}
+
+Side challenge_limit(Landscape& landscape, const Quantity& quantity, int direction, Side side,
+                     const std::vector<Witness>& witnesses) {
+  if (!side.closed()) return side;
+  const Reading best = landscape.at_optimum(quantity).reading;
+  const auto distance = [&](double coordinate) { return direction * (coordinate - best.coordinate); };
+  const double half_width = std::min(linear_half_width(landscape, quantity, best), distance(side.limit));
+
+  // A witness promises a limit as far from itself as the optimum's is, less what it has spent of the threshold.
+  std::vector<std::pair<double, const Witness*>> promises;
+  for (const Witness& witness : witnesses) {
+    const auto reading = quantity.read(landscape.problem().parameters_of(quantity.test, witness.x));
+    const double room = half_width * std::sqrt(std::clamp(1 - witness.rise, 0.0, 1.0));
+    if (reading) promises.emplace_back(distance(reading->coordinate) + room, &witness);
+  }
+  std::ranges::stable_sort(promises, std::greater<>(), &std::pair<double, const Witness*>::first);
+  if (promises.size() > max_challenges) promises.resize(max_challenges);
+
+  for (const auto& [promise, witness] : promises) {
+    if (!side.closed() || promise < distance(side.limit) + 0.15 * half_width) break;
+    std::optional<Fit> start = landscape.at(quantity, witness->x);
+    if (start) start = landscape.pin(quantity, *start, start->reading.coordinate, half_width);
+    if (!start || start->rise >= 1) continue;
+    const Side::Point first{start->reading.coordinate, start->rise};
+    const double step = std::max(promise - distance(first.coordinate), 0.3 * half_width);
+    Side again = Walk(landscape, quantity, direction, best.coordinate, std::move(*start), step).run();
+    again.points.push_back(first);
+    side = wider(std::move(side), std::move(again), direction);
+  }
+  return side;
+}
+
+parallel::Numbers pack(const Side& side) {
+  parallel::Numbers numbers = {static_cast<double>(side.end), side.limit, side.farthest.rise, side.best.cost,
+                               static_cast<double>(side.best.x.size())};
+  numbers.insert(numbers.end(), side.farthest.x.begin(), side.farthest.x.end());
+  numbers.insert(numbers.end(), side.best.x.begin(), side.best.x.end());
+  for (const Side::Point& point : side.points) numbers.insert(numbers.end(), {point.coordinate, point.rise});
+  return numbers;
+}
+
+Side unpack_side(const parallel::Numbers& numbers) {
+  constexpr Eigen::Index header = 5;
+  const auto dimension = static_cast<Eigen::Index>(numbers.at(header - 1));
+  const Eigen::Map<const Eigen::VectorXd> all(numbers.data(), std::ssize(numbers));
+  Side side{.end = static_cast<End>(numbers[0]),
+            .limit = numbers[1],
+            .farthest = {all.segment(header, dimension), numbers[2]},
+            .best = {.x = all.segment(header + dimension, dimension), .cost = numbers[3]}};
+  for (Eigen::Index i = header + 2 * dimension; i + 1 < all.size(); i += 2) side.points.push_back({all[i], all[i + 1]});
+  return side;
+}
+
+}  // namespace tdtfit::analysis
