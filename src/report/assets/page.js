@@ -1,0 +1,84 @@
+// Draws each <canvas data-chart>. A chart has a fixed size in pixels and is scaled like a picture, so it prints as shown.
+(() => {
+  "use strict";
+
+  const sizes = { wide: [960, 420], strip: [960, 190], half: [468, 310], third: [320, 235] };
+  const style = getComputedStyle(document.body);
+  Object.assign(Chart.defaults.font, { family: style.fontFamily, size: 12 });
+  Chart.defaults.color = "#424a53";
+
+  function tickLabel(value) {
+    const rounded = Number(value.toPrecision(7));
+    const plain = rounded === 0 || (Math.abs(rounded) >= 1e-3 && Math.abs(rounded) < 1e6);
+    return (plain ? String(rounded) : rounded.toExponential().replace("e+", "e")).replace(/^-/, "−");
+  }
+
+  // Powers of ten, with 2 and 5 between them where there are few.
+  function logarithmicTicks(scale) {
+    const steps = scale.max / scale.min < 100 ? [1, 2, 5] : [1];
+    scale.ticks = [];
+    for (let power = Math.floor(Math.log10(scale.min)); power <= Math.log10(scale.max) + 1e-9; ++power) {
+      const values = steps.map((step) => Number(`${step}e${power}`));
+      scale.ticks.push(...values.filter((v) => v >= scale.min && v <= scale.max).map((value) => ({ value })));
+    }
+  }
+
+  function scaleOf(axis, mostTicks) {
+    return {
+      type: axis.log ? "logarithmic" : "linear",
+      min: axis.min ?? undefined,
+      max: axis.max ?? undefined,
+      title: { display: true, text: axis.title, padding: 2 },
+      grid: { color: "#eaeef2", borderColor: "#8c959f", tickLength: 5 },
+      ticks: { callback: tickLabel, maxRotation: 0, maxTicksLimit: mostTicks, autoSkipPadding: 8 },
+      afterBuildTicks: axis.log ? logarithmicTicks : undefined,
+    };
+  }
+
+  function datasetOf(series, index) {
+    const points = series.mark === "points";
+    const band = series.mark === "band";
+    return {
+      data: series.x.map((x, i) => ({ x, y: series.y[i] })),
+      order: -index,
+      showLine: !points,
+      fill: band ? "shape" : false,
+      backgroundColor: series.colour + (band ? "40" : "a0"),
+      borderColor: series.colour,
+      borderWidth: points || band ? 0 : 1.6,
+      borderDash: series.mark === "dashes" ? [5, 4] : [],
+      pointRadius: points ? (series.x.length > 120 ? 1.5 : 2.3) : 0,
+      clip: points ? 4 : 1,
+    };
+  }
+
+  function draw(canvas) {
+    if (Chart.getChart(canvas)) return;
+    const chart = JSON.parse(canvas.dataset.chart);
+    const [width, height] = sizes[canvas.parentElement.className];
+    Object.assign(canvas, { width, height });
+    new Chart(canvas, {
+      type: "scatter",
+      data: { datasets: chart.series.map(datasetOf) },
+      options: {
+        responsive: false,
+        devicePixelRatio: 2,
+        animation: false,
+        events: [],
+        layout: { padding: { top: 4, right: 4 } },
+        plugins: { legend: { display: false }, tooltip: { enabled: false } },
+        scales: { x: scaleOf(chart.x, Math.round(width / 90) + 3), y: scaleOf(chart.y, Math.round(height / 60) + 3) },
+      },
+    });
+  }
+
+  // Folded charts wait until they are opened: fifty tests have hundreds of them.
+  function drawUnfolded() {
+    for (const canvas of document.querySelectorAll("canvas[data-chart]")) {
+      if (!canvas.closest("details:not([open])")) draw(canvas);
+    }
+  }
+
+  document.addEventListener("toggle", drawUnfolded, true);
+  drawUnfolded();
+})();

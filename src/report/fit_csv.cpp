@@ -1,0 +1,31 @@
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "input/csv_writer.hpp"
+#include "report/fit_report.hpp"
+
+namespace tdtfit::report {
+
+std::string fit_csv(const Run& run) {
+  using input::csv_number;
+  const Result& result = run.result.value();
+  std::string text = "test,segment,twist_deg,strain,measured,model,residual,unit,held_out,complete\n";
+  for (std::size_t index = 0; index < run.study.tests.size(); ++index) {
+    const Test& test = run.study.tests[index];
+    const std::vector<double>& model = result.tests.at(index).model;
+    const std::string name = input::csv_text(test.name);
+    const bool torsion = test.experiment.kind == TestKind::torsion;
+    for (std::size_t i = 0; i < test.measured.size(); ++i) {
+      const LoadPoint& point = test.points[i];
+      const double modelled = model.empty() ? std::numeric_limits<double>::quiet_NaN() : model[i];
+      text += fmt::format("{},{},{},{},{},{},{},{},{},{}\n", name, point.segment + 1,
+                          torsion ? csv_number(point.load / degree) : "", torsion ? "" : csv_number(point.load),
+                          csv_number(test.measured[i]), csv_number(modelled), csv_number(modelled - test.measured[i]),
+                          torsion ? "N m" : "Pa", test.held_out, result.complete);
+    }
+  }
+  return text;
+}
+
+}  // namespace tdtfit::report
