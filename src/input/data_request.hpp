@@ -58,6 +58,7 @@ struct DataRequest {
   ColumnHint response;
   ColumnHint time;
   bool use_time = true;
+  bool rate_required = true;  ///< False when the file is only looked at.
 
   std::optional<double> rate;
   std::vector<Segment> program;

@@ -158,6 +158,8 @@ Decoded decode(std::string bytes, std::string_view file) {
   return decoded;
 }
 
+std::string as_utf8(std::string text) { return is_utf8(text) ? std::move(text) : from_windows_1252(text); }
+
 std::string normalise_symbols(std::string text) {
   using Symbol = std::pair<std::string_view, std::string_view>;
   constexpr auto symbols = std::to_array<Symbol>({{"\u2212", "-"},

@@ -18,6 +18,9 @@ struct Decoded {
 /// Recognises UTF-8, UTF-16, UTF-32 and Windows-1252. Throws InputError, naming `file`, if the bytes are not text.
 Decoded decode(std::string bytes, std::string_view file);
 
+/// The text itself if it is valid UTF-8, or else its reading as Windows-1252.
+std::string as_utf8(std::string text);
+
 /// Replaces the typographer's minus signs, spaces and apostrophes by those of ASCII, and removes invisible marks.
 std::string normalise_symbols(std::string text);
 

@@ -44,7 +44,8 @@ std::optional<double> parse_with(std::string_view text, std::string_view mark, s
     grouped = true;
   }
   const bool fraction = take(text, mark);
-  if (fraction) take_digits(text, plain += '.');
+  const std::size_t decimals = fraction ? take_digits(text, plain += '.') : 0;
+  if (fraction && mark == "," && (leading == 0 || decimals == 0)) return std::nullopt;  // Punctuation, as in "1, 2".
   if (text.empty()) return parse_plain(plain);
 
   // Fortran leaves out the letter when the exponent has three digits.

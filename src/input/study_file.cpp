@@ -140,7 +140,7 @@ StudyPlan plan_study(const std::string& text, const std::filesystem::path& file,
 Study carry_out(const StudyPlan& plan) {
   Study study = plan.study;
   for (const auto& [test, data] : plan.tests) {
-    study.tests.push_back(data ? measure(test, *data, Completeness::required).test : test);
+    study.tests.push_back(data ? measure(test, *data) : test);
     check_feasible(plan, study.tests.back());
   }
   return study;

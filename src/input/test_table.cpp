@@ -325,6 +325,7 @@ TestPlan read_test_table(const Setting& table, const Setting& material, const st
   if (keys.data) {
     plan.data = read_data_request(keys, torsion, folder);
     plan.data->place = table.place();
+    plan.data->rate_required = completeness == Completeness::required;
     if (keys.rate) plan.data->rate = test.experiment.program.front().rate;
     if (keys.program) plan.data->program = test.experiment.program;
   } else {

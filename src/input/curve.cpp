@@ -1,0 +1,39 @@
+#include "input/curve.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "tdtfit/errors.hpp"
+
+namespace tdtfit::input {
+
+std::string Curve::show_load(double load) const {
+  return kind == TestKind::torsion ? fmt::format("{:.5g} deg", load / degree + 0.0) : fmt::format("{:.4g}", load + 0.0);
+}
+
+std::string Curve::show_response(double response) const {
+  return kind == TestKind::torsion ? fmt::format("{:.4g} N m", response + 0.0)
+                                   : fmt::format("{:.4g} MPa", response / 1e6 + 0.0);
+}
+
+std::string Curve::show_rate(double rate) const {
+  if (kind == TestKind::uniaxial) return fmt::format("{:.3g} 1/s", rate);
+  const double degrees = rate / degree;
+  return fmt::format("{:.4g} deg/s{}", degrees, degrees < 0.1 ? fmt::format(" ({:.3g} deg/min)", 60 * degrees) : "");
+}
+
+void Curve::report(std::string_view correction, std::string_view what) {
+  notes.push_back(fmt::format("{} (corrections.{})", what, correction));
+}
+
+void Curve::refuse(const Sample& at, std::string_view why) const {
+  throw InputError(fmt::format("{}:{}: {}", file, at.line, why));
+}
+
+std::string lines_between(const Sample& first, const Sample& last) {
+  const auto [low, high] = std::minmax(first.line, last.line);
+  return low == high ? fmt::format("line {}", low) : fmt::format("lines {} to {}", low, high);
+}
+
+}  // namespace tdtfit::input

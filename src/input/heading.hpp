@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tdtfit::input {
+
+struct Heading {
+  std::string name;
+  std::string unit;  ///< As written. What stands in brackets counts even if it is no unit that we know.
+};
+
+/// Parts "Torque (N m)", "Torque [Nm]", "Torque / N m", "Drehmoment in Nm" and "torque_Nm" alike.
+Heading parse_heading(std::string_view text);
+
+/// The headings of a line without separators, such as "Twist angle (deg) Torque (N m)". Empty unless there are `count`.
+std::vector<std::string> split_headings(std::string_view line, std::size_t count);
+
+/// What a column's name says that it holds.
+enum class Meaning { unknown, twist, strain, torque, normalised_torque, stress, force, time, segment };
+
+Meaning meaning_of(std::string_view name);
+
+/// Whether a name marks a channel beside the measured one: a set point, a rate or a peak value.
+bool is_side_channel(std::string_view name);
+
+}  // namespace tdtfit::input

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "input/table.hpp"
+
+namespace tdtfit::input {
+
+/// The numbers in some columns of a table.
+struct Rows {
+  std::vector<std::uint32_t> lines;
+  std::vector<std::vector<double>> columns;  ///< In the order asked for.
+  std::vector<std::string> faults;           ///< The first few rows that were left out, each with its line and cause.
+  std::size_t fault_count = 0;
+  std::size_t comment_count = 0;
+  std::size_t footer_line = 0;  ///< Where other text follows the table, or zero.
+};
+
+/// A row is left out if one of the first `required` columns has no number in it. The other columns give NaN there.
+/// Throws InputError if a number is ambiguous, or if a row has more of them than the table has columns.
+Rows read_rows(const Table& table, const std::vector<Column>& columns, std::size_t required);
+
+}  // namespace tdtfit::input
