@@ -25,9 +25,10 @@ struct Progress {
 
 /// What a checkpoint says about its fit.
 struct Run {
-  Study study;            ///< With the data as fitted.
-  SolverOptions solver;   ///< The solver of the search.
-  bool intervals = true;  ///< False if the fit was asked to skip its intervals.
+  Study study;                             ///< With the data as fitted.
+  SolverOptions solver;                    ///< The solver of the search.
+  bool intervals = true;                   ///< False if the fit was asked to skip its intervals.
+  std::vector<std::string> petsc_options;  ///< The words that the command line passed on to PETSc.
   Progress progress;
   std::optional<Result> result;       ///< Partial unless `complete`. Empty until a start has found a feasible point.
   std::string version;                ///< Of the tdtfit that saved it.

@@ -1,3 +1,6 @@
 tdtfit_module(store
-  SOURCES files.cpp hdf5.cpp result_json.cpp
+  SOURCES checkpoint.cpp files.cpp hdf5.cpp process_identity.cpp result_json.cpp run_folder.cpp run_lock.cpp
+          study_layout.cpp
+  PUBLIC tdtfit_parallel
   PRIVATE tdtfit_solver HDF5::HDF5 MPI::MPI_CXX ZLIB::ZLIB nlohmann_json::nlohmann_json)
+set_source_files_properties(checkpoint.cpp PROPERTIES COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,17 @@
+#pragma once
+
+namespace tdtfit::parallel {
+
+/// Starts MPI unless it is running, and ends it when the process exits.
+void start_mpi();
+
+/// Throws InputError if a launcher started several processes, and yet MPI says that this one is alone.
+void check_launch(int ranks);
+
+/// Leaves MPI running at exit, since ending it would wait for ranks that no longer answer.
+void abandon_mpi();
+
+/// The launcher that started this process writes its standard error to a terminal. mpirun hides that from its ranks.
+bool launcher_has_terminal();
+
+}  // namespace tdtfit::parallel

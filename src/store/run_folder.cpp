@@ -1,0 +1,150 @@
+#include "store/run_folder.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <utility>
+
+#include "store/files.hpp"
+#include "tdtfit/errors.hpp"
+
+namespace tdtfit::store {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::file_type type_of(const fs::path& path) {
+  std::error_code ignored;
+  return fs::status(path, ignored).type();
+}
+
+bool is_file(const fs::path& path) { return type_of(path) == fs::file_type::regular; }
+
+/// Empty if the file is missing or damaged, and `problem` then says which.
+std::optional<Checkpoint> try_to_load(const fs::path& file, std::string& problem) {
+  try {
+    if (is_file(file)) return decode_checkpoint(read_file(file));
+    problem = fmt::format("{} is missing", file.string());
+  } catch (const NewerFormat& error) {
+    throw InputError(fmt::format("{} {}. Open it with the newer version.", file.string(), error.what()));
+  } catch (const std::system_error& error) {
+    if (error.code() == std::errc::permission_denied) throw InputError(error.what());
+    problem = error.what();
+  } catch (const std::runtime_error& error) {
+    problem = fmt::format("{} is damaged ({})", file.string(), error.what());
+  }
+  return std::nullopt;
+}
+
+fs::path created(fs::path folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error == std::errc::no_space_on_device) throw_write_error(error.value(), folder);
+  if (!error && ::access(folder.c_str(), W_OK | X_OK) != 0) error.assign(errno, std::generic_category());
+  if (!error) return folder;
+  throw InputError(
+      fmt::format("cannot write to the folder '{}': {}. Choose another one.", folder.string(), error.message()));
+}
+
+void rename_file(const fs::path& from, const fs::path& to) {
+  if (std::rename(from.c_str(), to.c_str()) != 0) throw_write_error(errno, to);
+}
+
+/// A write that fails because the lock was taken away should say so.
+void under(const RunLock& lock, const std::function<void()>& write) {
+  try {
+    write();
+  } catch (const std::system_error&) {
+    lock.renew();
+    throw;
+  }
+}
+
+}  // namespace
+
+fs::path folder_of(const fs::path& run) {
+  if (!is_file(run)) return run;
+  return run.has_parent_path() ? run.parent_path() : ".";
+}
+
+bool has_checkpoint(const fs::path& folder) {
+  return is_file(folder / checkpoint_name) || is_file(folder / previous_checkpoint_name);
+}
+
+Checkpoint load_checkpoint(const fs::path& run) {
+  if (!is_file(run) && !has_checkpoint(run)) {
+    throw InputError(
+        fmt::format("{} is not a run: {}. Name a folder that 'tdtfit fit' has written.", run.string(),
+                    type_of(run) == fs::file_type::not_found ? "it does not exist" : "it has no checkpoint.h5"));
+  }
+  const fs::path newest = is_file(run) ? run : run / checkpoint_name;
+  std::string problem;
+  if (std::optional<Checkpoint> checkpoint = try_to_load(newest, problem)) return std::move(*checkpoint);
+
+  const fs::path previous = newest.parent_path() / previous_checkpoint_name;
+  std::string ignored;
+  std::optional<Checkpoint> checkpoint;
+  if (newest.filename() == checkpoint_name) checkpoint = try_to_load(previous, ignored);
+  if (!checkpoint) {
+    throw InputError(fmt::format(
+        "{}, and there is no sound checkpoint before it. Restore a copy, or fit again with --overwrite.", problem));
+  }
+  checkpoint->run.warnings.push_back(
+      fmt::format("{}. Falling back to the checkpoint before it, {}.", problem, previous.string()));
+  return std::move(*checkpoint);
+}
+
+RunFolder::RunFolder(fs::path path, const std::function<void()>& waiting)
+    : path_(created(std::move(path))), lock_(path_, waiting) {}
+
+std::optional<Checkpoint> RunFolder::load() {
+  if (!has_checkpoint(path_)) return std::nullopt;
+  Checkpoint checkpoint = load_checkpoint(path_);
+  newest_is_sound_ = checkpoint.run.warnings.empty();
+  return checkpoint;
+}
+
+void RunFolder::save(const Checkpoint& checkpoint) {
+  const fs::path draft = lock_.draft_folder() / checkpoint_name;
+  under(lock_, [&] {
+    write_synced(draft, encode_checkpoint(checkpoint), path_ / checkpoint_name);
+    if (newest_is_sound_ && is_file(path_ / checkpoint_name)) keep_as_previous();
+    rename_file(draft, path_ / checkpoint_name);
+    sync_folder(path_);
+  });
+  newest_is_sound_ = true;
+}
+
+void RunFolder::write(const std::string& name, std::string_view content) const {
+  under(lock_, [&] { replace_file(path_ / name, content, lock_.draft_folder()); });
+}
+
+void RunFolder::remove(const std::string& name) const {
+  if (!is_file(path_ / name)) return;
+  const fs::path bin = lock_.draft_folder() / "removed";
+  under(lock_, [&] { rename_file(path_ / name, bin); });
+  ::unlink(bin.c_str());
+}
+
+/// By a link and not a rename, so that checkpoint.h5 is there at every moment.
+void RunFolder::keep_as_previous() const {
+  const fs::path newest = path_ / checkpoint_name;
+  const fs::path draft = lock_.draft_folder() / previous_checkpoint_name;
+  ::unlink(draft.c_str());
+  if (::link(newest.c_str(), draft.c_str()) != 0) {
+    write_synced(draft, read_file(newest), path_ / previous_checkpoint_name);
+  }
+  rename_file(draft, path_ / previous_checkpoint_name);
+}
+
+}  // namespace tdtfit::store
+
+tdtfit::Run tdtfit::read_run(const std::filesystem::path& path) {
+  store::Checkpoint checkpoint = store::load_checkpoint(path);
+  if (checkpoint.compared) {
+    throw InputError(fmt::format("{} holds a comparison, not a fit. Name one of the runs in it.", path.string()));
+  }
+  return std::move(checkpoint.run);
+}
