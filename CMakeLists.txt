@@ -13,12 +13,14 @@ include(Dependencies)
 include(Modules)
 
 # Lowest layer first: a module may use only those before it.
-set(TDTFIT_MODULES model solver input search parallel problem analysis store report cluster fit cli)
+set(TDTFIT_MODULES model solver input search parallel problem analysis store report cluster fit library cli)
 foreach(module IN LISTS TDTFIT_MODULES)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
     add_subdirectory(src/${module})
   endif()
 endforeach()
+
+include(Install)
 
 if(TDTFIT_TESTS)
   enable_testing()

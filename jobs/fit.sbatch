@@ -43,7 +43,7 @@ fit() {
   fi
   "${launch[@]}" "$tdtfit" fit "$study" -o "$run" "${fit_options[@]}" &
   child=$!
-  trap 'kill -USR1 "$child" 2>/dev/null' USR1 TERM
+  trap 'say "got a signal, so saving the run"; kill -USR1 "$child" 2>/dev/null' USR1 TERM
   while kill -0 "$child" 2>/dev/null; do wait "$child"; done
   wait "$child"
   status=$?

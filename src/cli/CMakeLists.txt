@@ -5,7 +5,7 @@ set(commands
 
     # status
 
-    # submit
+    submit.cpp
 
     # simulate
 
@@ -18,14 +18,8 @@ set(commands
     # suggest
 )
 
-set(layers)
-foreach(module IN LISTS TDTFIT_MODULES)
-  if(TARGET tdtfit_${module})
-    list(APPEND layers tdtfit_${module})
-  endif()
-endforeach()
-
-tdtfit_module(cli SOURCES command.cpp help.cpp parser.cpp program.cpp ${commands}
+tdtfit_layers_below(cli layers)
+tdtfit_module(cli SOURCES command.cpp help.cpp manual.cpp parser.cpp program.cpp ${commands}
               PUBLIC ${layers} PRIVATE CLI11::CLI11 spdlog::spdlog)
 # CLI11 runs for microseconds, and takes many seconds to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -12,7 +12,7 @@ namespace tdtfit::cli {
 
 // status
 
-// submit
+Command submit_command();
 
 // simulate
 

@@ -6,6 +6,8 @@
 #include <cctype>
 #include <sstream>
 
+#include "tdtfit/version.hpp"
+
 namespace tdtfit::cli {
 namespace {
 
@@ -71,13 +73,19 @@ std::string usage(const Command::Declaration& command) {
   return text;
 }
 
+std::string version_text() {
+  const Version build = version();
+  std::string text = fmt::format("tdtfit {}\n", build.number);
+  text += row("commit", build.commit) + row("compiler", build.compiler) + row("SIMD target", build.simd_target);
+  for (const auto& [name, number] : build.libraries) text += row(name, number);
+  return text;
+}
+
 std::string program_help(std::span<const Command> commands) {
   std::string text = fmt::format("{}\n\nUsage: tdtfit COMMAND [ARGUMENTS]\n\nCommands:\n", program_summary);
   for (const Command& command : commands) text += row(command.declaration().name, command.declaration().summary);
   text += "\nOptions:\n";
-  text += row("-h,--help", "Print this help. 'tdtfit COMMAND --help' describes a command");
-  text += row("--version", "Print the version, the commit, the libraries and the SIMD target in use");
-  text += row("--generate man|bash", "Print the man page, or the script for bash completion");
+  for (const auto& [name, help] : program_options) text += row(name, help);
   return fmt::format("{}\n{}\n", text, program_footer);
 }
 

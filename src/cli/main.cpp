@@ -10,7 +10,7 @@ int main(int argc, char** argv) {
 
       // status
 
-      // submit
+      submit_command(),
 
       // simulate
 

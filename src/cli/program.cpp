@@ -10,6 +10,7 @@
 #include <iostream>
 
 #include "cli/help.hpp"
+#include "cli/manual.hpp"
 #include "cli/parser.hpp"
 #include "tdtfit/errors.hpp"
 
@@ -45,6 +46,12 @@ bool is_help(const std::string& word) { return word == "--help" || word == "-h";
 /// The text that the words ask for, if they ask for no work.
 std::optional<std::string> information(std::span<const Command> commands, const Words& words) {
   if (words.empty()) throw InputError("name a command.\n\n" + program_help(commands));
+  if (words[0] == "--version") return version_text();
+  if (words[0] == "--generate") {
+    if (words.size() == 2 && words[1] == "man") return man_page(commands);
+    if (words.size() == 2 && words[1] == "bash") return bash_completion(commands);
+    throw InputError("--generate takes one word: man or bash.");
+  }
   if (is_help(words[0]) || words[0] == "help") {
     return words.size() == 1 ? program_help(commands) : command_help(find_command(commands, words[1]));
   }

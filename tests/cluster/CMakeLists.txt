@@ -1,0 +1,1 @@
+tdtfit_test(cluster SOURCES cluster_test.cpp LIBRARIES tdtfit_cluster)

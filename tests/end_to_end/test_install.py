@@ -1,0 +1,50 @@
+"""An installed prefix, after it has been moved. scripts/check-install.sh goes further, and takes minutes."""
+
+import os
+import re
+import subprocess
+
+import pytest
+
+
+def run(*words, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(build, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("install")
+    run("cmake", "--install", build, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "moved away")
+
+
+def test_it_holds_all_parts(prefix):
+    for part in ["man/man1/tdtfit.1", "bash-completion/completions/tdtfit", "tdtfit/jobs/fit.sbatch",
+                 "doc/tdtfit/docs/slurm.md"]:
+        assert (prefix / "share" / part).stat().st_size > 0
+
+
+def test_nothing_points_back_to_the_checkout(prefix, source, build):
+    (library,) = prefix.glob("lib*/**/libtdtfit.so")
+    texts = [file.read_text() for file in prefix.rglob("*.cmake")]
+    texts += [run("readelf", "-d", file) for file in (library, prefix / "bin/tdtfit")]
+    assert not [text for text in texts if str(source) in text or str(build) in text]
+
+
+def test_an_outside_project_gets_the_result_of_the_program(prefix, build, tmp_path):
+    # The same compiler, and the sanitizers' run-time libraries if the library needs them.
+    cache = (build / "CMakeCache.txt").read_text()
+    compiler = re.search(r"^CMAKE_CXX_COMPILER:\w+=(.*)", cache, re.MULTILINE)[1]
+    flags = "-fsanitize=address,undefined" if "TDTFIT_SANITIZE:BOOL=ON" in cache else ""
+    run("cmake", "-S", prefix / "share/tdtfit/examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}",
+        env={**os.environ, "CXX": compiler, "CXXFLAGS": f"-Wall -Wextra -Werror {flags}"})
+    run("cmake", "--build", tmp_path)
+
+    study = prefix / "share/tdtfit/experiments/demo.toml"
+    printed = run(tmp_path / "fit_and_predict", study, tmp_path / "by-library")
+    measured, faster = map(float, re.findall(r"Last point.*: (.*)", printed))
+    assert measured < faster < 1.3 * measured
+    run(prefix / "bin/tdtfit", "fit", study, "-o", "by-program", cwd=tmp_path)
+    assert (tmp_path / "by-library/result.json").read_bytes() == (tmp_path / "by-program/result.json").read_bytes()
