@@ -1,0 +1,7 @@
+tdtfit_test(solver
+  SOURCES
+    dae_test.cpp
+    paper_test.cpp
+    petsc_test.cpp
+    reference_test.cpp
+  LIBRARIES tdtfit_solver tdtfit_input)
