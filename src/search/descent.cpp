@@ -13,7 +13,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double first_radius = 0.2;
 constexpr double good_gain = 0.7;  // of what the linear model promised
 constexpr double poor_gain = 0.2;
-constexpr int max_bends = 3;
+constexpr int max_bends = 6;
 constexpr int max_failures = 3;
 
 struct Point {

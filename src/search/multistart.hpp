@@ -9,8 +9,8 @@ namespace tdtfit::search {
 
 struct ExplorationOptions {
   std::vector<int> held;  ///< Variables that stay at their starting value.
-  int samples = 8;        ///< Random points that MLSL draws before each round of local searches.
-  int max_evaluations = 16;
+  int samples = 4;        ///< Random points that MLSL draws before each round of local searches.
+  int max_evaluations = 12;
   std::uint64_t seed = 1;
 };
 
