@@ -1,9 +1,9 @@
 set(commands
-    # fit
+    fit.cpp job.cpp
 
-    # resume
+    resume.cpp
 
-    # status
+    status.cpp
 
     submit.cpp
 

@@ -6,11 +6,11 @@
 
 namespace tdtfit::cli {
 
-// fit
+Command fit_command();
 
-// resume
+Command resume_command();
 
-// status
+Command status_command();
 
 Command submit_command();
 

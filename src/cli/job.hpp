@@ -23,4 +23,7 @@ struct JobFlags {
 ExitCode run_job(const std::string& folder, const JobFlags& flags, const std::vector<std::string>& resume_arguments,
                  const std::function<void(fit::Job&)>& body);
 
+/// The same for a fit, which prints its summary and is continued by `resume`.
+ExitCode run_fit_job(const std::string& folder, const JobFlags& flags, const std::function<void(fit::Job&)>& body);
+
 }  // namespace tdtfit::cli

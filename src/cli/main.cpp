@@ -4,11 +4,11 @@
 int main(int argc, char** argv) {
   using namespace tdtfit::cli;
   const std::vector<Command> commands = {
-      // fit
+      fit_command(),
 
-      // resume
+      resume_command(),
 
-      // status
+      status_command(),
 
       submit_command(),
 

@@ -1,25 +1,102 @@
 #pragma once
 
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
-#include "parallel/task_runner.hpp"
+#include "fit/job_log.hpp"
+#include "fit/pace.hpp"
+#include "parallel/farm.hpp"
+#include "store/run_folder.hpp"
 
 namespace tdtfit::fit {
 
-/// One launch of a long command. Every rank makes the same calls, and rank 0 alone acts on those that write.
+struct JobOptions {
+  std::filesystem::path folder;  ///< Empty writes nothing.
+  std::optional<double> max_seconds;
+  /// With `all` the job is the whole launch, so it also keeps to SLURM's time limit.
+  parallel::Ranks ranks = parallel::Ranks::alone;
+  Voice voice = Voice::silent;
+};
+
+enum class Ending { done, stopped };
+
+/// Why a checkpoint is being saved.
+enum class Occasion { routine, stop };
+
+/// How an unfinished job makes its saved tasks usable.
+struct PartialResults {
+  std::function<void(store::Checkpoint&)> update;  ///< Before a save.
+  std::function<void(Occasion)> write;             ///< After it.
+};
+
+/// One launch of a long command: the farm, the folder with its checkpoints, the log and the time limits.
+/// Every rank makes the same calls, and rank 0 alone acts on those that write.
 class Job {
  public:
-  bool leads() const;
-  parallel::TaskRunner& runner();
+  /// Starts MPI.
+  explicit Job(JobOptions options);
 
-  void info(const std::string& message);
-  void warn(const std::string& message);
+  /// Runs the program of all ranks, and saves what has finished if it ends early. Rank 0 throws the error of any rank.
+  Ending conduct(const std::function<void()>& program);
 
+  bool leads() const { return world_.rank() == 0; }
+  parallel::TaskRunner& runner() { return *farm_; }
+  /// Rank 0 calls `produce`, and every rank returns the run that it made.
+  Run share(const std::function<Run()>& produce);
+
+  /// Rank 0 only. Locks the folder, or gives null if the job has none. Throws InputError.
+  store::RunFolder* claim_folder();
+  /// Rank 0 only. Opens the log, and goes on from this checkpoint, which it saves at once unless it is finished.
+  void begin(store::Checkpoint checkpoint, PartialResults partial = {});
+
+  /// The run as rank 0 will save it next.
+  const Run& run() const { return checkpoint_.run; }
+  void keep(Result result) { checkpoint_.run.result = std::move(result); }
   /// Replaces a file in the job's folder.
   void write(const std::string& name, std::string_view content);
   /// Saves the checkpoint as finished.
   void finish();
+
+  void info(const std::string& message) { log_.info(message); }
+  void warn(const std::string& message) { log_.warn(message); }
+  /// False if the job ended before it had a checkpoint.
+  bool has_begun() const { return has_begun_; }
+
+ private:
+  struct Deadline {
+    double seconds;
+    const char* cause;
+  };
+
+  void respect_slurm();
+  void supervise();
+  void check_for_stop() const;
+  void save();
+  void save_unfinished(Occasion occasion);
+  void wind_up_stopped();
+  void wind_up_failed(const std::string& error);
+
+  parallel::Clock::time_point began_ = parallel::Clock::now();
+  JobOptions options_;
+  parallel::World world_;
+  store::Checkpoint checkpoint_;
+  std::unique_ptr<parallel::Farm> farm_;
+  std::optional<store::RunFolder> folder_;
+  JobLog log_;
+  Pace pace_;
+  PartialResults partial_;
+  std::optional<Deadline> deadline_;
+  parallel::Interval renewing_{std::chrono::seconds(1)};
+
+  bool has_begun_ = false;
+  double earlier_seconds_ = 0;  ///< Spent by the jobs before this one.
+  double saving_seconds_ = 0;
+  double next_save_ = 0;
+  std::size_t saved_ = 0;  ///< What the ledger had recorded at the last save.
 };
 
 }  // namespace tdtfit::fit

@@ -1,0 +1,38 @@
+#include "fit/status.hpp"
+
+#include <iostream>
+#include <memory>
+
+#include "cli/commands.hpp"
+
+namespace tdtfit::cli {
+namespace {
+
+struct Options {
+  std::string run;
+  bool json = false;
+};
+
+ExitCode run(const Options& options) {
+  const fit::RunStatus status = fit::read_status(options.run);
+  for (const std::string& warning : status.run.warnings) std::cerr << "warning: " << warning << '\n';
+  std::cout << (options.json ? fit::status_json(status) : fit::status_text(status));
+  return ExitCode::done;
+}
+
+}  // namespace
+
+Command status_command() {
+  const auto options = std::make_shared<Options>();
+  Command command("status", "Show how far a live, stopped or finished run has come");
+  command.required("RUN", options->run, "A run folder, or its checkpoint.h5");
+  command.flag("--json", options->json, "Print JSON, for scripts");
+  command.footer(R"(Example:
+  tdtfit status runs/first
+
+It reads the latest checkpoint, and never disturbs a running job.)");
+  command.action([options] { return run(*options); });
+  return command;
+}
+
+}  // namespace tdtfit::cli

@@ -1,0 +1,162 @@
+#include "fit/job.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "cluster/time_limit.hpp"
+#include "parallel/signals.hpp"
+#include "store/process_identity.hpp"
+
+namespace tdtfit::fit {
+namespace {
+
+/// After a save the job works this many times as long as the save took, which holds their share near 1 %.
+constexpr double work_per_save = 80;
+constexpr double shortest_gap = 0.5;
+constexpr double longest_gap = 600;
+
+/// Time to save on a slow file system, and to ask for a requeue.
+double slurm_margin(double seconds_left) {
+  return std::min(std::clamp(seconds_left / 20, 10.0, 120.0), seconds_left / 2);
+}
+
+}  // namespace
+
+Job::Job(JobOptions options)
+    : options_(std::move(options)),
+      world_(options_.ranks),
+      farm_(parallel::make_farm(world_, checkpoint_.ledger, [this] { supervise(); })),
+      log_(leads() ? options_.voice : Voice::silent) {
+  if (options_.max_seconds) deadline_ = {*options_.max_seconds, "at the time that --max-time allows"};
+}
+
+Ending Job::conduct(const std::function<void()>& program) {
+  // Rank 0 saves before it waits for the other ranks, since they may be dead and its own end a second away.
+  const auto guarded = [&] {
+    try {
+      program();
+    } catch (const parallel::Stopped&) {
+      wind_up_stopped();
+      throw;
+    } catch (const std::exception& error) {
+      wind_up_failed(error.what());
+      throw;
+    }
+  };
+  try {
+    farm_->conduct(guarded);
+  } catch (const parallel::Stopped&) {
+    return Ending::stopped;
+  }
+  return Ending::done;
+}
+
+Run Job::share(const std::function<Run()>& produce) {
+  const std::string image = farm_->share([&] { return store::encode_checkpoint({.run = produce()}); });
+  return store::decode_checkpoint(image).run;
+}
+
+store::RunFolder* Job::claim_folder() {
+  if (options_.folder.empty()) return nullptr;
+  return &folder_.emplace(options_.folder, [this, told = false]() mutable {
+    check_for_stop();
+    if (seconds_since(began_) > 3 && !std::exchange(told, true)) info("waiting to see if the job with the lock lives");
+  });
+}
+
+void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
+  checkpoint_ = std::move(checkpoint);
+  partial_ = std::move(partial);
+  earlier_seconds_ = run().progress.seconds;
+  if (!run().progress.finished || !run().warnings.empty()) save();
+  has_begun_ = true;
+  if (folder_) log_.open(*folder_);
+  log_.detail(fmt::format("tdtfit {} on {} rank(s), led by {}", TDTFIT_VERSION, world_.size(),
+                          store::ProcessIdentity::of_this_process().description));
+  for (const std::string& warning : std::exchange(checkpoint_.run.warnings, {})) warn(warning);
+  if (options_.ranks == parallel::Ranks::all && !run().progress.finished) respect_slurm();
+  next_save_ = seconds_since(began_) + shortest_gap;
+}
+
+void Job::write(const std::string& name, std::string_view content) {
+  if (folder_) folder_->write(name, content);
+}
+
+void Job::finish() {
+  log_.hide_bar();
+  if (!has_begun_ || std::exchange(checkpoint_.run.progress.finished, true)) return;
+  const double start = seconds_since(began_);
+  save();
+  const double end = seconds_since(began_);
+  log_.detail(
+      fmt::format("finished in {:.3f} s, of which checkpoints took {:.3f} s", end, saving_seconds_ + end - start));
+}
+
+void Job::respect_slurm() {
+  const auto time_left = cluster::time_left_in_job();
+  if (!time_left) return;
+  const auto left = static_cast<double>(time_left->count());
+  const double seconds = seconds_since(began_) + left - slurm_margin(left);
+  if (!deadline_ || seconds < deadline_->seconds) deadline_ = {seconds, "ahead of SLURM's time limit"};
+}
+
+void Job::supervise() {
+  const bool new_stage = pace_.update(checkpoint_.ledger);
+  log_.show(pace_, new_stage);
+  if (!run().progress.finished) check_for_stop();
+  if (!folder_) return;
+  if (renewing_.due()) folder_->lock().renew();
+  if (checkpoint_.ledger.recorded() == saved_ || seconds_since(began_) < next_save_) return;
+
+  const parallel::Clock::time_point start = parallel::Clock::now();
+  save_unfinished(Occasion::routine);
+  const double cost = seconds_since(start);
+  saving_seconds_ += cost;
+  next_save_ = seconds_since(began_) + std::clamp(work_per_save * cost, shortest_gap, longest_gap);
+}
+
+void Job::check_for_stop() const {
+  if (parallel::stop_signal() != nullptr || (deadline_ && seconds_since(began_) >= deadline_->seconds)) {
+    throw parallel::Stopped{};
+  }
+}
+
+void Job::save() {
+  pace_.update(checkpoint_.ledger);
+  checkpoint_.run.progress.seconds = earlier_seconds_ + seconds_since(began_);
+  checkpoint_.run.progress.seconds_left = pace_.seconds_left();
+  if (folder_) folder_->save(checkpoint_);
+  saved_ = checkpoint_.ledger.recorded();
+}
+
+void Job::save_unfinished(Occasion occasion) {
+  if (partial_.update) partial_.update(checkpoint_);
+  save();
+  if (partial_.write) partial_.write(occasion);
+}
+
+void Job::wind_up_stopped() {
+  log_.hide_bar();
+  if (!has_begun_ || run().progress.finished) return;
+  save_unfinished(Occasion::stop);
+  const char* signal = parallel::stop_signal();
+  const bool late = deadline_ && seconds_since(began_) >= deadline_->seconds;
+  const std::string cause = signal != nullptr ? fmt::format("on {}", signal)
+                            : late            ? deadline_->cause
+                                              : "on a signal to another rank";
+  info(fmt::format("stopped {}; every finished task is saved", cause));
+}
+
+void Job::wind_up_failed(const std::string& error) {
+  log_.error(error);
+  if (checkpoint_.ledger.recorded() == saved_ || run().progress.finished) return;
+  try {
+    save();
+  } catch (const std::exception& second) {
+    log_.error(second.what());  // The first error is the one to report, and the last good checkpoint stands.
+  }
+}
+
+}  // namespace tdtfit::fit

@@ -1,0 +1,86 @@
+#include "fit/job_log.hpp"
+
+#include <spdlog/sinks/basic_file_sink.h>
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <string_view>
+
+#include "parallel/launch.hpp"
+
+namespace tdtfit::fit {
+namespace {
+
+constexpr const char* erase_line = "\r\033[K";
+
+bool on_terminal() {
+  const char* kind = std::getenv("TERM");
+  if (kind != nullptr && std::string_view(kind) == "dumb") return false;
+  return ::isatty(STDERR_FILENO) != 0 || parallel::launcher_has_terminal();
+}
+
+}  // namespace
+
+JobLog::JobLog(Voice voice) : voice_(voice), terminal_(voice == Voice::all && on_terminal()) {
+  reporting_.due();  // The first report comes after a full period.
+}
+
+void JobLog::open(const store::RunFolder& folder) {
+  lock_ = &folder.lock();
+  file_ = std::make_shared<spdlog::logger>(
+      "run", std::make_shared<spdlog::sinks::basic_file_sink_st>((folder.path() / "run.log").string()));
+  file_->set_pattern("%Y-%m-%d %H:%M:%S.%e %l: %v");
+  file_->flush_on(spdlog::level::info);
+  file_->set_error_handler([](const std::string&) {});  // The next checkpoint reports a full disk, and better.
+}
+
+void JobLog::info(const std::string& message) {
+  detail(message);
+  hide_bar();
+  if (voice_ == Voice::all) spdlog::info(message);
+}
+
+void JobLog::warn(const std::string& message) {
+  if (may_write()) file_->warn(message);
+  hide_bar();
+  if (voice_ != Voice::silent) spdlog::warn(message);
+}
+
+void JobLog::detail(const std::string& message) {
+  if (may_write()) file_->info(message);
+}
+
+void JobLog::error(const std::string& message) {
+  if (may_write()) file_->error(message);
+  hide_bar();
+}
+
+void JobLog::show(const Pace& pace, bool new_stage) {
+  if (pace.done() == pace.tasks() && new_stage) return;
+  if (new_stage || reporting_.due()) {
+    // The bar, or else the first stage of each step, is enough to watch. run.log has them all.
+    const std::string step = pace.stage().substr(0, pace.stage().find('/'));
+    const bool notable = !terminal_ && (std::exchange(step_, step) != step || !new_stage);
+    const std::string line = pace.stage() + ": " + pace.describe();
+    notable ? info(line) : detail(line);
+  }
+  if (terminal_ && pace.tasks() > 0 && drawing_.due()) draw_bar(pace);
+}
+
+void JobLog::draw_bar(const Pace& pace) {
+  constexpr std::size_t width = 20;
+  constexpr std::size_t columns = 79;
+  std::string bar(width * pace.done() / pace.tasks(), '#');
+  bar.resize(width, '-');
+  const std::string line = "[" + bar + "] " + pace.stage() + ": " + pace.describe();
+  std::fputs((erase_line + line.substr(0, columns)).c_str(), stderr);
+  bar_visible_ = true;
+}
+
+void JobLog::hide_bar() {
+  if (std::exchange(bar_visible_, false)) std::fputs(erase_line, stderr);
+}
+
+}  // namespace tdtfit::fit

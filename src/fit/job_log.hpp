@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "fit/pace.hpp"
+#include "store/run_folder.hpp"
+
+namespace spdlog {
+class logger;
+}
+
+namespace tdtfit::fit {
+
+/// What a job says on standard error.
+enum class Voice { silent, warnings, all };
+
+/// The lines of run.log, their echo on standard error, and the progress bar on a terminal.
+class JobLog {
+ public:
+  explicit JobLog(Voice voice);
+
+  /// Appends to the folder's run.log from now on, for as long as the job holds the lock.
+  void open(const store::RunFolder& folder);
+
+  void info(const std::string& message);
+  void warn(const std::string& message);
+  /// These two go to run.log alone. An error is printed by whoever catches it.
+  void detail(const std::string& message);
+  void error(const std::string& message);
+
+  /// Call it often. It draws the bar, and logs each new step and now and then the progress.
+  void show(const Pace& pace, bool new_stage);
+  void hide_bar();
+
+ private:
+  bool may_write() const { return file_ && lock_->held(); }
+  void draw_bar(const Pace& pace);
+
+  Voice voice_;
+  bool terminal_;
+  bool bar_visible_ = false;
+  std::string step_;
+  std::shared_ptr<spdlog::logger> file_;
+  const store::RunLock* lock_ = nullptr;
+  parallel::Interval drawing_{std::chrono::milliseconds(100)};
+  parallel::Interval reporting_{std::chrono::seconds(60)};
+};
+
+}  // namespace tdtfit::fit

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <array>
+
+#include "fit/job.hpp"
+
+namespace tdtfit::fit {
+
+/// The files that a fit writes beside its checkpoints and its log.
+inline constexpr std::array<const char*, 3> output_names = {"result.json", "fit.csv", "report.html"};
+
+/// Before the first start has finished, this has no tests or parameters and its cost is NaN.
+Result result_of(const Run& run);
+
+/// Writes all the files, from the job's run.
+void write_outputs(Job& job);
+
+/// Keeps the best fit so far in the checkpoint and in result.json, and writes the other files at a stop.
+PartialResults partial_results(Job& job);
+
+}  // namespace tdtfit::fit

@@ -1,0 +1,43 @@
+#include "fit/pace.hpp"
+
+#include <fmt/core.h>
+
+namespace tdtfit::fit {
+
+bool Pace::update(const parallel::Ledger& ledger) {
+  const bool another = ledger.opened() != opened_;
+  if (another) {
+    opened_ = ledger.opened();
+    const parallel::Stage& stage = ledger.stages()[opened_ - 1];
+    stage_ = stage.name;
+    tasks_ = stage.inputs.size();
+    inherited_ = stage.finished();
+    recorded_before_ = ledger.recorded();
+    began_ = parallel::Clock::now();
+  }
+  fresh_ = ledger.recorded() - recorded_before_;
+  return another;
+}
+
+std::optional<double> Pace::seconds_left() const {
+  if (fresh_ == 0) return std::nullopt;
+  return seconds_since(began_) * static_cast<double>(tasks_ - done()) / static_cast<double>(fresh_);
+}
+
+std::string Pace::describe() const {
+  const std::optional<double> left = seconds_left();
+  return fmt::format("{} of {} tasks{}", done(), tasks_, left ? ", " + describe_seconds(*left) + " left" : "");
+}
+
+double seconds_since(parallel::Clock::time_point start) {
+  return std::chrono::duration<double>(parallel::Clock::now() - start).count();
+}
+
+std::string describe_seconds(double seconds) {
+  if (seconds < 10) return fmt::format("{:.1f} s", seconds);
+  if (seconds < 120) return fmt::format("{:.0f} s", seconds);
+  if (seconds < 7200) return fmt::format("{:.0f} min", seconds / 60);
+  return fmt::format("{:.1f} h", seconds / 3600);
+}
+
+}  // namespace tdtfit::fit

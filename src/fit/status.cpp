@@ -1,0 +1,130 @@
+#include "fit/status.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+#include <string_view>
+#include <utility>
+
+#include "fit/outputs.hpp"
+#include "fit/pace.hpp"
+#include "store/run_folder.hpp"
+
+namespace tdtfit::fit {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string_view state_of(const RunStatus& status) {
+  if (status.run.progress.finished) return "finished";
+  return status.job ? "running" : "stopped";
+}
+
+/// The first part of the stage's name. Every run begins with a search.
+std::string step_of(const Progress& progress) {
+  if (progress.finished) return "done";
+  return progress.stage.empty() ? "search" : progress.stage.substr(0, progress.stage.find('/'));
+}
+
+std::string row(std::string_view label, std::string_view text) { return fmt::format("{:<11}{}\n", label, text); }
+
+std::string state_text(const RunStatus& status) {
+  const std::string_view state = state_of(status);
+  if (state == "running") return fmt::format("running ({})", *status.job);
+  if (state == "finished") return "finished";
+  return status.comparison ? "stopped; its 'tdtfit compare' command continues it"
+                           : "stopped; 'tdtfit resume' continues it";
+}
+
+std::string progress_text(const Progress& progress) {
+  std::string text;
+  if (!progress.finished && !progress.stage.empty()) {
+    text +=
+        row("Stage", fmt::format("{}, {} of {} tasks done", progress.stage, progress.stage_done, progress.stage_tasks));
+  }
+  text += row("Tasks", fmt::format("{} done and saved in all stages", progress.saved_tasks));
+  text += row("Time spent", describe_seconds(progress.seconds));
+  if (progress.finished) return text;
+  return text + row("Time left", progress.seconds_left
+                                     ? fmt::format("about {} in this stage", describe_seconds(*progress.seconds_left))
+                                     : "not known until a task of this stage has finished");
+}
+
+std::string result_text(const Study& study, const Result& result) {
+  std::string text =
+      row("Best fit", fmt::format("cost {:.6g}, reached by {} of {} starts{}", result.cost, result.starts_at_best,
+                                  result.starts, result.complete ? "" : " so far (partial result)"));
+  for (std::size_t i = 0; i < result.tests.size(); ++i) {
+    const TestResult& test = result.tests[i];
+    if (test.model.empty()) continue;
+    text += row("", fmt::format("{}: RMS residual {:.4g} {}{}", test.name, test.rms,
+                                study.tests.at(i).experiment.kind == TestKind::torsion ? "N m" : "Pa",
+                                test.held_out ? " (held out)" : ""));
+  }
+  for (const ParameterResult& parameter : result.parameters) {
+    const ParameterInfo& info = parameter_table[parameter.parameter];
+    const bool judged = result.assessed || parameter.estimate.status == Status::fixed;
+    text += row("", fmt::format("{}{} = {:.4g}{}{} ({})", info.name, parameter.sample ? " of " + *parameter.sample : "",
+                                parameter.estimate.value, info.unit.empty() ? "" : " ", info.unit,
+                                judged ? name_of(parameter.estimate.status) : "not assessed"));
+  }
+  return text;
+}
+
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+void add_result(Json& json, const Result& result) {
+  json["starts_done"] = result.starts;
+  json["cost"] = result.cost;
+  json["tests"] = json["parameters"] = Json::array();
+  for (const TestResult& test : result.tests) json["tests"].push_back({{"name", test.name}, {"rms", test.rms}});
+  for (const ParameterResult& parameter : result.parameters) {
+    json["parameters"].push_back({{"name", parameter_table[parameter.parameter].name},
+                                  {"sample", or_null(parameter.sample)},
+                                  {"value", parameter.estimate.value},
+                                  {"status", name_of(parameter.estimate.status)}});
+  }
+}
+
+}  // namespace
+
+RunStatus read_status(const std::filesystem::path& run) {
+  // The lock comes first: a job that ends in between has then already saved its last checkpoint.
+  std::optional<std::string> job = store::RunLock::live_holder(store::folder_of(run));
+  store::Checkpoint checkpoint = store::load_checkpoint(run);
+  return {std::move(checkpoint.run), checkpoint.compared.has_value(), std::move(job)};
+}
+
+std::string status_text(const RunStatus& status) {
+  const Run& run = status.run;
+  const std::string text = row("Study", status.comparison ? "a comparison of runs" : run.study.name) +
+                           row("State", state_text(status)) + progress_text(run.progress);
+  if (status.comparison) return text;
+  return text + (run.result ? result_text(run.study, *run.result) : row("Best fit", "none yet"));
+}
+
+std::string status_json(const RunStatus& status) {
+  const Progress& progress = status.run.progress;
+  Json json = {{"format", 1},
+               {"kind", status.comparison ? "comparison" : "fit"},
+               {"state", state_of(status)},
+               {"complete", progress.finished},
+               {"job", or_null(status.job)},
+               {"stage", step_of(progress)},
+               {"stage_done", progress.stage_done},
+               {"stage_tasks", progress.stage_tasks},
+               {"tasks_done", progress.saved_tasks},
+               {"seconds", progress.seconds},
+               {"seconds_left", progress.finished ? Json(0) : or_null(progress.seconds_left)}};
+  if (!status.comparison) {
+    json["study"] = status.run.study.name;
+    json["starts"] = status.run.study.search.starts;
+    add_result(json, result_of(status.run));
+  }
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace tdtfit::fit
