@@ -7,7 +7,7 @@ set(commands
 
     submit.cpp
 
-    # simulate
+    log.cpp parameter_source.cpp simulate.cpp
 
     # inspect
 

@@ -14,7 +14,7 @@ Command status_command();
 
 Command submit_command();
 
-// simulate
+Command simulate_command();
 
 // inspect
 

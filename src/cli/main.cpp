@@ -12,7 +12,7 @@ int main(int argc, char** argv) {
 
       submit_command(),
 
-      // simulate
+      simulate_command(),
 
       // inspect
 

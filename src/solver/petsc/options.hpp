@@ -11,4 +11,7 @@ void set_petsc_options(std::vector<std::string> words);
 
 const std::vector<std::string>& petsc_options();
 
+/// The options that PETSc has not looked at so far. After a solve, they are probably misspelt.
+std::vector<std::string> unused_petsc_options();
+
 }  // namespace tdtfit::solver
