@@ -12,3 +12,9 @@ function(tdtfit_benchmark name)
   set_target_properties(${name}_benchmark PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
   add_dependencies(benchmarks ${name}_benchmark)
 endfunction()
+
+find_path(SUNDIALS_INCLUDE_DIR ida/ida.h REQUIRED)
+find_library(SUNDIALS_IDA_LIBRARY sundials_ida REQUIRED)
+tdtfit_benchmark(solver SOURCES ida_peer.cpp solver_benchmark.cpp
+                 LIBRARIES tdtfit_solver benchmark::benchmark hwy::hwy ${SUNDIALS_IDA_LIBRARY})
+target_include_directories(solver_benchmark SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})

@@ -84,7 +84,9 @@ void Stepper::walk_leg(const model::Leg& leg) {
   check(TSSetTime(ts_, 0));
   check(TSSetStepNumber(ts_, 0));
   check(TSSetMaxTime(ts_, leg.length));
-  check(TSSetTimeStep(ts_, std::min(control_.first_step(Reading(state_)), leg.length / 8)));
+  PetscReal first_step = std::min(control_.first_step(Reading(state_)), leg.length / 8);
+  check(PetscOptionsGetReal(nullptr, nullptr, "-ts_dt", &first_step, nullptr));
+  check(TSSetTimeStep(ts_, first_step));
   check(TSSolve(ts_, state_));
 
   TSConvergedReason reason = TS_CONVERGED_ITERATING;

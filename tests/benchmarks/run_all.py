@@ -1,0 +1,142 @@
+"""Runs every benchmark, and prints one table of figures against their targets. scripts/benchmark.sh calls it.
+
+A benchmark is a program BUILD/benchmarks/NAME_benchmark, or a script NAME_benchmark.py beside this one, that prints
+lines of `what<TAB>value<TAB>target`. Those that are measured in IDA solves, or need a launcher, are here.
+"""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parent
+SOURCE = HERE.parents[1]
+DEMO = SOURCE / "experiments/demo.toml"
+LONG_SEARCH_SECONDS = 12
+
+
+class Figure(NamedTuple):
+    what: str
+    value: float
+    target: str = ""
+
+    def missed(self) -> bool:
+        if not self.target:
+            return False
+        relation, limit = self.target.split()
+        bound = float(limit)
+        return not {">=": self.value >= bound, "<=": self.value <= bound, "<": self.value < bound}[relation]
+
+    def row(self) -> str:
+        value = f"{self.value:.0f}" if 1000 <= self.value < 1e9 else f"{self.value:.3g}"
+        verdict = "" if not self.target else "MISSED" if self.missed() else "met"
+        return f"| {self.what:<78} | {value:>8} | {self.target:<9} | {verdict:<6} |"
+
+
+def figures_of(*command: Path | str) -> Iterator[Figure]:
+    for line in subprocess.check_output(command, text=True).splitlines():
+        what, value, *target = line.split("\t")
+        yield Figure(what, float(value), *target)
+
+
+def octave(ida: float) -> Iterator[Figure]:
+    command = ["octave-cli", "--no-init-file", "--no-history", f"{HERE}/octave_peer.m", f"{SOURCE}/tests/reference/bar.csv"]
+    # Set-ups that are too loose fail, and say so.
+    seconds, error = map(float, subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+    yield Figure("Octave ode15i: error / peak", error, "<= 2e-5")
+    yield Figure("Octave ode15i: time in IDA solves", seconds / ida)
+
+
+def fit(build: Path, ranks: int, *options: str) -> tuple[float, float]:
+    """The wall time of a whole fit of the demo, launcher included, and the most memory in MB that a process took."""
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)]
+    # One machine needs no network, and Open MPI would spend 0.2 s looking for one.
+    environment = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", **os.environ}
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*launcher, f"{build}/tdtfit", "fit", str(DEMO), "-o", f"{folder}/run", *options]
+        start = time.perf_counter()
+        process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return seconds, usage.ru_maxrss * 1024 / 1e6
+
+
+def demo(build: Path, ida: float) -> Iterator[Figure]:
+    seconds, memory = zip(*(fit(build, 2) for _ in range(3)))
+    yield Figure("The demo's whole fit on two ranks: seconds", min(seconds))
+    yield Figure("The demo's whole fit on two ranks: time in IDA solves", min(seconds) / ida, "<= 10")
+    yield Figure("The demo: memory of the largest rank, MB", max(memory), "< 100")
+
+
+def scaling(build: Path) -> Iterator[Figure]:
+    def search(ranks: int, starts: int) -> float:
+        return fit(build, ranks, "--starts", str(starts), "--no-intervals")[0]
+
+    starts = round(LONG_SEARCH_SECONDS * 64 / (search(1, 96) - search(1, 32)))
+    one, two = search(1, starts), search(2, starts)
+    yield Figure("A long search: milliseconds for one start", 1000 * one / starts)
+    yield Figure(f"A long search ({starts} starts): times quicker on two ranks than on one", one / two, ">= 1.85")
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), platform.machine())
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark.sh", description="Measure speed and memory against targets.")
+    parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="only these benchmarks, besides `solver`, which gives the unit")
+    arguments = parser.parse_args()
+    build = arguments.build.resolve()
+    figures: list[Figure] = []
+
+    def ida() -> float:
+        return next(figure.value for figure in figures if figure.what == "IDA: seconds")
+
+    benchmarks: dict[str, Callable[[], Iterator[Figure]]] = {
+        "solver": partial(figures_of, build / "benchmarks/solver_benchmark"),
+        "octave": lambda: octave(ida()),
+        "demo": lambda: demo(build, ida()),
+        "scaling": partial(scaling, build),
+    }
+    for program in sorted(build.glob("benchmarks/*_benchmark")):
+        benchmarks.setdefault(program.name.removesuffix("_benchmark"), partial(figures_of, program))
+    for script in sorted(HERE.glob("*_benchmark.py")):
+        benchmarks[script.stem.removesuffix("_benchmark")] = partial(figures_of, sys.executable, script, build)
+    if unknown := set(arguments.names) - set(benchmarks):
+        parser.error(f"there is no benchmark {', '.join(sorted(unknown))}; choose from {', '.join(benchmarks)}")
+
+    print(f"{processor()}, {len(os.sched_getaffinity(0))} cores, load {os.getloadavg()[0]:.1f} at the start\n")
+    print(f"| {'What':<78} | {'Measured':>8} | {'Target':<9} | {'':<6} |\n|{'-' * 80}|{'-' * 9}:|{'-' * 11}|{'-' * 8}|")
+    failed = []
+    for name, measure in benchmarks.items():
+        if arguments.names and name not in ["solver", *arguments.names]:
+            continue
+        try:
+            for figure in measure():
+                figures.append(figure)
+                print(figure.row(), flush=True)
+        except (OSError, subprocess.CalledProcessError) as error:
+            print(f"error: the benchmark '{name}' did not run: {error}", file=sys.stderr)
+            failed.append(name)
+            if name == "solver":
+                break
+    targets = [figure for figure in figures if figure.target]
+    print(f"\n{sum(not figure.missed() for figure in targets)} of {len(targets)} targets met.")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
