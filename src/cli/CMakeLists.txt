@@ -11,9 +11,9 @@ set(commands
 
     # inspect
 
-    # report
+    report.cpp
 
-    # compare
+    compare.cpp
 
     # suggest
 )

@@ -18,9 +18,9 @@ Command simulate_command();
 
 // inspect
 
-// report
+Command report_command();
 
-// compare
+Command compare_command();
 
 // suggest
 

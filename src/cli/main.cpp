@@ -16,9 +16,9 @@ int main(int argc, char** argv) {
 
       // inspect
 
-      // report
+      report_command(),
 
-      // compare
+      compare_command(),
 
       // suggest
   };

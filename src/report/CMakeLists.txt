@@ -3,21 +3,18 @@ find_file(CHART_JS chart.min.js PATH_SUFFIXES share/javascript/chart.js share/ch
           PATHS ${CMAKE_PREFIX_PATH} ENV CMAKE_PREFIX_PATH ${CMAKE_SYSTEM_PREFIX_PATH} NO_DEFAULT_PATH
           DOC "chart.min.js of Chart.js 3, which the reports embed" REQUIRED)
 
+tdtfit_module(report
+  SOURCES chart.cpp comparison_files.cpp comparison_page.cpp comparison_tables.cpp fit_charts.cpp
+          fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp numbers.cpp table.cpp view.cpp
+  PRIVATE tdtfit_input tdtfit_analysis nlohmann_json::nlohmann_json)
+target_include_directories(tdtfit_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
+
 # The pages work offline and the program is one file, so their parts are compiled in.
 set(assets comparison.html figure.html fit.html page.css page.html page.js panel.html table.html)
 list(TRANSFORM assets PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/assets/)
-list(APPEND assets ${CHART_JS})
-add_custom_command(
-  OUTPUT assets.inc
-  COMMAND ${CMAKE_COMMAND} "-DFILES=${assets}" -DOUTPUT=assets.inc -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
-  DEPENDS ${assets} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
-  VERBATIM)
+tdtfit_embed(tdtfit_report assets.inc ${assets} ${CHART_JS})
 
-tdtfit_module(report
-  SOURCES assets.inc chart.cpp fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp numbers.cpp
-          table.cpp view.cpp
-  PRIVATE tdtfit_input tdtfit_problem)
-target_include_directories(tdtfit_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR} ${CMAKE_CURRENT_BINARY_DIR})
 # Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
 target_compile_options(tdtfit_report PRIVATE -Og)
 set_source_files_properties(view.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+set_source_files_properties(comparison_page.cpp PROPERTIES COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "analysis/compare.hpp"
+#include "report/numbers.hpp"
+#include "report/table.hpp"
+
+// What the page and the terminal summary of a comparison have in common.
+
+namespace tdtfit::report {
+
+/// What the comparison found, in a few sentences.
+std::string conclusion_of(const analysis::Comparison& comparison);
+
+/// Such as "different initial state".
+std::string_view in_words(analysis::Verdict verdict);
+
+std::size_t count_pairs(const analysis::Comparison& comparison, analysis::Verdict verdict);
+
+/// The verdict and the p-values of each pair.
+Table pair_table(const analysis::Comparison& comparison);
+
+std::string title_of(const analysis::ComparedQuantity& quantity);
+Unit unit_of(const analysis::ComparedQuantity& quantity);
+
+/// The run, and the test or sample if the run has several entries.
+std::string label_of(const analysis::Comparison& comparison, const analysis::ComparedQuantity& quantity,
+                     std::size_t entry);
+
+/// The size of each difference between determined values.
+Table difference_table(const analysis::Comparison& comparison);
+
+}  // namespace tdtfit::report

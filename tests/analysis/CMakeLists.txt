@@ -1,0 +1,4 @@
+tdtfit_test(compare SOURCES compare_test.cpp LIBRARIES tdtfit_analysis)
+
+add_executable(compare_study EXCLUDE_FROM_ALL compare_study.cpp)
+target_link_libraries(compare_study PRIVATE tdtfit_test_support tdtfit_analysis)
