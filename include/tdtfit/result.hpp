@@ -68,13 +68,14 @@ struct ParameterResult {
   bool operator==(const ParameterResult&) const = default;
 };
 
-/// A property of the material at a test's temperature and first rate, in Pa: shear stress against plastic shear
-/// strain for a torsion test, and true stress against true plastic strain for a uniaxial one.
+/// A property of the material at a test's temperature, in Pa. Stress and strain are shear for a torsion test, and true
+/// stress and strain for a uniaxial one. docs/uncertainty.md defines each.
 struct DerivedResult {
   std::string name;  ///< yield_stress, hardening_slope, flow_stress or saturation_stress.
   std::string test;
-  std::optional<double> strain;  ///< Of a flow_stress.
+  std::optional<double> strain;  ///< The total strain of a flow_stress.
   Estimate estimate;
+  double strain_rate = 0;  ///< At which it holds: the test's first, in torsion at 3/4 of a solid bar's radius.
   bool operator==(const DerivedResult&) const = default;
 };
 

@@ -49,14 +49,15 @@ bool is_fixed(const Quantity& quantity, const problem::FitProblem& problem, cons
 void add_derived(Result& result, const problem::FitProblem& problem, const Eigen::VectorXd& x,
                  const std::vector<DerivedQuantity>& derived, const Profiles& profiles) {
   for (std::size_t i = 0; i < derived.size(); ++i) {
-    const auto& [name, strain, quantity, ceiling] = derived[i];
+    const auto& [name, strain, strain_rate, quantity, ceiling] = derived[i];
     Estimate estimate = profiles.derived[i].estimate();
     if (is_fixed(quantity, problem, x)) {
       estimate = {.value = estimate.value, .status = Status::fixed};
     } else if (ceiling && (estimate.status != Status::determined || *estimate.upper > *ceiling)) {
       continue;
     }
-    result.derived.push_back({std::string(name), result.tests[quantity.test].name, strain, std::move(estimate)});
+    result.derived.push_back(
+        {std::string(name), result.tests[quantity.test].name, strain, std::move(estimate), strain_rate});
   }
 }
 

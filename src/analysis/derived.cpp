@@ -18,16 +18,27 @@ constexpr std::array round_strains = {5.0, 2.0, 1.0, 0.5, 0.2, 0.1, 0.05, 0.02, 
 /// The data reach saturation if it is within this fraction of the flow stress at their end.
 constexpr double saturation_gap = 0.1;
 
+/// The mean r/R, weighted as in the torque: 3/4 for a solid bar. A curve determines the stress at the strain rate of
+/// this radius, whereas the stress at the surface's rate would depend on the rate sensitivity, which one curve does not
+/// show.
+double effective_radius(const Experiment& experiment) {
+  if (experiment.kind == TestKind::uniaxial) return 1;
+  const double bore = experiment.inner_radius / experiment.radius;
+  return 0.75 * (1 - std::pow(bore, 4)) / (1 - std::pow(bore, 3));
+}
+
 /// The material point that stands for a test.
 class MaterialPoint {
  public:
   explicit MaterialPoint(const Experiment& experiment)
       : experiment_(experiment),
         von_mises_(experiment.kind == TestKind::uniaxial ? std::numbers::sqrt3 : 1),
-        rate_(model::strain_per_load(experiment) * experiment.program.front().rate) {}
+        rate_(effective_radius(experiment) * model::strain_per_load(experiment) * experiment.program.front().rate) {}
 
   /// Stress over strain before yield.
   double modulus() const { return von_mises_ * von_mises_ * experiment_.shear_modulus; }
+  double strain_rate() const { return rate_ / von_mises_; }
+  /// The largest in the specimen.
   double strain_at(double load) const { return std::abs(load) * model::strain_per_load(experiment_) / von_mises_; }
 
   /// In steady flow at the density ρ,  τ = μ s √ρ ν.
@@ -137,8 +148,10 @@ std::vector<DerivedQuantity> derived_quantities(problem::FitProblem& problem, co
     for (DerivedQuantity& derived : quantities_of(problem, test, best)) {
       const std::optional<Reading> reading = derived.quantity.read(best);
       if (!reading) continue;
+      derived.strain_rate = MaterialPoint(problem.study().tests[test].experiment).strain_rate();
       Quantity& quantity = derived.quantity;
       quantity.span = std::numbers::ln10;
+      quantity.tight = 0.02;
       quantity.min = reading->coordinate - quantity.span;
       quantity.max = reading->coordinate + quantity.span;
       all.push_back(std::move(derived));

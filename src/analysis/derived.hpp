@@ -16,10 +16,11 @@ inline constexpr std::string_view flow_stress = "flow_stress";
 inline constexpr std::string_view saturation_stress = "saturation_stress";
 
 /// A property of one material point, without back stress, under steady loading at a test's temperature and first rate:
-/// in shear at the surface of a torsion specimen, or in tension for a uniaxial test.
+/// in shear for a torsion test, and in tension for a uniaxial one.
 struct DerivedQuantity {
   std::string_view name;
   std::optional<double> strain;
+  double strain_rate = 0;
   Quantity quantity;
   std::optional<double> ceiling;  ///< The data reach the quantity only if its interval ends below this.
 };

@@ -140,6 +140,7 @@ Fit Landscape::pin(const Quantity& quantity, const Fit& from, double target, dou
 }
 
 Fit Landscape::relax(Fit fit) const {
+  if (fit.bounds == Bounds::relaxed) return fit;
   const auto growth = [&](int i) { return relaxed_.variables()[i].log_range() / own_.variables()[i].log_range(); };
   for (int i = 0; i < own_.dimension(); ++i) {
     if (!is_trusted(i)) fit.x[i] = relaxed_.variables()[i].place_of(own_.variables()[i].value_at(fit.x[i]));
@@ -154,22 +155,26 @@ Fit Landscape::relax(Fit fit) const {
 }
 
 double Landscape::unbounded_half_width(const Quantity& quantity, const Fit& fit) const {
-  constexpr double reach = 5;  // widths of the relaxed box: far more than a profile can travel
-  Evaluation evaluation = (fit.bounds == Bounds::own ? relax(fit) : fit).evaluation;
+  Evaluation evaluation = relax(fit).evaluation;
   for (search::ResidualBlock& block : evaluation.blocks) {
     for (int column = 0; column < block.jacobian.cols(); ++column) {
       if (is_trusted(block.variables[column])) block.jacobian.col(column).setZero();
     }
   }
-  const Linearisation linearisation(std::move(evaluation), own_.dimension(), optimum_.noise, reach);
-  return linearisation.spread(gradient_in_box(relaxed_, quantity.test, fit.reading.slopes)).half_width();
+  return linear_half_width(quantity, fit.reading, std::move(evaluation));
 }
 
-bool Landscape::leans_on_trust(const Fit& fit) const {
-  for (int i = 0; i < own_.dimension(); ++i) {
-    if (is_trusted(i) && !own_.variables()[i].inert && fit.x[i] >= 1) return true;
-  }
-  return false;
+bool Landscape::leans_on_trust(const Quantity& quantity, const Fit& fit) const {
+  bool on_bound = false;
+  for (int i = 0; i < own_.dimension(); ++i) on_bound = on_bound || (is_trusted(i) && fit.x[i] >= 1);
+  return on_bound &&
+         linear_half_width(quantity, fit.reading, relax(fit).evaluation) > 1.5 * unbounded_half_width(quantity, fit);
+}
+
+double Landscape::linear_half_width(const Quantity& quantity, const Reading& reading, Evaluation relaxed) const {
+  constexpr double reach = 5;  // widths of the relaxed box: far more than a profile can travel
+  const Linearisation linearisation(std::move(relaxed), own_.dimension(), optimum_.noise, reach);
+  return linearisation.spread(gradient_in_box(relaxed_, quantity.test, reading.slopes)).half_width();
 }
 
 bool Landscape::is_trusted(int variable) const {

@@ -67,10 +67,11 @@ class Landscape {
   /// parts.
   double unbounded_half_width(const Quantity& quantity, const Fit& fit) const;
 
-  /// Whether a trusted parameter is on its upper bound.
-  bool leans_on_trust(const Fit& fit) const;
+  /// Whether a trusted parameter is on its upper bound, and the interval would be much wider without that.
+  bool leans_on_trust(const Quantity& quantity, const Fit& fit) const;
 
  private:
+  double linear_half_width(const Quantity& quantity, const Reading& reading, search::Evaluation relaxed) const;
   bool is_trusted(int variable) const;
 
   problem::FitProblem& own_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <optional>
 #include <utility>
 
@@ -15,6 +16,9 @@ constexpr int max_challenges = 2;
 
 /// The longest step, as a fraction of the quantity's span.
 constexpr double longest_step = 0.15;
+
+/// A limit that is only bracketed is placed to this fraction of its distance from the optimum.
+constexpr double limit_precision = 0.02;
 
 /// A limit counts only if the profile goes on to this rise, where the confidence is 99.8 %. A flat profile reaches 1
 /// by chance in one fit of twenty.
@@ -59,35 +63,42 @@ class Walk {
   double distance(const Fit& fit) const { return direction_ * (fit.reading.coordinate - origin_); }
   bool at_own_bound(const Fit& fit) const { return distance(fit) >= end_ - 1e-9; }
 
-  /// Moves `inside_` to where the rise is about 1 and sets `limit_`, or says why there is no such place.
+  double advance(const Fit& from, const Fit& to) const { return distance(to) - distance(from); }
+
+  /// The half-width of a parabola that is as steep as the profile between two fits.
+  double scale(const Fit& from, const Fit& to) const {
+    const double climb = height(to) - height(from);
+    return climb > 0 ? advance(from, to) / climb : std::numeric_limits<double>::infinity();
+  }
+
+  /// Steps outward until the rise is about 1 and sets `limit_`, or says why there is no such place.
   std::optional<End> reach_threshold() {
     std::optional<Fit> outside;
-    while (!at_own_bound(inside_)) {
-      const double from = distance(inside_);
-      if (outside) step_ = std::clamp(fraction_to_threshold(*outside), 0.15, 0.9) * (distance(*outside) - from);
-      const double step = std::min(step_, end_ - from + 0.05 * step_);
+    for (int narrowings = 0; !at_own_bound(inside_); narrowings = outside ? narrowings + 1 : 0) {
+      if (outside) {
+        const double gap = advance(inside_, *outside);
+        if (gap < limit_precision * std::abs(distance(*outside))) return arrive(distance(*outside), 10 * gap);
+        // Interpolation is quick on a smooth profile, and halving is sure on one that jumps between valleys.
+        const double interpolated = (1 - height(inside_)) * scale(inside_, *outside);
+        step_ = narrowings <= 2 ? std::clamp(interpolated, 0.15 * gap, 0.9 * gap) : 0.5 * gap;
+      }
+      const double step = std::min(step_, end_ - distance(inside_) + 0.05 * step_);
       Fit next = probe(inside_, step);
-      const double advance = distance(next) - from;
-      if (probes_ > max_probes || (advance < 0.02 * step && next.rise < 1)) return End::lost;
+      if (probes_ > max_probes || (advance(inside_, next) < 0.02 * step && next.rise < 1)) return End::lost;
       if (next.bounds != inside_.bounds) {
         inside_ = landscape_.relax(std::move(inside_));
         outside.reset();
       }
 
-      const double climb = height(next) - height(inside_);
-      const double remaining = climb > 0 ? advance * (1 - height(next)) / climb : quantity_.span;
-      if (std::abs(height(next) - 1) < 0.06 && std::abs(remaining) < 0.15 * advance && next.converged) {
-        limit_ = distance(next) + remaining;
-        step_ = std::max(0.8 * advance / climb, 1e-3 * advance);
+      const double local_scale = scale(inside_, next);
+      const double remaining = (1 - height(next)) * local_scale;
+      if (std::abs(height(next) - 1) < 0.06 && std::abs(remaining) < 0.15 * step && next.converged) {
         inside_ = std::move(next);
-        return limit_ < end_ ? std::nullopt : std::optional(End::own_bound);
+        return arrive(distance(inside_) + remaining, 0.8 * local_scale);
       }
-      if (next.rise > 1) {
-        if (advance < 1e-4 * std::abs(from)) return End::propped;  // a cliff, which no curve of data can make
+      if (next.rise >= 1) {
         outside = std::move(next);
       } else {
-        // The fit outside may have been in a poor valley. It is tried again when the walk gets near it.
-        if (outside && advance > 0.6 * (distance(*outside) - from) && height(next) < 0.8) outside.reset();
         step_ = std::min({remaining, 3 * step, longest_step * quantity_.span});
         inside_ = std::move(next);
       }
@@ -95,50 +106,59 @@ class Walk {
     return End::own_bound;
   }
 
-  double fraction_to_threshold(const Fit& outside) const {
-    return (1 - height(inside_)) / (height(outside) - height(inside_));
+  std::optional<End> arrive(double limit, double next_step) {
+    limit_ = limit;
+    step_ = std::max(next_step, 0.1 * std::abs(limit));
+    return limit < end_ ? std::nullopt : std::optional(End::own_bound);
   }
 
   /// Decides whether the data set the limit. Empty if the profile falls below the threshold again, so the walk goes on.
   std::optional<End> confirm() {
-    if (!held_by_data(inside_)) return End::propped;
+    const double unbounded = landscape_.unbounded_half_width(quantity_, inside_);
+    if (is_propped(unbounded, limit_)) return End::propped;
     Fit far = inside_;
-    for (int attempt = 0; attempt < 6; ++attempt) {
+    for (int attempt = 0; attempt < 6; ++attempt, step_ *= 1.5) {
       far = probe(far, std::min(step_, 2 * longest_step * quantity_.span));
       if (far.rise < 1 && distance(far) > limit_) {
         inside_ = std::move(far);
         return std::nullopt;
       }
-      if (far.rise >= convincing_rise && far.converged) {
-        if (!held_by_data(far)) break;
-        return landscape_.leans_on_trust(inside_) ? End::closed_on_trust : End::closed;
-      }
-      step_ *= 1.5;
+      if (far.rise < convincing_rise || !far.converged) continue;
+      const double steepness = 1.5 * scale(inside_, far);
+      if (is_propped(unbounded, steepness)) return End::propped;
+      if (is_propped(landscape_.unbounded_half_width(quantity_, far), steepness)) break;
+      return landscape_.leans_on_trust(quantity_, inside_) ? End::closed_on_trust : End::closed;
     }
     return End::levels_off;
   }
 
   /// However far bounds are relaxed, a flat valley ends at one of them, or where the model has no solution, and the
-  /// cost rises there too. But the valley is still flat there: without the obstacle, the interval would be far wider.
-  bool held_by_data(const Fit& fit) const {
-    return landscape_.unbounded_half_width(quantity_, fit) < std::max(2 * distance(fit), 0.1 * quantity_.span);
+  /// cost rises there too. But the valley is still flat there: the profile is far steeper than the data can make it.
+  bool is_propped(double unbounded_half_width, double profile_scale) const {
+    return unbounded_half_width > std::max(2 * profile_scale, 0.05 * quantity_.span);
   }
 
-  /// The profile one step on. Where a bound may be what raises the cost or stops the step, the bounds are relaxed.
+  /// Whether a bound, and not the data, may be what stopped this step or raised its cost.
+  bool is_hindered(const Fit& from, const Fit& to, double step) const {
+    if (!to.touches_bound()) return false;
+    if (advance(from, to) < 0.3 * step && to.rise < convincing_rise) return to.rise > 0.8 || !at_own_bound(to);
+    if (to.rise < 0.8) return false;
+    const double profile_scale = std::min(scale(from, to), distance(to) / height(to));
+    return landscape_.unbounded_half_width(quantity_, to) > std::max(1.25 * profile_scale, quantity_.tight);
+  }
+
+  /// The profile one step on. Once a bound hinders the walk, it goes on within the relaxed bounds.
   Fit probe(const Fit& from, double step) {
     ++probes_;
     const double target = from.reading.coordinate + direction_ * step;
     Fit fit = landscape_.pin(quantity_, from, target, step);
     if (fit.bounds == Bounds::own) {
       remember(fit);
-      const bool stalled = distance(fit) - distance(from) < 0.3 * step && !at_own_bound(fit);
-      if (fit.touches_bound() && (height(fit) > 0.9 || stalled)) {
-        fit = landscape_.pin(quantity_, landscape_.relax(std::move(fit)), target, step);
-      }
+      if (is_hindered(from, fit, step)) fit = landscape_.pin(quantity_, landscape_.relax(std::move(fit)), target, step);
     }
-    // An earlier fit that is farther out, yet was reached from farther away, is superseded if it is no better.
+    // A fit that the data allow supersedes those before it that they did not: they were in a poorer valley.
     std::erase_if(side_.points, [&](const Side::Point& point) {
-      return std::abs(point.coordinate - fit.reading.coordinate) < 0.05 * step && point.rise >= fit.rise;
+      return fit.rise < 1 && point.rise > 1 && direction_ * (fit.reading.coordinate - point.coordinate) > 0;
     });
     side_.points.push_back({fit.reading.coordinate, fit.rise});
     return fit;
@@ -164,7 +184,6 @@ class Walk {
 /// The side that reaches farther, with the points of the other that lead up to it.
 Side wider(Side first, Side second, int direction) {
   const search::Minimum best = first.best.cost <= second.best.cost ? first.best : second.best;
-  // A walk that lost its way before the limit has shown nothing.
   if (direction * (second.limit - first.limit) > 0) {
     const auto outward = [&](const Side::Point& point) { return direction * point.coordinate; };
     const double begins = outward(std::ranges::min(second.points, {}, outward));

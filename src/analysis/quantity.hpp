@@ -23,7 +23,8 @@ struct Quantity {
   std::size_t test = 0;
   std::function<std::optional<Reading>(const Parameters&)> read;  ///< Empty where the model has no solution.
   double linear_below = 0;
-  double span = 0;  ///< A change of coordinate that would count as knowing nothing.
+  double span = 0;   ///< A change of coordinate that would count as knowing nothing.
+  double tight = 0;  ///< If the data alone would confine the coordinate this closely, bounds need not be relaxed.
   double min = -std::numeric_limits<double>::infinity();  ///< The bounds of the coordinate.
   double max = std::numeric_limits<double>::infinity();
 

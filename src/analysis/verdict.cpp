@@ -83,9 +83,7 @@ void warn_of_noise(Result& result, const problem::FitProblem& problem, const Noi
     const Test& test = problem.study().tests[problem.fitted_tests()[block]];
     const double excess = test.noise ? result.tests[problem.fitted_tests()[block]].rms / *test.noise : 1;
     const BlockNoise::Basis basis = noise[block].basis;
-    if (noise[block].estimate.systematic) {
-      systematic.push_back(fmt::format("{} (neighbours correlate at {:.2f})", test.name, noise[block].correlation));
-    }
+    if (noise[block].estimate.systematic) systematic.push_back(test.name);
     if (basis == BlockNoise::Basis::residuals && excess > 1.5) {
       understated.push_back(fmt::format("{} ({:.3g} times)", test.name, excess));
     }
@@ -94,7 +92,8 @@ void warn_of_noise(Result& result, const problem::FitProblem& problem, const Noi
     if (basis == BlockNoise::Basis::nothing) too_short.push_back(test.name);
   }
   add_sentence(result.warnings,
-               "The misfit is systematic in {}: the model misses a feature of the data, or the errors drift. The "
+               "The misfit is systematic in {}: the residuals run in long waves, so the model misses a feature of the "
+               "data or the errors drift. The "
                "intervals are widened for it, but they hold only as far as the model does.",
                systematic);
   add_sentence(result.warnings, "The residuals exceed the stated noise in {}. The intervals follow the residuals.",
@@ -128,7 +127,7 @@ std::string conclusion_of(const Result& result) {
 void add_warnings(Result& result, const problem::FitProblem& problem, const NoiseModel& noise, bool unsettled) {
   warn_of_noise(result, problem, noise);
   const auto dips = [](const ParameterResult& row) {
-    return std::ranges::any_of(row.profile, [](const ProfilePoint& point) { return point.rise < -1; });
+    return std::ranges::any_of(row.profile, [](const ProfilePoint& point) { return point.rise < -2.5; });
   };
   if (unsettled) {
     result.warnings.emplace_back(

@@ -57,6 +57,7 @@ void fields(auto& visit, Is<DerivedResult> auto& derived) {
   visit.answer("name", derived.name);
   visit.answer("test", derived.test);
   visit.answer_if_any("strain", derived.strain);
+  visit.answer("strain_rate", derived.strain_rate);
   fields(visit, derived.estimate);
 }
 

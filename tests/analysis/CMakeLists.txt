@@ -2,3 +2,7 @@ tdtfit_test(compare SOURCES compare_test.cpp LIBRARIES tdtfit_analysis)
 
 add_executable(compare_study EXCLUDE_FROM_ALL compare_study.cpp)
 target_link_libraries(compare_study PRIVATE tdtfit_test_support tdtfit_analysis)
+
+# Too long for the tests, and built only on request.
+add_executable(coverage_study EXCLUDE_FROM_ALL coverage_study.cpp)
+target_link_libraries(coverage_study PRIVATE tdtfit_test_support tdtfit_analysis)
