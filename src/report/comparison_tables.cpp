@@ -92,7 +92,8 @@ Table pair_table(const Comparison& comparison) {
 }
 
 std::string title_of(const ComparedQuantity& quantity) {
-  return find_parameter(quantity.name) ? quantity.name : title_of(DerivedResult{.name = quantity.name, .strain = quantity.strain});
+  return find_parameter(quantity.name) ? quantity.name
+                                       : title_of(DerivedResult{.name = quantity.name, .strain = quantity.strain});
 }
 
 Unit unit_of(const ComparedQuantity& quantity) {

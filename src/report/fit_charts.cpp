@@ -134,7 +134,7 @@ Chart residual_chart(const Test& test, const TestResult& fitted) {
   const TestAxes axes = axes_of(test);
   const bool travelled = reverses(test.experiment);
   const Unit unit = prefixed_unit(test.experiment.kind == TestKind::torsion ? "N m" : "Pa", 10 * fitted.rms);
-  Chart chart("Residuals", {axes.load_name + (travelled ? " travelled" : ""), axes.load}, {"Model − measured", unit});
+  Chart chart("Residuals", {axes.load_name + (travelled ? " travelled" : ""), axes.load}, {"Model − data", unit});
   Series& residuals = chart.add(Mark::points, ink);
   for (const std::size_t i : thinned(fitted.model.size(), most_points)) {
     residuals.add(travelled ? travel_to(test.experiment, test.points[i]) : test.points[i].load,
@@ -192,7 +192,9 @@ std::vector<Chart> profile_charts(const Result& result) {
     Series& threshold = chart.add(Mark::dashes, ink);
     threshold.add(low, 1);
     threshold.add(high, 1);
-    chart.x.logarithmic = high > 10 * low;
+    chart.x.logarithmic = high > 5 * low;
+    chart.x.min = low;
+    chart.x.max = high;
     charts.push_back(std::move(chart));
   }
   return charts;
@@ -213,8 +215,12 @@ Chart start_chart(const Result& result) {
     }
   }
   chart.y.logarithmic = feasible > 0 && costs[0] > 0 && costs[feasible - 1] > 10 * costs[0];
-  // From zero, so that differences in the last digits do not look like several minima.
-  if (!chart.y.logarithmic) chart.y.min = 0;
+  if (feasible > 0 && !chart.y.logarithmic) {
+    // Wide enough that differences in the last digits do not look like several minima.
+    const double margin = 0.1 * std::max(costs[feasible - 1] - costs[0], 0.2 * costs[0]);
+    chart.y.min = std::max(costs[0] - margin, 0.0);
+    chart.y.max = costs[feasible - 1] + 2 * margin;
+  }
   return chart;
 }
 

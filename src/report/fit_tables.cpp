@@ -50,7 +50,8 @@ std::string specimen_in_words(const Experiment& experiment) {
 }
 
 Cell cell_of(const DerivedResult& quantity) {
-  return {finding(quantity.estimate, megapascal), "figure", quantity.estimate.note};
+  if (quantity.estimate.status == Status::undetermined) return {"undetermined", "faint"};
+  return {finding(quantity.estimate, megapascal), "figure"};
 }
 
 void add_once(std::vector<std::string>& list, const std::string& text) {
@@ -80,8 +81,8 @@ Table parameter_verdicts(const Result& result, Medium medium) {
     if (medium == Medium::terminal) continue;
     if (result.assessed && estimate.status != Status::fixed) {
       Bar bar = bar_of(estimate, parameter.min, parameter.max, true);
-      bar.low = number(parameter.min, 2);
-      bar.high = number(parameter.max, 2);
+      bar.low = number(parameter.min, digits_in(parameter.min));
+      bar.high = number(parameter.max, digits_in(parameter.max));
       table.cell(bar, estimate.status);
     } else {
       table.cell({});
@@ -107,9 +108,7 @@ Table derived_table(const Result& result) {
       });
       return found == derived.rend() ? nullptr : &*found;
     };
-    const auto cell = [&](std::string_view name) {
-      return last(name) ? Cell(finding(last(name)->estimate, megapascal), "figure") : Cell("–");
-    };
+    const auto cell = [&](std::string_view name) { return last(name) ? cell_of(*last(name)) : Cell("–"); };
     if (!last("yield_stress")) continue;
     const DerivedResult* flow = last("flow_stress");
     table.row({test.name, "name"}).cell(cell("yield_stress")).cell(cell("hardening_slope")).cell(cell("flow_stress"));

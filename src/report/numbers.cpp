@@ -34,6 +34,12 @@ std::string number(double value, int digits) {
   return fmt::format("{:.{}f}", std::strtod(scientific.c_str(), nullptr), std::max(0, digits - 1 - exponent));
 }
 
+int digits_in(double value) {
+  int digits = 1;
+  while (digits < 6 && std::abs(std::strtod(number(value, digits).c_str(), nullptr) / value - 1) > 1e-9) ++digits;
+  return digits;
+}
+
 std::string count_of(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -63,11 +69,7 @@ TestAxes axes_of(const Test& test) {
 }
 
 std::string finding(const Estimate& estimate, const Unit& unit) {
-  if (estimate.status == Status::fixed) {
-    int digits = 1;
-    while (digits < 7 && std::abs(std::stod(number(estimate.value, digits)) / estimate.value - 1) > 1e-9) ++digits;
-    return unit(estimate.value, digits);
-  }
+  if (estimate.status == Status::fixed) return unit(estimate.value, digits_in(estimate.value / unit.size));
   if (estimate.lower && estimate.upper) {
     const int digits = digits_for(estimate.value, *estimate.upper - *estimate.lower);
     return fmt::format("{} ({} to {})", unit(estimate.value, digits), number(*estimate.lower / unit.size, digits),

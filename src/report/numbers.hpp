@@ -12,6 +12,9 @@ namespace tdtfit::report {
 /// Rounded to significant digits, such as 0.0156, 28900 or 4.31e-7.
 std::string number(double value, int digits = 3);
 
+/// The significant digits of a value that somebody typed, up to six.
+int digits_in(double value);
+
 /// Such as "1 test" or "3 tests".
 std::string count_of(std::size_t count, std::string_view noun);
 

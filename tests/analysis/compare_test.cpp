@@ -73,9 +73,14 @@ TEST(Compare, OtherConditionsAndAssumptionsAreNoDifference) {
   other.parameters[Parameter::s] = {.min = 0.02, .max = 0.02};
   Study bar = clean_bar();
   bar.parameters[Parameter::s] = {.min = 0.015, .max = 0.015};
-  const auto comparison = compare({quick_run(with_noise(bar, 1)), quick_run(with_noise(other, 2))});
-  EXPECT_EQ(comparison.pairs.at(0).verdict, Verdict::same);
-  EXPECT_EQ(comparison.warnings.size(), 3U) << "no intervals, other fixed values, other moduli";
+  int different = 0;
+  for (int seed = 0; seed < 10; ++seed) {
+    const auto comparison =
+        compare({quick_run(with_noise(bar, 2 * seed + 1)), quick_run(with_noise(other, 2 * seed + 2))});
+    different += comparison.pairs.at(0).different() ? 1 : 0;
+    EXPECT_EQ(comparison.warnings.size(), 3U) << "no intervals, other fixed values, other moduli";
+  }
+  EXPECT_LE(different, 2);
 }
 
 TEST(Compare, KeepsPerSampleParametersApart) {

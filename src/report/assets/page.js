@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const sizes = { wide: [960, 420], strip: [960, 190], half: [468, 310], third: [320, 235] };
+  const sizes = { wide: [960, 420], strip: [960, 210], half: [468, 310], third: [320, 235] };
   const style = getComputedStyle(document.body);
   Object.assign(Chart.defaults.font, { family: style.fontFamily, size: 12 });
   Chart.defaults.color = "#424a53";
@@ -30,7 +30,7 @@
       max: axis.max ?? undefined,
       title: { display: true, text: axis.title, padding: 2 },
       grid: { color: "#eaeef2", borderColor: "#8c959f", tickLength: 5 },
-      ticks: { callback: tickLabel, maxRotation: 0, maxTicksLimit: mostTicks, autoSkipPadding: 8 },
+      ticks: { callback: tickLabel, maxRotation: 0, maxTicksLimit: mostTicks, autoSkipPadding: 8, includeBounds: false },
       afterBuildTicks: axis.log ? logarithmicTicks : undefined,
     };
   }
@@ -43,7 +43,7 @@
       order: -index,
       showLine: !points,
       fill: band ? "shape" : false,
-      backgroundColor: series.colour + (band ? "40" : "a0"),
+      backgroundColor: series.colour + (band ? "40" : "c0"),
       borderColor: series.colour,
       borderWidth: points || band ? 0 : 1.6,
       borderDash: series.mark === "dashes" ? [5, 4] : [],
@@ -57,6 +57,8 @@
     const chart = JSON.parse(canvas.dataset.chart);
     const [width, height] = sizes[canvas.parentElement.className];
     Object.assign(canvas, { width, height });
+    const x = { ...scaleOf(chart.x, Math.round(width / 90) + 4), bounds: "data" };
+    const y = { ...scaleOf(chart.y, Math.round(height / 60) + 4), bounds: chart.y.log ? "data" : "ticks" };
     new Chart(canvas, {
       type: "scatter",
       data: { datasets: chart.series.map(datasetOf) },
@@ -65,9 +67,9 @@
         devicePixelRatio: 2,
         animation: false,
         events: [],
-        layout: { padding: { top: 4, right: 4 } },
+        layout: { padding: { top: 6, right: 12 } },
         plugins: { legend: { display: false }, tooltip: { enabled: false } },
-        scales: { x: scaleOf(chart.x, Math.round(width / 90) + 3), y: scaleOf(chart.y, Math.round(height / 60) + 3) },
+        scales: { x, y },
       },
     });
   }
