@@ -69,7 +69,7 @@ elif ((status == 2)); then
   say "not requeued, since the input was refused"
 elif [[ $(squeue --noheader --jobs="$job" --states=all --format=%T) =~ COMPLETING|CANCELLED|PENDING ]]; then
   say "ended from outside. The run is saved: submit it again to go on, unless SLURM has requeued it"
-elif (($(tasks_done) <= before)); then
+elif (($(tasks_done) == before)); then
   say "giving up: this allocation made no progress. Look above for an error, or ask for more time"
   status=1
 else

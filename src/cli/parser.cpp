@@ -95,7 +95,7 @@ void declare(CLI::App& app, const Argument& argument) {
     option->expected(0)->disable_flag_override()->take_last();
   } else if (std::holds_alternative<Words*>(argument.variable)) {
     option->take_all();
-    if (argument.positional()) option->expected(1, -1);
+    if (argument.positional()) option->expected(1, -1)->allow_extra_args();
   }
 }
 

@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <spdlog/spdlog.h>
 
 #include <algorithm>
 #include <cmath>
@@ -7,11 +6,14 @@
 #include <memory>
 
 #include "cli/commands.hpp"
+#include "cli/log.hpp"
 #include "cluster/quoting.hpp"
 #include "cluster/sbatch.hpp"
 #include "cluster/time_limit.hpp"
+#include "fit/plan.hpp"
 #include "input/limits.hpp"
 #include "input/units.hpp"
+#include "problem/fit_problem.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/study.hpp"
 
@@ -32,6 +34,7 @@ struct Options {
   std::optional<int> starts;
   std::optional<std::uint64_t> seed;
   std::optional<std::string> max_time;
+  bool no_intervals = false;
   bool dry_run = false;
   Words sbatch_options;
 };
@@ -56,6 +59,7 @@ Words fit_options(const Options& options) {
   if (options.solver) words.insert(words.end(), {"--solver", *options.solver});
   if (options.starts) words.insert(words.end(), {"--starts", std::to_string(*options.starts)});
   if (options.seed) words.insert(words.end(), {"--seed", std::to_string(*options.seed)});
+  if (options.no_intervals) words.emplace_back("--no-intervals");
   if (options.max_time) {
     positive_seconds(*options.max_time, "--max-time");
     words.insert(words.end(), {"--max-time", *options.max_time});
@@ -64,7 +68,24 @@ Words fit_options(const Options& options) {
 }
 
 /// Finds now what the job would refuse after hours in the queue.
-void check_fit(const cluster::Job::Fit& fit, const Options&) { load_study(fit.study); }
+void check_fit(const cluster::Job::Fit& fit, const Options& options) {
+  Run wanted{.study = load_study(fit.study),
+             .solver = {.kind = solver::find_solver_kind(options.solver.value_or("fast")).value()}};
+  wanted.study.search.seed = options.seed.value_or(wanted.study.search.seed);
+  for (const Test& test : wanted.study.tests) {
+    for (const std::string& warning : test.warnings) log_warning(fmt::format("{}: {}", test.name, warning));
+  }
+  try {
+    const problem::FitProblem has_data(wanted.study, wanted.solver);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", fit.study.string(), error.what()));
+  }
+  try {
+    fit::check_continuable(fit.run, wanted);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}\nA job cannot use --overwrite, so remove the run folder instead.", error.what()));
+  }
+}
 
 std::vector<cluster::Job::Fit> plan_fits(const Options& options, const fs::path& folder) {
   std::vector<cluster::Job::Fit> fits;
@@ -108,9 +129,10 @@ ExitCode run(const Options& options) {
   }
   const cluster::Submission submission = cluster::submit(job);
   std::cout << submission.reply;
-  spdlog::info("the job script is {}, and its logs go beside it", submission.script.string());
-  for (const auto& fit : job.fits)
-    spdlog::info("follow it with: tdtfit status {}", cluster::shell_word(fit.run.string()));
+  log_info(fmt::format("the job script is {}, and its logs go beside it", submission.script.string()));
+  for (const auto& fit : job.fits) {
+    log_info(fmt::format("follow it with: tdtfit status {}", cluster::shell_word(fit.run.string())));
+  }
   return ExitCode::done;
 }
 
@@ -129,6 +151,7 @@ Command submit_command() {
   command.choice("--solver", options->solver, {"fast", "bdf", "arkimex"}, "As for fit");
   command.option("--starts", options->starts, 1, input::max_starts, "As for fit");
   command.option("--seed", options->seed, "As for fit");
+  command.flag("--no-intervals", options->no_intervals, "As for fit");
   command.option("--max-time", options->max_time, "Give each allocation back after this long, and requeue");
   command.flag("--dry-run", options->dry_run, "Check the studies and print the job script. Write and submit nothing");
   command.passed_on("SBATCH_OPTIONS", options->sbatch_options,

@@ -34,7 +34,7 @@ def test_a_dry_run_prints_the_shipped_script_with_our_settings(tdtfit, source, s
     (["{source}/tests/reference/bar.toml"], "data"),
     (["--time", "soon"], "--time"),
     (["--max-time", "0s"], "--max-time"),
-    (["-o", "{study}/runs"], "demo.toml"),
+    (["-o", "{study}/runs"], "cannot make this folder"),
     (["--", "other.toml"], "not an option of sbatch"),
 ])
 def test_bad_input_writes_nothing(tdtfit, source, study, tmp_path, words, message):
