@@ -214,7 +214,8 @@ std::vector<Column> likeliest_columns(const Table& table, Role role) {
 }
 
 Channel choose_channel(const Table& table, Role role, const ColumnHint& hint, const Experiment& experiment) {
-  Channel channel{.role = role, .column = choose_column(table, role, hint), .factor = hint.scale.value_or(1)};
+  Channel channel{.role = role, .column = choose_column(table, role, hint), .scale = hint.scale.value_or(1)};
+  channel.factor = channel.scale;
   const Column& column = channel.column;
   channel.unit = column.suffix == clock_suffix ? column.unit : hint.unit.value_or(column.unit);
   channel.warning = warning_about(channel, hint);

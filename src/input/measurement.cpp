@@ -1,28 +1,148 @@
 #include "input/measurement.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "input/compliance.hpp"
+#include "input/mishaps.hpp"
+#include "input/origin.hpp"
+#include "input/pace.hpp"
+#include "input/program.hpp"
 #include "input/reading.hpp"
+#include "input/remedy.hpp"
+#include "input/strokes.hpp"
+#include "input/text.hpp"
+#include "input/thinning.hpp"
+#include "model/load_path.hpp"
 
 namespace tdtfit::input {
+namespace {
+
+/// Zero where a file is only looked at and the specimen is not described.
+double expected_slope_of(const Experiment& experiment) {
+  const double slope = model::elastic_slope(experiment);
+  return std::isfinite(slope) ? slope : 0;
+}
+
+void require_a_curve(const Curve& curve, const Sample& first) {
+  if (curve.samples.size() < 2) curve.refuse(first, "the corrections leave no curve. See them with tdtfit inspect, or set corrections = false");
+  for (const auto& [quantity, name] : {std::pair(&Sample::load, curve.load_name()), std::pair(&Sample::response, curve.response_name())}) {
+    if (extent_of(curve.samples, quantity).size() < 1e-60) curve.refuse(first, fmt::format("the {} never changes. Check that the right column is read", name));
+  }
+}
+
+/// The signs that the result is to have: those of the stated program, or else positive, or else as in the file.
+Signs final_signs(Curve& curve, Signs found, const DataRequest& request) {
+  const double wanted = !request.program.empty() && request.program.front().end < 0 ? -1 : 1;
+  if (!request.corrections.sign) {
+    if (!request.program.empty() && found.load != wanted) curve.refuse(curve.samples[0], "the data start in the other direction than the program. Correct its signs");
+    if (found.load != found.response) curve.warnings.push_back(fmt::format("The {} and the {} have opposite signs, which the model cannot fit.", curve.load_name(), curve.response_name()));
+    return found;
+  }
+  for (const auto& [sign, name] : {std::pair(found.load, curve.load_name()), std::pair(found.response, curve.response_name())}) {
+    if (sign != wanted) curve.report("sign", fmt::format("The {} {} as the test starts, so its sign is reversed.", name, sign < 0 ? "falls" : "rises"));
+  }
+  return {wanted, wanted};
+}
+
+std::vector<Segment> mirrored(std::vector<Segment> program, double sign) {
+  for (Segment& segment : program) segment.end *= sign;
+  return program;
+}
+
+std::vector<Segment> find_program(Curve& curve, const Scatter& scatter, const DataRequest& request) {
+  if (!request.program.empty()) return follow_program(curve, scatter, mirrored(request.program, direction_of(request.program, 0)));
+  if (request.rate_required && !request.rate && !curve.timed) {
+    curve.refuse(curve.samples[0], fmt::format("the rate is not stated, and the file has no time column to give it. {}",
+        remedy(request.place, {{"rate", curve.kind == TestKind::torsion ? "\"0.25 deg/s\"" : "\"0.001 1/s\""}})));
+  }
+  return derive_program(curve, scatter, request);
+}
+
+void keep_range(Curve& curve, const DataRequest& request) {
+  const Sample first = curve.samples.front();
+  const Extent loads = extent_of(curve.samples, &Sample::load);
+  const std::size_t outside = std::erase_if(curve.samples, [&](const Sample& sample) {
+    const double rounding = 1e-9 * std::abs(sample.load);
+    return sample.load < request.min_load - rounding || sample.load > request.max_load + rounding;
+  });
+  if (curve.samples.size() < 2) {
+    curve.refuse(first, fmt::format("range leaves no curve: the {} runs from {} to {}. Widen it", curve.load_name(), curve.show_load(loads.low), curve.show_load(loads.high)));
+  }
+  if (outside > 0) curve.notes.push_back(fmt::format("{} outside the stated range left out.", counted(outside, "row")));
+}
+
+void thin(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter, double elastic_range, const Corrections& corrections) {
+  if (corrections.repeats && !curve.timed && scatter.jitter == 0) {
+    if (const std::size_t line = sort_by_load(curve, program)) {
+      curve.report("repeats", fmt::format("The {} steps back in line {}. The rows are sorted.", curve.load_name(), line));
+    }
+  }
+  const bool reduced = corrections.reduce && reduce(curve, program, elastic_range);
+  if (const std::size_t merged = corrections.repeats ? merge_repeats(curve, program) : 0; merged > 0 && !reduced) {
+    curve.report("repeats", fmt::format("The {} repeats or jitters in {}, each averaged with its neighbour.", curve.load_name(), counted(merged, "row")));
+  }
+}
+
+/// Noise can leave a point just outside its segment, where the model is not defined. The last segment has no end.
+void confine(Curve& curve, const std::vector<Segment>& program) {
+  for (Sample& sample : curve.samples) {
+    const double direction = direction_of(program, sample.segment);
+    const double start = start_of(program, sample.segment);
+    const double end = program[sample.segment].end;
+    if (sample.segment + 1 < program.size() && direction * (sample.load - end) > 0) sample.load = end;
+    if (direction * (sample.load - start) <= 0) sample.load = start;
+  }
+  sort_by_load(curve, program);
+}
+
+}  // namespace
 
 Test with_curve(Test test, Curve curve, const DataRequest& request) {
-  auto& program = test.experiment.program;
-  if (program.empty()) curve.refuse(curve.samples[0], "the rate is missing");
-  if (request.rate) program.front().end = curve.samples.back().load;
-  std::size_t segment = 0;
-  double before = 0;
+  const Corrections& on = request.corrections;
+  const Sample first = curve.samples.front();
+  require_a_curve(curve, first);
+  if (on.sign) reverse_if_descending(curve);
+  const Scatter scatter = estimate_scatter(curve.samples);
+  if (on.spikes) remove_spikes(curve, scatter);
+  if (on.reversals) refuse_second_test(curve, scatter, request.place);
+  const bool after_pause = on.pauses && remove_pauses(curve, scatter);
+
+  // From here until the program is known, the curve starts by rising.
+  const Signs found = find_signs(curve, scatter);
+  const Signs wanted = final_signs(curve, found, request);
+  multiply(curve, found);
+  const double expected_slope = expected_slope_of(test.experiment);
+  const auto first_loading = [&] {
+    return FirstLoading{find_stroke_ends(curve.samples, scatter).front() + 1, scatter, expected_slope, after_pause, found};
+  };
+  if (on.offset) remove_offsets(curve, first_loading());
+  if (on.slack) remove_slack(curve, first_loading());
+  if (on.fracture) cut_at_fracture(curve, scatter);
+  require_a_curve(curve, first);
+
+  const auto line = find_elastic_line(std::span(curve.samples).first(first_loading().size), scatter);
+  const double compliance = settle_compliance(curve, line, expected_slope, request);
+  const double slope = line ? line->slope : expected_slope;
+  const double elastic_range = line ? line->rise / slope : slope > 0 ? 0.1 * extent_of(curve.samples, &Sample::response).high / slope : 0;
+  std::vector<Segment> program = mirrored(find_program(curve, scatter, request), wanted.load);
+  multiply(curve, wanted);
+
+  keep_range(curve, request);
+  thin(curve, program, scatter, elastic_range, on);
+  remove_compliance(curve, program, compliance * wanted.load * wanted.response);
+  confine(curve, program);
+
+  test.experiment.program = std::move(program);
   for (const Sample& sample : curve.samples) {
-    while (segment + 1 < program.size()) {
-      const double direction = program[segment].end > (segment == 0 ? 0 : program[segment - 1].end) ? 1 : -1;
-      const double slack = 1e-9 * std::abs(sample.load);
-      if (direction * (sample.load - before) >= -slack && direction * (program[segment].end - sample.load) >= -slack)
-        break;
-      before = program[segment++].end;
-    }
-    before = sample.load;
-    test.points.push_back({segment, sample.load});
-    test.measured.push_back(sample.response);
+    test.points.push_back({sample.segment, sample.load + 0.0});
+    test.measured.push_back(sample.response + 0.0);
   }
-  test.warnings = curve.warnings;
+  test.notes.insert(test.notes.end(), curve.notes.begin(), curve.notes.end());
+  test.warnings = std::move(curve.warnings);
   return test;
 }
 

@@ -1,0 +1,62 @@
+#include "input/elastic_line.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace tdtfit::input {
+namespace {
+
+double slope_between(const Sample& a, const Sample& b) { return (b.response - a.response) / (b.load - a.load); }
+
+/// The line through the rows between 30 % and all of `rise`, if they are straight. It comes from the means of their
+/// thirds, because noise in the load would flatten a least-squares line.
+std::optional<ElasticLine> line_up_to(std::span<const Sample> stroke, double rise, const Scatter& scatter) {
+  const Sample& start = stroke.front();
+  const auto first_above = [&](double level) {
+    return std::ranges::find_if(stroke, [&](const Sample& sample) { return sample.response - start.response > level; });
+  };
+  const std::span<const Sample> window(first_above(0.3 * rise), first_above(rise));
+  const std::size_t third = window.size() / 3;
+  if (third == 0) return std::nullopt;
+  const Sample low = mean_of(window.first(third));
+  const Sample middle = mean_of(window.subspan(third, window.size() - 2 * third));
+  const Sample high = mean_of(window.last(third));
+  if (!(low.load < middle.load && middle.load < high.load && low.response < high.response)) return std::nullopt;
+
+  const double slope = slope_between(low, high);
+  const double noise = std::hypot(scatter.response, slope * scatter.jitter / 5);
+  const double error = noise * std::sqrt(2 / static_cast<double>(third)) / (high.response - low.response);
+  const Sample mean = mean_of(window);
+  const ElasticLine line{mean.load, mean.response, slope, error, rise, static_cast<std::size_t>(window.begin() - stroke.begin())};
+  const double bend = std::abs(slope_between(middle, high) - slope_between(low, middle)) / slope;
+  // A straight part that passes above the start is hardening, after a yield point between two rows.
+  const bool from_start = line.at(start.load) - start.response <= 0.1 * rise + 3 * noise;
+  if (error > 0.05 || bend > 0.06 + 6 * error || !from_start || !std::isfinite(slope)) return std::nullopt;
+  return line;
+}
+
+}  // namespace
+
+std::optional<ElasticLine> find_elastic_line(std::span<const Sample> stroke, const Scatter& scatter) {
+  const double peak = extent_of(stroke, &Sample::response).high - stroke.front().response;
+  if (peak <= 0) return std::nullopt;
+  // A strong alloy is elastic to near its peak, and an annealed metal to a few percent of it.
+  std::vector<ElasticLine> lines;
+  double steepest = 0;
+  for (int step = 0; step < 18; ++step) {
+    if (const auto line = line_up_to(stroke, 0.9 * std::pow(0.8, step) * peak, scatter)) {
+      lines.push_back(*line);
+      steepest = std::max(steepest, line->slope * (1 - 2 * line->slope_error));
+    }
+  }
+  if (lines.empty()) return std::nullopt;
+  const auto longest_within = [&](double share) {
+    return *std::ranges::find_if(lines, [&](const ElasticLine& line) { return line.slope >= (1 - share) * steepest; });
+  };
+  ElasticLine line = longest_within(0.005);
+  line.rise = longest_within(0.1).rise;
+  return line;
+}
+
+}  // namespace tdtfit::input

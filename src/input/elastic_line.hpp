@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+#include "input/curve.hpp"
+#include "input/scatter.hpp"
+
+namespace tdtfit::input {
+
+/// The steepest straight part at the start of a curve. Whether it is elastic shows only beside the expected slope.
+struct ElasticLine {
+  double load = 0;  ///< A point in its middle.
+  double response = 0;
+  double slope = 0;
+  double slope_error = 0;  ///< Relative, one standard deviation.
+  double rise = 0;         ///< How far above the first sample the curve is still nearly on it.
+  std::size_t begin = 0;   ///< The first sample that it was fitted to.
+
+  double at(double other_load) const { return response + slope * (other_load - load); }
+  double load_at_zero() const { return load - response / slope; }
+};
+
+/// `stroke` is the first loading, with load and response rising. Nothing if its rows are too few or too noisy to tell.
+std::optional<ElasticLine> find_elastic_line(std::span<const Sample> stroke, const Scatter& scatter);
+
+}  // namespace tdtfit::input

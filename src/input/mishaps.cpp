@@ -1,0 +1,138 @@
+#include "input/mishaps.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "input/remedy.hpp"
+#include "input/strokes.hpp"
+#include "input/text.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+using Samples = std::span<const Sample>;
+
+/// How far the middle one of five samples lies outside its two neighbours, and how far those four spread.
+std::pair<double, double> excursion(Samples five, double Sample::*quantity) {
+  const auto [low, high] = std::minmax(five[1].*quantity, five[3].*quantity);
+  const auto [lowest, highest] = std::minmax({five[0].*quantity, low, high, five[4].*quantity});
+  return {std::max(five[2].*quantity - high, low - five[2].*quantity), highest - lowest};
+}
+
+/// The first sample of a collapse in the last stroke, in which `direction` × response ought to stay high.
+std::optional<std::size_t> find_collapse(Samples stroke, double direction, double noise) {
+  const auto height = [&](std::size_t i) { return direction * stroke[i].response; };
+  const auto travel = [&](std::size_t i) { return direction * (stroke[i].load - stroke[0].load); };
+  const std::size_t last = stroke.size() - 1;
+  std::size_t peak = 0;
+  for (std::size_t i = 0; i <= last; ++i) peak = height(i) > height(peak) ? i : peak;
+  const double top = height(peak);
+  if (top <= 10 * noise) return std::nullopt;
+
+  // The fall is over where the curve is last above the level halfway between its peak and its end.
+  const double floor = std::max(0.0, height(last));
+  std::size_t fallen = last;
+  while (fallen > peak && height(fallen - 1) < (top + floor) / 2) --fallen;
+  if (height(last) > 0.85 * top - 6 * noise || fallen == peak) return std::nullopt;
+
+  // It begins where the curve first falls faster than any softening: by all its height within a third of its length.
+  const double length = extent_of(stroke.first(fallen), &Sample::load).size();
+  const double steep = 3 * top / length;
+  const auto lifted = [&](std::size_t i) { return height(i) + steep * std::min(travel(i), length); };
+  std::size_t brink = peak;
+  for (std::size_t i = peak; i <= last; ++i) brink = height(i) >= floor && lifted(i) > lifted(brink) ? i : brink;
+  while (brink < last && height(brink + 1) > height(brink) - 2 * noise && brink + 1 < fallen) ++brink;
+
+  // A lower rate lowers the curve at once too, but by less, and the test then goes on.
+  const bool at_the_end = last - brink <= 3 || travel(last) - travel(brink) < 0.02 * length;
+  const bool collapses = height(last) < (at_the_end ? 0.85 * height(brink) - 6 * noise : 0.4 * height(brink));
+  return collapses && brink < last && brink >= 2 ? std::optional(brink + 1) : std::nullopt;
+}
+
+void cut(Curve& curve, std::size_t first, std::string_view why) {
+  std::vector<Sample>& samples = curve.samples;
+  curve.report("fracture", fmt::format("The {} {} after {}. {} left out ({}).", curve.response_name(), why, curve.show_load(samples[first - 1].load),
+                                       counted(samples.size() - first, "row"), lines_between(samples[first], samples.back())));
+  samples.resize(first);
+}
+
+}  // namespace
+
+void reverse_if_descending(Curve& curve) {
+  std::vector<Sample>& samples = curve.samples;
+  const auto size = [](const Sample& sample) { return std::abs(sample.load); };
+  const bool ends_at_zero = size(samples.back()) < 0.05 * size(samples.front()) &&
+                            std::abs(samples.back().response) < 0.5 * std::abs(samples.front().response);
+  if (curve.timed || !ends_at_zero || !std::ranges::is_sorted(samples, std::greater{}, size)) return;
+  std::ranges::reverse(samples);
+  for (Sample& sample : samples) sample.clock = -sample.clock;
+  curve.report("sign", "The rows run from the end of the test back to its start. They are read in reverse.");
+}
+
+void remove_spikes(Curve& curve, const Scatter& scatter) {
+  std::vector<Sample>& samples = curve.samples;
+  std::vector<std::size_t> spikes;
+  for (std::size_t i = 2; i + 2 < samples.size(); ++i) {
+    const Samples five = Samples(samples).subspan(i - 2, 5);
+    // A sparse curve peaks in a single row where it reverses.
+    if ((five[1].load - five[0].load) * (five[4].load - five[3].load) < 0 && scatter.jitter == 0) continue;
+    const auto [leap, loads] = excursion(five, &Sample::load);
+    const auto [jump, responses] = excursion(five, &Sample::response);
+    const double least_jump = std::max({3 * responses, 12 * scatter.response, 0.3 * std::abs(five[1].response)});
+    if (leap > 3 * (loads + scatter.pace) || (jump > least_jump && scatter.response + std::abs(five[1].response) > 0)) spikes.push_back(i);
+  }
+  if (spikes.empty()) return;
+  std::vector<std::string> lines;
+  for (const std::size_t spike : spikes) {
+    if (lines.size() < 10) lines.push_back(std::to_string(samples[spike].line));
+    samples[spike].line = 0;
+  }
+  curve.report("spikes", fmt::format("{} far off the curve left out: line {}{}.", counted(spikes.size(), "row"), join(lines), spikes.size() > lines.size() ? " and more" : ""));
+  std::erase_if(samples, [](const Sample& sample) { return sample.line == 0; });
+}
+
+void refuse_second_test(const Curve& curve, const Scatter& scatter, std::string_view place) {
+  const Samples samples = curve.samples;
+  const auto step = [&](std::size_t i) { return samples[i].load - samples[i - 1].load; };
+  const double span = extent_of(samples, &Sample::load).size();
+  for (std::size_t i = 3; i + 2 < samples.size(); ++i) {
+    if (std::abs(step(i)) < std::max(0.1 * span, 3 * scatter.pace)) continue;
+    const double before = samples[i - 1].load - samples[0].load;
+    const double after = samples[std::min(i + 20, samples.size() - 1)].load - samples[i].load;
+    const bool leaps_back = std::abs(samples[i].load - samples[0].load) < 0.3 * std::abs(before) && step(i) * step(i - 1) <= 0;
+    if (!leaps_back || after * step(i) >= 0 || std::abs(after) <= scatter.jitter) continue;
+    curve.refuse(samples[i], fmt::format("the {} leaps back from {} to {} and starts again: the file holds more than one test, or its rows are out of order. {}",
+                             curve.load_name(), curve.show_load(samples[i - 1].load), curve.show_load(samples[i].load),
+                             remedy(place, {{"rows", fmt::format("[{}, {}]", samples[0].line, samples[i - 1].line)}})));
+  }
+}
+
+void cut_at_fracture(Curve& curve, const Scatter& scatter) {
+  std::vector<std::size_t> ends = find_stroke_ends(curve.samples, scatter);
+  const double peak = std::max(extent_of(curve.samples, &Sample::response).high, -extent_of(curve.samples, &Sample::response).low);
+  const auto last_stroke = [&] { return Samples(curve.samples).subspan(ends.size() > 1 ? ends[ends.size() - 2] : 0); };
+
+  // A last stroke that only unloads is the rig springing back if it is sudden, and idle once the load is off.
+  if (ends.size() > 1) {
+    const Samples stroke = last_stroke();
+    const double direction = direction_of_stroke(ends.size() - 1);
+    const auto unloaded = std::ranges::find_if(stroke, [&](const Sample& sample) { return direction * sample.response > -0.03 * peak; });
+    const bool reloads = std::ranges::any_of(stroke, [&](const Sample& sample) { return direction * sample.response > 0.05 * peak + 6 * scatter.response; });
+    const auto rows = static_cast<std::size_t>(unloaded - stroke.begin());
+    if (!reloads && rows > 2) {
+      const bool idles = stroke.size() > rows + 3 && std::abs(stroke.back().load - unloaded->load) > 0.5 * std::abs(unloaded->load - stroke[0].load);
+      if (idles) cut(curve, ends[ends.size() - 2] + rows + 1, "stays at zero");
+      return;
+    }
+    if (!reloads) ends.pop_back();
+  }
+  const Samples stroke = last_stroke();
+  if (const auto first = find_collapse(stroke, direction_of_stroke(ends.size() - 1), scatter.response)) {
+    cut(curve, curve.samples.size() - stroke.size() + *first, "drops as at a fracture");
+  }
+}
+
+}  // namespace tdtfit::input

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "input/curve.hpp"
+#include "input/scatter.hpp"
+
+// Rows that are not part of the test.
+
+namespace tdtfit::input {
+
+/// Turns round a curve without times that is listed from its end back to zero.
+void reverse_if_descending(Curve& curve);
+
+/// Drops single rows that lie far off a curve on which their neighbours agree.
+void remove_spikes(Curve& curve, const Scatter& scatter);
+
+/// Throws InputError if the load leaps back and starts again, as it does where one file holds two tests.
+void refuse_second_test(const Curve& curve, const Scatter& scatter, std::string_view place);
+
+/// Drops all from the point where the response of a curve that starts at zero and rises collapses for good.
+void cut_at_fracture(Curve& curve, const Scatter& scatter);
+
+}  // namespace tdtfit::input

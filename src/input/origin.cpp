@@ -1,0 +1,176 @@
+#include "input/origin.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "input/elastic_line.hpp"
+#include "input/text.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+using Samples = std::span<const Sample>;
+
+double sign_of(double value) { return value < 0 ? -1 : 1; }
+
+/// The evidence on how a curve starts.
+struct Start {
+  double load = 0;  ///< The first reading, with as much of its noise averaged out as the rows allow.
+  double response = 0;
+  double load_tolerance = 0;  ///< A smaller reading counts as zero.
+  double response_tolerance = 0;
+  std::optional<ElasticLine> line;
+  double stiffness = 1;  ///< The line's slope over the expected one.
+  /// In a sparse curve: the last sample before the one step that holds all of the elastic rise.
+  std::optional<std::size_t> knee;
+  double slope = 0;  ///< Of the line, or else of that step.
+};
+
+std::size_t count_level(Samples stroke, double tolerance) {
+  const auto moved = std::ranges::find_if(stroke, [&](const Sample& sample) { return std::abs(sample.response - stroke[0].response) > tolerance; });
+  return static_cast<std::size_t>(moved - stroke.begin());
+}
+
+Start examine_start(const Curve& curve, const FirstLoading& loading) {
+  const Samples stroke = Samples(curve.samples).first(loading.size);
+  const double noise = loading.scatter.response;
+  const double span = extent_of(stroke, &Sample::response).size();
+  Start start{stroke[0].load, stroke[0].response,
+              std::max(loading.scatter.jitter, 1e-9 * extent_of(stroke, &Sample::load).size()), std::max(5 * noise, 1e-3 * span)};
+
+  const std::size_t level = count_level(stroke, start.response_tolerance);
+  if (level + 1 < stroke.size()) {
+    const auto rise = [&](std::size_t i) { return stroke[i].response - stroke[i - 1].response; };
+    const auto step = [&](std::size_t i) { return stroke[i].load - stroke[i - 1].load; };
+    if (rise(level) > 0.05 * span && step(level) > 0 && rise(level) * step(level + 1) > 3 * rise(level + 1) * step(level)) {
+      start.knee = level - 1;
+      start.slope = rise(level) / step(level);
+    }
+  }
+  if (const std::size_t quiet = count_level(stroke, 10 * noise) / 2; quiet >= 8 && !loading.after_pause) {
+    start.response = trend_of(stroke.first(quiet), &Sample::response).at(stroke[0].clock);
+    if (loading.scatter.jitter > 0) start.load = trend_of(stroke.first(quiet), &Sample::load).at(stroke[0].clock);
+    start.response_tolerance = std::max(start.response_tolerance / 2, 1e-3 * span);
+  }
+
+  // Hardening is about a hundredth of the elastic slope. A diameter given as the radius makes that slope seem 1/16.
+  start.line = find_elastic_line(stroke, loading.scatter);
+  if (start.line && loading.elastic_slope > 0) start.stiffness = start.line->slope / loading.elastic_slope;
+  if (start.stiffness < (curve.kind == TestKind::torsion ? 0.03 : 0.15)) start.line.reset();
+  if (start.line) start.slope = start.line->slope;
+  return start;
+}
+
+bool starts_unloaded(const Start& start, const FirstLoading& loading) {
+  const bool surely_elastic = loading.elastic_slope > 0 && start.stiffness > 0.3;
+  return loading.after_pause || start.knee || start.response < -start.response_tolerance ||
+         (start.line && (surely_elastic || start.line->rise > 2 * start.response));
+}
+
+/// The offsets of a curve that starts unloaded. A first row that was merely logged late has none.
+Sample offsets_of_unloaded(const Start& start, double first_step, const FirstLoading& loading) {
+  const bool zero_response = std::abs(start.response) <= start.response_tolerance;
+  if (std::abs(start.load) <= start.load_tolerance) return {0, zero_response ? 0 : start.response};
+  if (zero_response) {
+    const bool misses = start.load < 0 || loading.after_pause || start.slope * start.load - start.response > 2 * start.response_tolerance;
+    return {misses ? start.load : 0, 0};
+  }
+  if (loading.after_pause || start.load < 0 || start.response < 0 || start.knee.value_or(0) > 0) return {start.load, start.response};
+
+  const double secant = start.response / start.load;
+  const bool too_stiff = loading.elastic_slope > 0 && secant > 1.25 * std::max(loading.elastic_slope, start.slope);
+  const bool through_origin = start.line && std::abs(start.line->at(0)) <= 0.05 * start.line->rise + start.response_tolerance;
+  if (through_origin || (secant >= 0.8 * start.slope && !too_stiff)) return {};
+  if (start.load > 1.5 * first_step) return {start.load, start.response};
+  return {0, start.line && too_stiff ? start.line->at(0) : 0};
+}
+
+void subtract(Curve& curve, const Sample& offset) {
+  for (Sample& sample : curve.samples) {
+    sample.load -= offset.load;
+    sample.response -= offset.response;
+  }
+}
+
+/// The load that was lost to play, and the number of samples in it. Zero for both if there is none.
+std::pair<double, std::size_t> find_slack(Samples stroke, const Start& start) {
+  if (!start.line) {
+    const Sample& foot = stroke[start.knee.value_or(0)];
+    const bool idle = std::abs(foot.response) <= start.response_tolerance && start.slope * foot.load > 3 * start.response_tolerance;
+    return idle && start.knee > 0U ? std::pair(foot.load, *start.knee) : std::pair(0.0, std::size_t{0});
+  }
+  const ElasticLine& line = *start.line;
+  const double slack = line.load_at_zero();
+  const double least = (0.06 * line.rise + 4 * line.slope_error * std::abs(line.response)) / line.slope;
+  // Hardening that sets in late has a toe too, but it is far less steep and it starts with a yield point.
+  const auto halfway = std::ranges::find_if(stroke, [&](const Sample& sample) { return sample.load > slack / 2; });
+  if (slack <= least || halfway == stroke.end() || (start.stiffness < 0.2 && halfway->response > start.response_tolerance)) return {0, 0};
+  const auto on_line = std::ranges::find_if(stroke.first(line.begin), [&](const Sample& sample) {
+    return sample.load >= slack - 1e-9 * slack && sample.response - line.at(sample.load) <= 0.01 * line.rise;
+  });
+  return {slack, static_cast<std::size_t>(on_line - stroke.begin())};
+}
+
+}  // namespace
+
+Signs find_signs(const Curve& curve, const Scatter& scatter) {
+  const Samples samples = curve.samples;
+  const Sample& first = samples.front();
+  const Extent responses = extent_of(samples, &Sample::response);
+  const auto moved = std::ranges::find_if(samples, [&](const Sample& sample) {
+    return std::abs(sample.response - first.response) > std::max(0.15 * responses.size(), 6 * scatter.response) &&
+           std::abs(sample.load - first.load) > scatter.jitter;
+  });
+  const Sample& later = moved == samples.end() ? samples.back() : *moved;
+  // A flow curve that starts beyond yield may soften from its first row. It stays far from zero, and changes slowly.
+  const bool far_from_zero = std::max(responses.low, -responses.high) > 0.4 * responses.size();
+  const bool slow = std::abs(later.load - first.load) > 0.02 * extent_of(samples, &Sample::load).size();
+  return {sign_of(later.load - first.load), sign_of(later.response - (far_from_zero && slow ? 0 : first.response))};
+}
+
+void multiply(Curve& curve, Signs signs) {
+  for (Sample& sample : curve.samples) {
+    sample.load *= signs.load;
+    sample.response *= signs.response;
+  }
+}
+
+void remove_offsets(Curve& curve, const FirstLoading& loading) {
+  const Samples stroke = Samples(curve.samples).first(loading.size);
+  const Start start = examine_start(curve, loading);
+  const double first_step = stroke.size() > 1 ? stroke[1].load - stroke[0].load : 0;
+  Sample offset;
+  if (starts_unloaded(start, loading)) {
+    offset = offsets_of_unloaded(start, first_step, loading);
+  } else if (start.load < -start.load_tolerance ||
+             (start.load > std::max(10 * first_step, 0.02 * extent_of(stroke, &Sample::load).size()) &&
+              start.response < 0.05 * extent_of(stroke, &Sample::response).high)) {
+    offset.load = start.load;
+  } else if (start.load <= start.load_tolerance && start.response > start.response_tolerance) {
+    curve.warnings.push_back(fmt::format("The {} is {} at zero {}, where the model has none. It is left so, because no elastic rise follows it.",
+                                         curve.response_name(), curve.show_response(start.response), curve.load_name()));
+  }
+  const auto report = [&](std::string_view quantity, const std::string& value) {
+    curve.report("offset", fmt::format("The {} starts at {}. This offset is subtracted.", quantity, value));
+  };
+  if (offset.load != 0) report(curve.load_name(), curve.show_load(loading.signs.load * offset.load));
+  if (offset.response != 0) report(curve.response_name(), curve.show_response(loading.signs.response * offset.response));
+  subtract(curve, offset);
+}
+
+void remove_slack(Curve& curve, const FirstLoading& loading) {
+  const Start start = examine_start(curve, loading);
+  // An offset that was to be left in is not slack.
+  if (start.response > start.response_tolerance + 0.3 * (start.line ? start.line->rise : 0) || start.response < -2 * start.response_tolerance) return;
+  const auto [slack, toe] = find_slack(Samples(curve.samples).first(loading.size), start);
+  if (slack <= 0 || toe == 0) return;
+  curve.report("slack", fmt::format("The grips take up {} of slack at the start. It is subtracted, and {} left out ({}).", curve.show_load(slack),
+                                    counted(toe, "row"), lines_between(curve.samples[0], curve.samples[toe - 1])));
+  curve.samples.erase(curve.samples.begin(), curve.samples.begin() + static_cast<std::ptrdiff_t>(toe));
+  subtract(curve, {slack, 0});
+}
+
+}  // namespace tdtfit::input

@@ -1,0 +1,194 @@
+#include "input/pace.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "input/data_request.hpp"
+#include "input/text.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+/// Samples at a steady rate. Neighbouring pieces share the sample between them.
+using Piece = std::span<const Sample>;
+
+double travel_of(Piece piece) { return std::abs(piece.back().load - piece.front().load); }
+double duration_of(Piece piece) { return piece.back().clock - piece.front().clock; }
+
+/// The last sample that one straight line from `begin` reaches while it stays within `tolerance` of all on the way.
+std::size_t end_of_line(Piece samples, std::size_t begin, double tolerance) {
+  double lowest = -unbounded;
+  double highest = unbounded;
+  for (std::size_t i = begin + 1; i < samples.size(); ++i) {
+    const double time = samples[i].clock - samples[begin].clock;
+    if (time <= 0) continue;
+    lowest = std::max(lowest, (samples[i].load - samples[begin].load - tolerance) / time);
+    highest = std::min(highest, (samples[i].load - samples[begin].load + tolerance) / time);
+    if (lowest > highest) return i - 1;
+  }
+  return samples.size() - 1;
+}
+
+std::size_t farthest_from_chord(Piece samples, std::size_t first, std::size_t last) {
+  const Sample& a = samples[first];
+  const Sample& b = samples[last];
+  const auto distance = [&](const Sample& sample) {
+    return std::abs((sample.load - a.load) * (b.clock - a.clock) - (b.load - a.load) * (sample.clock - a.clock));
+  };
+  const Piece between = samples.subspan(first + 1, last - first - 1);
+  return first + 1 + static_cast<std::size_t>(std::ranges::max_element(between, {}, distance) - between.begin());
+}
+
+std::vector<Piece> straight_pieces(Piece samples, double tolerance) {
+  std::vector<Piece> pieces;
+  for (std::size_t begin = 0; begin + 1 < samples.size();) {
+    std::size_t end = end_of_line(samples, begin, tolerance);
+    // The line runs on past a corner until it has strayed by the tolerance, so look back for the corner itself.
+    if (end + 1 < samples.size()) {
+      const std::size_t corner = farthest_from_chord(samples, begin, end_of_line(samples, end, tolerance));
+      if (4 * (corner - begin) >= end - begin) end = std::min(end, corner);
+    }
+    pieces.push_back(samples.subspan(begin, end - begin + 1));
+    begin = end;
+  }
+  return pieces;
+}
+
+bool stands_still(Piece piece, double tolerance) {
+  if (piece.size() < 3 || travel_of(piece) > tolerance) return false;
+  // Sparse rows that creep forward, one after the other, are a slow start and no pause.
+  const double direction = piece.back().load < piece.front().load ? -1 : 1;
+  std::size_t advances = 0;
+  for (std::size_t i = 1; i < piece.size(); ++i) advances += direction * (piece[i].load - piece[i - 1].load) > 0 ? 1 : 0;
+  return 3 * advances <= 2 * (piece.size() - 1);
+}
+
+std::vector<Piece> find_pauses(Piece samples, double tolerance) {
+  std::vector<Piece> still;
+  std::vector<Piece> moving;
+  for (const Piece piece : straight_pieces(samples, tolerance)) {
+    if (!stands_still(piece, tolerance)) {
+      if (travel_of(piece) > 2 * tolerance) moving.push_back(piece);
+    } else if (!still.empty() && &still.back().back() == piece.data() && travel_of({still.back().begin(), piece.end()}) <= tolerance) {
+      still.back() = {still.back().begin(), piece.end()};
+    } else {
+      still.push_back(piece);
+    }
+  }
+  // A coarse or noisy reading also stands still for a while. A pause lasts longer than the rate nearby explains.
+  std::erase_if(still, [&](Piece piece) {
+    const auto next = std::ranges::lower_bound(moving, piece.data(), {}, &Piece::data);
+    const auto explains = [&](Piece other) { return duration_of(piece) * travel_of(other) < 3 * tolerance * duration_of(other); };
+    return moving.empty() || (next != moving.end() && explains(*next)) || (next != moving.begin() && explains(*(next - 1)));
+  });
+  return still;
+}
+
+/// Neighbouring pieces at about one rate.
+struct Stretch {
+  Piece first;
+  Piece last;
+  double travel = 0;
+  double duration = 0;
+  Extent rates;
+  double rate() const { return travel / duration; }
+};
+
+/// Leaves out the pieces too short to tell a rate by: the ramps between two rates, and gaps in the log.
+std::vector<Stretch> steady_stretches(Piece stroke, double tolerance) {
+  std::vector<Stretch> stretches;
+  for (const Piece piece : straight_pieces(stroke, tolerance)) {
+    const bool sizeable = travel_of(piece) >= 0.01 * travel_of(stroke) || duration_of(piece) >= 0.05 * duration_of(stroke);
+    if (piece.size() < 4 || travel_of(piece) < 4 * tolerance || !sizeable) continue;
+    const double rate = std::abs(trend_of(piece, &Sample::load).slope);
+    if (rate > 0) stretches.push_back({piece, piece, rate * duration_of(piece), duration_of(piece), {rate, rate}});
+  }
+  return stretches;
+}
+
+/// Merges neighbours until only jumps remain. A few deliberate jumps may be small, but many small ones are wobble.
+void merge_similar(std::vector<Stretch>& stretches, bool with_jumps) {
+  while (stretches.size() > 1) {
+    const auto ratio = [&](std::size_t i) { return std::exp(std::abs(std::log(stretches[i].rate() / stretches[i + 1].rate()))); };
+    std::size_t closest = 0;
+    for (std::size_t i = 1; i + 1 < stretches.size(); ++i) closest = ratio(i) < ratio(closest) ? i : closest;
+    const double least_jump = stretches.size() <= 3 ? 1.4 : stretches.size() <= 8 ? 1.9 : 4;
+    if (with_jumps && ratio(closest) >= least_jump) return;
+    Stretch& kept = stretches[closest];
+    const Stretch& next = stretches[closest + 1];
+    kept = {kept.first, next.last, kept.travel + next.travel, kept.duration + next.duration,
+            {std::min(kept.rates.low, next.rates.low), std::max(kept.rates.high, next.rates.high)}};
+    stretches.erase(stretches.begin() + static_cast<std::ptrdiff_t>(closest) + 1);
+  }
+}
+
+/// The load at which the lines of two pieces cross, which may lie between two rows.
+double load_at_jump(Piece before, Piece after) {
+  const Trend a = trend_of(before, &Sample::load);
+  const Trend b = trend_of(after, &Sample::load);
+  const double clock = a.clock + (b.at(a.clock) - a.value) / (a.slope - b.slope);
+  const bool between = clock > a.clock && clock < b.clock && after.data() - &before.back() < 3 + std::ssize(before) / 4;
+  const double load = a.at(clock);
+  return between && (load - a.value) * (b.value - load) > 0 ? load : before.back().load;
+}
+
+}  // namespace
+
+bool remove_pauses(Curve& curve, const Scatter& scatter) {
+  std::vector<Sample>& samples = curve.samples;
+  const std::vector<Piece> pauses = find_pauses(samples, scatter.pace);
+  if (pauses.empty()) return false;
+  const bool at_start = pauses.front().data() == samples.data();
+  std::vector<std::string> places;
+  for (const Piece pause : pauses) {
+    if (places.size() < 5) places.push_back(lines_between(pause[1], pause.back()));
+  }
+  curve.report("pauses", fmt::format("The {} stands still in {}, which is left out: {}{}.", curve.load_name(),
+                                     counted(pauses.size(), "pause"), join(places), pauses.size() > places.size() ? " and more" : ""));
+
+  std::vector<Sample> kept;
+  kept.reserve(samples.size());
+  double paused = 0;
+  auto pause = pauses.begin();
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    if (kept.empty() || pause == pauses.begin() || &samples[i] != &(pause - 1)->back()) {
+      kept.push_back(samples[i]);
+      kept.back().clock -= paused;
+    }
+    if (pause == pauses.end() || pause->data() != &samples[i]) continue;
+    paused += duration_of(*pause);
+    i += pause->size() - 2;
+    ++pause;
+  }
+  if (at_start) {
+    // The motion begins somewhere in the last rows of the pause.
+    const Sample rest = mean_of(pauses.front().first(pauses.front().size() * 3 / 4));
+    kept.front().load = rest.load;
+    kept.front().response = rest.response;
+  }
+  samples = std::move(kept);
+  return at_start;
+}
+
+Pace find_pace(std::span<const Sample> stroke, const Scatter& scatter, bool with_jumps) {
+  std::vector<Stretch> stretches = steady_stretches(stroke, std::max(scatter.pace, 1e-4 * travel_of(stroke)));
+  double covered = 0;
+  for (const Stretch& stretch : stretches) covered += stretch.travel;
+  if (covered <= 0.5 * travel_of(stroke)) {
+    const double rate = std::abs(trend_of(stroke, &Sample::load).slope);
+    if (!(rate > 0) || std::isinf(rate)) return {};
+    return {.segments = {{stroke.back().load, rate}}};
+  }
+  merge_similar(stretches, with_jumps);
+  Pace pace;
+  for (std::size_t i = 0; i < stretches.size(); ++i) {
+    const double end = i + 1 < stretches.size() ? load_at_jump(stretches[i].last, stretches[i + 1].first) : stroke.back().load;
+    pace.segments.push_back({end, stretches[i].rate()});
+    pace.unsteady = pace.unsteady || stretches[i].rates.high > 2 * stretches[i].rates.low;
+  }
+  return pace;
+}
+
+}  // namespace tdtfit::input
