@@ -9,7 +9,7 @@ set(commands
 
     log.cpp parameter_source.cpp simulate.cpp
 
-    # inspect
+    inspect.cpp
 
     report.cpp
 

@@ -16,7 +16,7 @@ Command submit_command();
 
 Command simulate_command();
 
-// inspect
+Command inspect_command();
 
 Command report_command();
 

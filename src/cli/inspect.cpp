@@ -37,14 +37,16 @@ void print_points(const std::vector<input::Inspection>& inspections, bool raw) {
     const Test test = raw ? as_read(inspection) : inspection.test;
     for (const std::string& note : test.notes) spdlog::info("{}: {}", test.name, note);
     for (const std::string& warning : test.warnings) spdlog::warn("{}: {}", test.name, warning);
-    if (const std::string_view own = input::curve_csv_header(test.experiment.kind); own != header) fmt::print("{}", header = own);
+    if (const std::string_view own = input::curve_csv_header(test.experiment.kind); own != header)
+      fmt::print("{}", header = own);
     fmt::print("{}", input::curve_csv_rows(test.name, test.experiment.kind, test.points, test.measured));
   }
 }
 
 ExitCode run(const Options& options) {
   if (options.study) {
-    if (options.csv || options.raw) throw InputError("--study prints a study file, and --csv and --raw print points. Choose one");
+    if (options.csv || options.raw)
+      throw InputError("--study prints a study file, and --csv and --raw print points. Choose one");
     fmt::print("{}", input::starter_study(options.file, options.curve));
     return ExitCode::done;
   }
@@ -52,7 +54,8 @@ ExitCode run(const Options& options) {
   if (options.csv || options.raw) {
     print_points(inspections, options.raw);
   } else {
-    for (const input::Inspection& each : inspections) fmt::print("{}{}", &each == inspections.data() ? "" : "\n", input::describe(each));
+    for (const input::Inspection& each : inspections)
+      fmt::print("{}{}", &each == inspections.data() ? "" : "\n", input::describe(each));
   }
   return ExitCode::done;
 }

@@ -14,7 +14,7 @@ int main(int argc, char** argv) {
 
       simulate_command(),
 
-      // inspect
+      inspect_command(),
 
       report_command(),
 

@@ -22,7 +22,7 @@ struct Channel {
   Role role = Role::twist;
   Column column;
   std::string unit;
-  double scale = 1;  ///< As stated.
+  double scale = 1;                 ///< As stated.
   double factor = 1;                ///< From a cell to the role's quantity in SI.
   std::string conversion;           ///< What the column holds, if not the role's quantity itself.
   std::vector<Column> passed_over;  ///< Less likely columns that would also do.

@@ -14,51 +14,70 @@ namespace {
 constexpr double slope_tolerance = 0.12;
 
 std::string show_compliance(const Curve& curve, double compliance) {
-  return curve.kind == TestKind::torsion ? fmt::format("{:.4g} deg/(N m)", compliance / degree) : fmt::format("{:.4g} 1/GPa", compliance * 1e9);
+  return curve.kind == TestKind::torsion ? fmt::format("{:.4g} deg/(N m)", compliance / degree)
+                                         : fmt::format("{:.4g} 1/GPa", compliance * 1e9);
 }
 
 /// The slope goes with the fourth power of the radius, and a soft rig can only lower it.
 std::string_view likely_cause(double ratio, TestKind kind, bool give_removed) {
-  if (kind == TestKind::torsion && ratio > 0.5 / 16 && ratio < 1.3 / 16) return "That is about 1/16: was the diameter given as the radius?";
-  if (kind == TestKind::torsion && ratio > 0.5 * 16 && ratio < 1.3 * 16) return "That is about 16: was the radius given as the diameter?";
-  if (ratio < 1 && ratio > 0.1 && !give_removed) return "If the rig gives, set compliance = \"auto\". Otherwise check the modulus, the size and the units.";
+  if (kind == TestKind::torsion && ratio > 0.5 / 16 && ratio < 1.3 / 16)
+    return "That is about 1/16: was the diameter given as the radius?";
+  if (kind == TestKind::torsion && ratio > 0.5 * 16 && ratio < 1.3 * 16)
+    return "That is about 16: was the radius given as the diameter?";
+  if (ratio < 0.5 / 16) return "Either the elastic part is too short to show, or a unit or size is wrong.";
+  if (ratio < 1 && ratio > 0.1 && !give_removed)
+    return "If the rig gives, set compliance = \"auto\". Otherwise check the modulus, the size and the units.";
   return "Check the modulus, the size, the units and any compliance.";
 }
 
 void warn_of_slope(Curve& curve, double ratio, bool give_removed) {
-  curve.warnings.push_back(fmt::format("The elastic slope is {:.3g} times that of the stated modulus and geometry. {}", ratio, likely_cause(ratio, curve.kind, give_removed)));
+  curve.warnings.push_back(fmt::format("The elastic slope is {:.3g} times that of the stated modulus and geometry. {}",
+                                       ratio, likely_cause(ratio, curve.kind, give_removed)));
 }
 
 /// Without a straight part, a curve can still show that it is too stiff: nothing lies above the elastic line.
 void check_secants(Curve& curve, double expected_slope) {
   const double peak = extent_of(curve.samples, &Sample::response).high;
-  const auto loaded = std::ranges::find_if(curve.samples, [&](const Sample& sample) { return sample.response > 0.25 * peak; });
+  const auto loaded =
+      std::ranges::find_if(curve.samples, [&](const Sample& sample) { return sample.response > 0.25 * peak; });
   if (loaded == curve.samples.end() || loaded->load <= 0) return;
   const double ratio = loaded->response / (expected_slope * loaded->load);
   if (ratio < 1.5) return;
-  curve.warnings.push_back(fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
-      "Check them and the units, and that no radius was given as a diameter.", loaded->line, ratio));
+  curve.warnings.push_back(
+      fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
+                  "Check them and the units, and that no radius was given as a diameter.",
+                  loaded->line, ratio));
 }
 
 }  // namespace
 
-double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, double expected_slope, const DataRequest& request) {
+double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, double expected_slope,
+                         const DataRequest& request) {
   double compliance = request.compliance;
   if (request.find_compliance) {
-    if (expected_slope == 0) curve.refuse(curve.samples[0], "compliance = \"auto\" needs the material and the size of the specimen. State them");
+    if (expected_slope == 0)
+      curve.refuse(curve.samples[0],
+                   "compliance = \"auto\" needs the material and the size of the specimen. State them");
     if (!line) {
-      curve.refuse(curve.samples[0], fmt::format("compliance = \"auto\" needs a straight elastic part of several rows, and the curve has none. "
-          "Give the rig's value, such as compliance = \"{}\"", show_compliance(curve, 0.2 / expected_slope)));
+      curve.refuse(
+          curve.samples[0],
+          fmt::format("compliance = \"auto\" needs a straight elastic part of several rows, and the curve has none. "
+                      "Give the rig's value, such as compliance = \"{}\"",
+                      show_compliance(curve, 0.2 / expected_slope)));
     }
     compliance = std::max(0.0, 1 / line->slope - 1 / expected_slope);
   }
   if (line && compliance * line->slope >= 1) {
-    curve.refuse(curve.samples[0], fmt::format("the compliance is more than the {} of the rig and the specimen together. Lower it, or write \"auto\"",
-                                               show_compliance(curve, 1 / line->slope)));
+    curve.refuse(
+        curve.samples[0],
+        fmt::format(
+            "the compliance is more than the {} of the rig and the specimen together. Lower it, or write \"auto\"",
+            show_compliance(curve, 1 / line->slope)));
   }
   if (request.find_compliance || compliance > 0) {
-    curve.notes.push_back(fmt::format("A compliance of {}, {}, is taken off the {}.", show_compliance(curve, compliance),
-                                      request.find_compliance ? "from the elastic slope" : "as stated", curve.load_name()));
+    curve.notes.push_back(
+        fmt::format("A compliance of {}, {}, is taken off the {}.", show_compliance(curve, compliance),
+                    request.find_compliance ? "from the elastic slope" : "as stated", curve.load_name()));
   }
   if (expected_slope == 0) return compliance;
   if (!line) {
@@ -68,7 +87,8 @@ double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, d
   const double measured = line->slope / expected_slope;
   const double ratio = measured / (1 - compliance * line->slope);
   // Flow curves often leave the elastic part out, and then their straight start is hardening.
-  const bool hardening = std::abs(line->at(0)) > 0.3 * line->rise || (curve.kind == TestKind::uniaxial && measured < 0.1);
+  const bool hardening =
+      std::abs(line->at(0)) > 0.3 * line->rise || (curve.kind == TestKind::uniaxial && measured < 0.1);
   if (request.find_compliance && measured < 0.1) {
     warn_of_slope(curve, measured, true);  // So much give is likelier to be a mistake, which "auto" would hide.
   } else if (!hardening && std::abs(ratio - 1) > slope_tolerance + 2 * line->slope_error) {

@@ -28,7 +28,8 @@ std::optional<ElasticLine> line_up_to(std::span<const Sample> stroke, double ris
   const double noise = std::hypot(scatter.response, slope * scatter.jitter / 5);
   const double error = noise * std::sqrt(2 / static_cast<double>(third)) / (high.response - low.response);
   const Sample mean = mean_of(window);
-  const ElasticLine line{mean.load, mean.response, slope, error, rise, static_cast<std::size_t>(window.begin() - stroke.begin())};
+  const ElasticLine line{mean.load, mean.response, slope,
+                         error,     rise,          static_cast<std::size_t>(window.begin() - stroke.begin())};
   const double bend = std::abs(slope_between(middle, high) - slope_between(low, middle)) / slope;
   // A straight part that passes above the start is hardening, after a yield point between two rows.
   const bool from_start = line.at(start.load) - start.response <= 0.1 * rise + 3 * noise;

@@ -58,7 +58,7 @@ std::vector<std::string> split_at_gaps(std::string_view line) {
   std::vector<std::string> parts;
   while (!(line = trim(line)).empty()) {
     const std::size_t end = std::min({line.find("  "), line.find('\t'), line.size()});
-    parts.emplace_back(line.substr(0, end));
+    std::erase(parts.emplace_back(line.substr(0, end)), '"');
     line.remove_prefix(end);
   }
   return parts;
@@ -124,7 +124,7 @@ std::vector<std::string> split_headings(std::string_view line, std::size_t count
     return is_bracket(token) || token == "/" || is_bare_unit(token);
   };
   const auto units_join = [](const std::string& group, std::string_view token) {
-    return is_unit(group + std::string(token));
+    return find_unit(group + std::string(token), Dimension::torque).has_value();
   };
   const auto brackets_end = [](const std::string& group, std::string_view) {
     return !group.ends_with(')') && !group.ends_with(']');

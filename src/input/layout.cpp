@@ -211,7 +211,8 @@ void read_header(Rows above, Table& table) {
   bool has_units = false;
   for (auto row = above.rbegin(); row != above.rend(); ++row) {
     const std::vector<std::string> texts = texts_above(*row, table);
-    if (is_unit_row(texts)) {
+    const bool damaged = std::ranges::any_of(row->numbers, [&](std::size_t i) { return row->cells[i] != "1"; });
+    if (is_unit_row(texts) && !damaged) {
       if (!std::exchange(has_units, true)) units = texts;
     } else if (const std::size_t score = header_score(texts); score > best) {
       best = score;

@@ -28,9 +28,12 @@ double expected_slope_of(const Experiment& experiment) {
 }
 
 void require_a_curve(const Curve& curve, const Sample& first) {
-  if (curve.samples.size() < 2) curve.refuse(first, "the corrections leave no curve. See them with tdtfit inspect, or set corrections = false");
-  for (const auto& [quantity, name] : {std::pair(&Sample::load, curve.load_name()), std::pair(&Sample::response, curve.response_name())}) {
-    if (extent_of(curve.samples, quantity).size() < 1e-60) curve.refuse(first, fmt::format("the {} never changes. Check that the right column is read", name));
+  if (curve.samples.size() < 2)
+    curve.refuse(first, "the corrections leave no curve. See them with tdtfit inspect, or set corrections = false");
+  for (const auto& [quantity, name] :
+       {std::pair(&Sample::load, curve.load_name()), std::pair(&Sample::response, curve.response_name())}) {
+    if (extent_of(curve.samples, quantity).size() < 1e-60)
+      curve.refuse(first, fmt::format("the {} never changes. Check that the right column is read", name));
   }
 }
 
@@ -38,12 +41,18 @@ void require_a_curve(const Curve& curve, const Sample& first) {
 Signs final_signs(Curve& curve, Signs found, const DataRequest& request) {
   const double wanted = !request.program.empty() && request.program.front().end < 0 ? -1 : 1;
   if (!request.corrections.sign) {
-    if (!request.program.empty() && found.load != wanted) curve.refuse(curve.samples[0], "the data start in the other direction than the program. Correct its signs");
-    if (found.load != found.response) curve.warnings.push_back(fmt::format("The {} and the {} have opposite signs, which the model cannot fit.", curve.load_name(), curve.response_name()));
+    if (!request.program.empty() && found.load != wanted)
+      curve.refuse(curve.samples[0], "the data start in the other direction than the program. Correct its signs");
+    if (found.load != found.response)
+      curve.warnings.push_back(fmt::format("The {} and the {} have opposite signs, which the model cannot fit.",
+                                           curve.load_name(), curve.response_name()));
     return found;
   }
-  for (const auto& [sign, name] : {std::pair(found.load, curve.load_name()), std::pair(found.response, curve.response_name())}) {
-    if (sign != wanted) curve.report("sign", fmt::format("The {} {} as the test starts, so its sign is reversed.", name, sign < 0 ? "falls" : "rises"));
+  for (const auto& [sign, name] :
+       {std::pair(found.load, curve.load_name()), std::pair(found.response, curve.response_name())}) {
+    if (sign != wanted)
+      curve.report("sign", fmt::format("The {} {} as the test starts, so its sign is reversed.", name,
+                                       sign < 0 ? "falls" : "rises"));
   }
   return {wanted, wanted};
 }
@@ -54,10 +63,13 @@ std::vector<Segment> mirrored(std::vector<Segment> program, double sign) {
 }
 
 std::vector<Segment> find_program(Curve& curve, const Scatter& scatter, const DataRequest& request) {
-  if (!request.program.empty()) return follow_program(curve, scatter, mirrored(request.program, direction_of(request.program, 0)));
+  if (!request.program.empty())
+    return follow_program(curve, scatter, mirrored(request.program, direction_of(request.program, 0)));
   if (request.rate_required && !request.rate && !curve.timed) {
-    curve.refuse(curve.samples[0], fmt::format("the rate is not stated, and the file has no time column to give it. {}",
-        remedy(request.place, {{"rate", curve.kind == TestKind::torsion ? "\"0.25 deg/s\"" : "\"0.001 1/s\""}})));
+    curve.refuse(curve.samples[0],
+                 fmt::format("the rate is not stated, and the file has no time column to give it. {}",
+                             remedy(request.place,
+                                    {{"rate", curve.kind == TestKind::torsion ? "\"0.25 deg/s\"" : "\"0.001 1/s\""}})));
   }
   return derive_program(curve, scatter, request);
 }
@@ -70,20 +82,29 @@ void keep_range(Curve& curve, const DataRequest& request) {
     return sample.load < request.min_load - rounding || sample.load > request.max_load + rounding;
   });
   if (curve.samples.size() < 2) {
-    curve.refuse(first, fmt::format("range leaves no curve: the {} runs from {} to {}. Widen it", curve.load_name(), curve.show_load(loads.low), curve.show_load(loads.high)));
+    curve.refuse(first, fmt::format("range leaves no curve: the {} runs from {} to {}. Widen it", curve.load_name(),
+                                    curve.show_load(loads.low), curve.show_load(loads.high)));
   }
   if (outside > 0) curve.notes.push_back(fmt::format("{} outside the stated range left out.", counted(outside, "row")));
 }
 
-void thin(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter, double elastic_range, const Corrections& corrections) {
+void thin(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter, double elastic_range,
+          const Corrections& corrections) {
   if (corrections.repeats && !curve.timed && scatter.jitter == 0) {
     if (const std::size_t line = sort_by_load(curve, program)) {
-      curve.report("repeats", fmt::format("The {} steps back in line {}. The rows are sorted.", curve.load_name(), line));
+      curve.report("repeats",
+                   fmt::format("The {} steps back in line {}. The rows are sorted.", curve.load_name(), line));
     }
   }
+  const std::size_t rows = curve.samples.size();
   const bool reduced = corrections.reduce && reduce(curve, program, elastic_range);
-  if (const std::size_t merged = corrections.repeats ? merge_repeats(curve, program) : 0; merged > 0 && !reduced) {
-    curve.report("repeats", fmt::format("The {} repeats or jitters in {}, each averaged with its neighbour.", curve.load_name(), counted(merged, "row")));
+  const std::size_t merged = corrections.repeats ? merge_repeats(curve, program) : 0;
+  if (reduced) {
+    curve.report("reduce",
+                 fmt::format("{} rows are averaged to {} points, closest around yield.", rows, curve.samples.size()));
+  } else if (merged > 0) {
+    curve.report("repeats", fmt::format("The {} repeats or jitters in {}, each averaged with its neighbour.",
+                                        curve.load_name(), counted(merged, "row")));
   }
 }
 
@@ -117,7 +138,8 @@ Test with_curve(Test test, Curve curve, const DataRequest& request) {
   multiply(curve, found);
   const double expected_slope = expected_slope_of(test.experiment);
   const auto first_loading = [&] {
-    return FirstLoading{find_stroke_ends(curve.samples, scatter).front() + 1, scatter, expected_slope, after_pause, found};
+    return FirstLoading{find_stroke_ends(curve.samples, scatter).front() + 1, scatter, expected_slope, after_pause,
+                        found};
   };
   if (on.offset) remove_offsets(curve, first_loading());
   if (on.slack) remove_slack(curve, first_loading());
@@ -127,7 +149,9 @@ Test with_curve(Test test, Curve curve, const DataRequest& request) {
   const auto line = find_elastic_line(std::span(curve.samples).first(first_loading().size), scatter);
   const double compliance = settle_compliance(curve, line, expected_slope, request);
   const double slope = line ? line->slope : expected_slope;
-  const double elastic_range = line ? line->rise / slope : slope > 0 ? 0.1 * extent_of(curve.samples, &Sample::response).high / slope : 0;
+  const double elastic_range = line        ? line->rise / slope
+                               : slope > 0 ? 0.1 * extent_of(curve.samples, &Sample::response).high / slope
+                                           : 0;
   std::vector<Segment> program = mirrored(find_program(curve, scatter, request), wanted.load);
   multiply(curve, wanted);
 

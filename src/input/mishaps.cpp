@@ -48,14 +48,17 @@ std::optional<std::size_t> find_collapse(Samples stroke, double direction, doubl
 
   // A lower rate lowers the curve at once too, but by less, and the test then goes on.
   const bool at_the_end = last - brink <= 3 || travel(last) - travel(brink) < 0.02 * length;
-  const bool collapses = height(last) < (at_the_end ? 0.85 * height(brink) - 6 * noise : 0.4 * height(brink));
+  const double residue = travel(brink) > 0.2 * travel(last) ? 0.25 : 0.05;  // An early drop may be a yield point.
+  const bool collapses =
+      height(last) < (at_the_end ? 0.85 * height(brink) - 6 * noise : residue * height(brink) + 3 * noise);
   return collapses && brink < last && brink >= 2 ? std::optional(brink + 1) : std::nullopt;
 }
 
 void cut(Curve& curve, std::size_t first, std::string_view why) {
   std::vector<Sample>& samples = curve.samples;
-  curve.report("fracture", fmt::format("The {} {} after {}. {} left out ({}).", curve.response_name(), why, curve.show_load(samples[first - 1].load),
-                                       counted(samples.size() - first, "row"), lines_between(samples[first], samples.back())));
+  curve.report("fracture", fmt::format("The {} {} after {}. {} left out ({}).", curve.response_name(), why,
+                                       curve.show_load(samples[first - 1].load), counted(samples.size() - first, "row"),
+                                       lines_between(samples[first], samples.back())));
   samples.resize(first);
 }
 
@@ -82,7 +85,8 @@ void remove_spikes(Curve& curve, const Scatter& scatter) {
     const auto [leap, loads] = excursion(five, &Sample::load);
     const auto [jump, responses] = excursion(five, &Sample::response);
     const double least_jump = std::max({3 * responses, 12 * scatter.response, 0.3 * std::abs(five[1].response)});
-    if (leap > 3 * (loads + scatter.pace) || (jump > least_jump && scatter.response + std::abs(five[1].response) > 0)) spikes.push_back(i);
+    if (leap > 3 * (loads + scatter.pace) || (jump > least_jump && scatter.response + std::abs(five[1].response) > 0))
+      spikes.push_back(i);
   }
   if (spikes.empty()) return;
   std::vector<std::string> lines;
@@ -90,7 +94,8 @@ void remove_spikes(Curve& curve, const Scatter& scatter) {
     if (lines.size() < 10) lines.push_back(std::to_string(samples[spike].line));
     samples[spike].line = 0;
   }
-  curve.report("spikes", fmt::format("{} far off the curve left out: line {}{}.", counted(spikes.size(), "row"), join(lines), spikes.size() > lines.size() ? " and more" : ""));
+  curve.report("spikes", fmt::format("{} far off the curve left out: line {}{}.", counted(spikes.size(), "row"),
+                                     join(lines), spikes.size() > lines.size() ? " and more" : ""));
   std::erase_if(samples, [](const Sample& sample) { return sample.line == 0; });
 }
 
@@ -102,9 +107,12 @@ void refuse_second_test(const Curve& curve, const Scatter& scatter, std::string_
     if (std::abs(step(i)) < std::max(0.1 * span, 3 * scatter.pace)) continue;
     const double before = samples[i - 1].load - samples[0].load;
     const double after = samples[std::min(i + 20, samples.size() - 1)].load - samples[i].load;
-    const bool leaps_back = std::abs(samples[i].load - samples[0].load) < 0.3 * std::abs(before) && step(i) * step(i - 1) <= 0;
+    const bool leaps_back =
+        std::abs(samples[i].load - samples[0].load) < 0.3 * std::abs(before) && step(i) * step(i - 1) <= 0;
     if (!leaps_back || after * step(i) >= 0 || std::abs(after) <= scatter.jitter) continue;
-    curve.refuse(samples[i], fmt::format("the {} leaps back from {} to {} and starts again: the file holds more than one test, or its rows are out of order. {}",
+    curve.refuse(samples[i],
+                 fmt::format("the {} leaps back from {} to {} and starts again: the file holds more than one test, or "
+                             "its rows are out of order. {}",
                              curve.load_name(), curve.show_load(samples[i - 1].load), curve.show_load(samples[i].load),
                              remedy(place, {{"rows", fmt::format("[{}, {}]", samples[0].line, samples[i - 1].line)}})));
   }
@@ -112,18 +120,22 @@ void refuse_second_test(const Curve& curve, const Scatter& scatter, std::string_
 
 void cut_at_fracture(Curve& curve, const Scatter& scatter) {
   std::vector<std::size_t> ends = find_stroke_ends(curve.samples, scatter);
-  const double peak = std::max(extent_of(curve.samples, &Sample::response).high, -extent_of(curve.samples, &Sample::response).low);
+  const double peak =
+      std::max(extent_of(curve.samples, &Sample::response).high, -extent_of(curve.samples, &Sample::response).low);
   const auto last_stroke = [&] { return Samples(curve.samples).subspan(ends.size() > 1 ? ends[ends.size() - 2] : 0); };
 
   // A last stroke that only unloads is the rig springing back if it is sudden, and idle once the load is off.
   if (ends.size() > 1) {
     const Samples stroke = last_stroke();
     const double direction = direction_of_stroke(ends.size() - 1);
-    const auto unloaded = std::ranges::find_if(stroke, [&](const Sample& sample) { return direction * sample.response > -0.03 * peak; });
-    const bool reloads = std::ranges::any_of(stroke, [&](const Sample& sample) { return direction * sample.response > 0.05 * peak + 6 * scatter.response; });
+    const auto unloaded =
+        std::ranges::find_if(stroke, [&](const Sample& sample) { return direction * sample.response > -0.03 * peak; });
+    const bool reloads = std::ranges::any_of(
+        stroke, [&](const Sample& sample) { return direction * sample.response > 0.05 * peak + 6 * scatter.response; });
     const auto rows = static_cast<std::size_t>(unloaded - stroke.begin());
     if (!reloads && rows > 2) {
-      const bool idles = stroke.size() > rows + 3 && std::abs(stroke.back().load - unloaded->load) > 0.5 * std::abs(unloaded->load - stroke[0].load);
+      const bool idles = stroke.size() > rows + 3 && std::abs(stroke.back().load - unloaded->load) >
+                                                         0.5 * std::abs(unloaded->load - stroke[0].load);
       if (idles) cut(curve, ends[ends.size() - 2] + rows + 1, "stays at zero");
       return;
     }

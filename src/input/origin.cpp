@@ -24,13 +24,15 @@ struct Start {
   double response_tolerance = 0;
   std::optional<ElasticLine> line;
   double stiffness = 1;  ///< The line's slope over the expected one.
-  /// In a sparse curve: the last sample before the one step that holds all of the elastic rise.
+  /// In a sparse curve: the last sample before a step that can only be elastic.
   std::optional<std::size_t> knee;
   double slope = 0;  ///< Of the line, or else of that step.
 };
 
-std::size_t count_level(Samples stroke, double tolerance) {
-  const auto moved = std::ranges::find_if(stroke, [&](const Sample& sample) { return std::abs(sample.response - stroke[0].response) > tolerance; });
+/// The number of samples before a quantity has left its first value.
+std::size_t count_level(Samples stroke, double Sample::*quantity, double tolerance) {
+  const auto moved = std::ranges::find_if(
+      stroke, [&](const Sample& sample) { return std::abs(sample.*quantity - stroke[0].*quantity) > tolerance; });
   return static_cast<std::size_t>(moved - stroke.begin());
 }
 
@@ -39,21 +41,29 @@ Start examine_start(const Curve& curve, const FirstLoading& loading) {
   const double noise = loading.scatter.response;
   const double span = extent_of(stroke, &Sample::response).size();
   Start start{stroke[0].load, stroke[0].response,
-              std::max(loading.scatter.jitter, 1e-9 * extent_of(stroke, &Sample::load).size()), std::max(5 * noise, 1e-3 * span)};
+              std::max(loading.scatter.jitter, 1e-9 * extent_of(stroke, &Sample::load).size()),
+              std::max(5 * noise, 1e-3 * span)};
 
-  const std::size_t level = count_level(stroke, start.response_tolerance);
+  const std::size_t level = count_level(stroke, &Sample::response, start.response_tolerance);
   if (level + 1 < stroke.size()) {
     const auto rise = [&](std::size_t i) { return stroke[i].response - stroke[i - 1].response; };
     const auto step = [&](std::size_t i) { return stroke[i].load - stroke[i - 1].load; };
-    if (rise(level) > 0.05 * span && step(level) > 0 && rise(level) * step(level + 1) > 3 * rise(level + 1) * step(level)) {
+    const bool bends =
+        rise(level) > 0.05 * span && rise(level) * step(level + 1) > 3 * (rise(level + 1) + noise) * step(level);
+    const bool steep = loading.elastic_slope > 0 && rise(level) > 0.2 * loading.elastic_slope * step(level);
+    if (step(level) > 0 && rise(level) > 8 * noise && (bends || (steep && level == 1))) {
       start.knee = level - 1;
       start.slope = rise(level) / step(level);
     }
   }
-  if (const std::size_t quiet = count_level(stroke, 10 * noise) / 2; quiet >= 8 && !loading.after_pause) {
+  if (const std::size_t quiet = count_level(stroke, &Sample::response, 10 * noise) / 2;
+      quiet >= 8 && !loading.after_pause) {
     start.response = trend_of(stroke.first(quiet), &Sample::response).at(stroke[0].clock);
-    if (loading.scatter.jitter > 0) start.load = trend_of(stroke.first(quiet), &Sample::load).at(stroke[0].clock);
-    start.response_tolerance = std::max(start.response_tolerance / 2, 1e-3 * span);
+  }
+
+  if (const std::size_t quiet = count_level(stroke, &Sample::load, 2 * loading.scatter.jitter) / 2;
+      quiet >= 8 && !loading.after_pause) {
+    start.load = trend_of(stroke.first(quiet), &Sample::load).at(stroke[0].clock);
   }
 
   // Hardening is about a hundredth of the elastic slope. A diameter given as the radius makes that slope seem 1/16.
@@ -75,17 +85,31 @@ Sample offsets_of_unloaded(const Start& start, double first_step, const FirstLoa
   const bool zero_response = std::abs(start.response) <= start.response_tolerance;
   if (std::abs(start.load) <= start.load_tolerance) return {0, zero_response ? 0 : start.response};
   if (zero_response) {
-    const bool misses = start.load < 0 || loading.after_pause || start.slope * start.load - start.response > 2 * start.response_tolerance;
+    const bool misses = start.load < 0 || loading.after_pause ||
+                        start.slope * start.load - start.response > 2 * start.response_tolerance;
     return {misses ? start.load : 0, 0};
   }
-  if (loading.after_pause || start.load < 0 || start.response < 0 || start.knee.value_or(0) > 0) return {start.load, start.response};
+  if (loading.after_pause || start.load < 0 || start.response < 0 || start.knee.value_or(0) > 0)
+    return {start.load, start.response};
 
   const double secant = start.response / start.load;
   const bool too_stiff = loading.elastic_slope > 0 && secant > 1.25 * std::max(loading.elastic_slope, start.slope);
-  const bool through_origin = start.line && std::abs(start.line->at(0)) <= 0.05 * start.line->rise + start.response_tolerance;
+  const bool through_origin =
+      start.line && std::abs(start.line->at(0)) <= 0.05 * start.line->rise + start.response_tolerance;
   if (through_origin || (secant >= 0.8 * start.slope && !too_stiff)) return {};
   if (start.load > 1.5 * first_step) return {start.load, start.response};
   return {0, start.line && too_stiff ? start.line->at(0) : 0};
+}
+
+/// The samples up to where the load first turns and comes a good way back.
+Samples first_excursion(Samples samples) {
+  const double retreat = 0.1 * extent_of(samples, &Sample::load).size();
+  const auto distance = [&](std::size_t i) { return std::abs(samples[i].load - samples[0].load); };
+  std::size_t farthest = 0;
+  for (std::size_t i = 1; i < samples.size() && distance(farthest) - distance(i) <= retreat; ++i) {
+    if (distance(i) > distance(farthest)) farthest = i;
+  }
+  return samples.first(farthest + 1);
 }
 
 void subtract(Curve& curve, const Sample& offset) {
@@ -96,18 +120,28 @@ void subtract(Curve& curve, const Sample& offset) {
 }
 
 /// The load that was lost to play, and the number of samples in it. Zero for both if there is none.
-std::pair<double, std::size_t> find_slack(Samples stroke, const Start& start) {
+std::pair<double, std::size_t> find_slack(Samples stroke, const Start& start, double noise) {
   if (!start.line) {
     const Sample& foot = stroke[start.knee.value_or(0)];
-    const bool idle = std::abs(foot.response) <= start.response_tolerance && start.slope * foot.load > 3 * start.response_tolerance;
+    const bool idle =
+        std::abs(foot.response) <= start.response_tolerance && start.slope * foot.load > 3 * start.response_tolerance;
     return idle && start.knee > 0U ? std::pair(foot.load, *start.knee) : std::pair(0.0, std::size_t{0});
   }
   const ElasticLine& line = *start.line;
   const double slack = line.load_at_zero();
   const double least = (0.06 * line.rise + 4 * line.slope_error * std::abs(line.response)) / line.slope;
   // Hardening that sets in late has a toe too, but it is far less steep and it starts with a yield point.
+  const auto has_yielded = [&](const Sample& sample) {
+    return sample.response > std::max(line.slope * sample.load, 0.0) + 5 * noise;
+  };
+  if (std::ranges::any_of(stroke.first(line.begin),
+                          [&](const Sample& sample) { return sample.load > 0 && has_yielded(sample); }) &&
+      start.stiffness < 0.8)
+    return {0, 0};
   const auto halfway = std::ranges::find_if(stroke, [&](const Sample& sample) { return sample.load > slack / 2; });
-  if (slack <= least || halfway == stroke.end() || (start.stiffness < 0.2 && halfway->response > start.response_tolerance)) return {0, 0};
+  if (slack <= least || halfway == stroke.end() ||
+      (start.stiffness < 0.2 && halfway->response > start.response_tolerance))
+    return {0, 0};
   const auto on_line = std::ranges::find_if(stroke.first(line.begin), [&](const Sample& sample) {
     return sample.load >= slack - 1e-9 * slack && sample.response - line.at(sample.load) <= 0.01 * line.rise;
   });
@@ -117,18 +151,22 @@ std::pair<double, std::size_t> find_slack(Samples stroke, const Start& start) {
 }  // namespace
 
 Signs find_signs(const Curve& curve, const Scatter& scatter) {
-  const Samples samples = curve.samples;
-  const Sample& first = samples.front();
-  const Extent responses = extent_of(samples, &Sample::response);
-  const auto moved = std::ranges::find_if(samples, [&](const Sample& sample) {
-    return std::abs(sample.response - first.response) > std::max(0.15 * responses.size(), 6 * scatter.response) &&
-           std::abs(sample.load - first.load) > scatter.jitter;
+  const Samples excursion = first_excursion(curve.samples);
+  const Sample& first = excursion.front();
+  const Extent responses = extent_of(excursion, &Sample::response);
+  const double least = std::max(0.2 * responses.size(), 6 * scatter.response);
+  const auto moved = std::ranges::find_if(excursion, [&](const Sample& sample) {
+    return std::abs(sample.response - first.response) > least && std::abs(sample.load - first.load) > scatter.jitter;
   });
-  const Sample& later = moved == samples.end() ? samples.back() : *moved;
-  // A flow curve that starts beyond yield may soften from its first row. It stays far from zero, and changes slowly.
-  const bool far_from_zero = std::max(responses.low, -responses.high) > 0.4 * responses.size();
-  const bool slow = std::abs(later.load - first.load) > 0.02 * extent_of(samples, &Sample::load).size();
-  return {sign_of(later.load - first.load), sign_of(later.response - (far_from_zero && slow ? 0 : first.response))};
+  const Sample& later = moved == excursion.end() ? excursion.back() : *moved;
+  // A curve that starts beyond yield may soften from its first row, which is not an offset and a reversed sign. It
+  // stays clear of zero, and it changes slowly or starts one step after zero load.
+  const bool clear_of_zero = std::max(responses.low, -responses.high) > 0.05 * responses.size();
+  const double steps_from_zero = first.load / (curve.samples[1].load - first.load);
+  const bool logged_late = steps_from_zero > 0 && steps_from_zero < 2;
+  const bool slow = std::abs(later.load - first.load) > 0.02 * std::abs(excursion.back().load - first.load);
+  return {sign_of(later.load - first.load),
+          sign_of(later.response - (clear_of_zero && (slow || logged_late) ? 0 : first.response))};
 }
 
 void multiply(Curve& curve, Signs signs) {
@@ -150,25 +188,31 @@ void remove_offsets(Curve& curve, const FirstLoading& loading) {
               start.response < 0.05 * extent_of(stroke, &Sample::response).high)) {
     offset.load = start.load;
   } else if (start.load <= start.load_tolerance && start.response > start.response_tolerance) {
-    curve.warnings.push_back(fmt::format("The {} is {} at zero {}, where the model has none. It is left so, because no elastic rise follows it.",
-                                         curve.response_name(), curve.show_response(start.response), curve.load_name()));
+    curve.warnings.push_back(fmt::format(
+        "The {} is {} at zero {}, where the model has none. It is left so, because no elastic rise follows it.",
+        curve.response_name(), curve.show_response(start.response), curve.load_name()));
   }
   const auto report = [&](std::string_view quantity, const std::string& value) {
     curve.report("offset", fmt::format("The {} starts at {}. This offset is subtracted.", quantity, value));
   };
   if (offset.load != 0) report(curve.load_name(), curve.show_load(loading.signs.load * offset.load));
-  if (offset.response != 0) report(curve.response_name(), curve.show_response(loading.signs.response * offset.response));
+  if (offset.response != 0)
+    report(curve.response_name(), curve.show_response(loading.signs.response * offset.response));
   subtract(curve, offset);
 }
 
 void remove_slack(Curve& curve, const FirstLoading& loading) {
   const Start start = examine_start(curve, loading);
   // An offset that was to be left in is not slack.
-  if (start.response > start.response_tolerance + 0.3 * (start.line ? start.line->rise : 0) || start.response < -2 * start.response_tolerance) return;
-  const auto [slack, toe] = find_slack(Samples(curve.samples).first(loading.size), start);
+  if (start.response > start.response_tolerance + 0.3 * (start.line ? start.line->rise : 0) ||
+      start.response < -2 * start.response_tolerance)
+    return;
+  const auto [slack, toe] = find_slack(Samples(curve.samples).first(loading.size), start, loading.scatter.response);
   if (slack <= 0 || toe == 0) return;
-  curve.report("slack", fmt::format("The grips take up {} of slack at the start. It is subtracted, and {} left out ({}).", curve.show_load(slack),
-                                    counted(toe, "row"), lines_between(curve.samples[0], curve.samples[toe - 1])));
+  curve.report("slack",
+               fmt::format("The grips take up {} of slack at the start. It is subtracted, and {} left out ({}).",
+                           curve.show_load(slack), counted(toe, "row"),
+                           lines_between(curve.samples[0], curve.samples[toe - 1])));
   curve.samples.erase(curve.samples.begin(), curve.samples.begin() + static_cast<std::ptrdiff_t>(toe));
   subtract(curve, {slack, 0});
 }

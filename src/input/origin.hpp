@@ -22,7 +22,7 @@ void multiply(Curve& curve, Signs signs);
 
 /// What is known about the first loading of a curve whose load and response rise.
 struct FirstLoading {
-  std::size_t size = 0;      ///< Its number of samples.
+  std::size_t size = 0;  ///< Its number of samples.
   Scatter scatter;
   double elastic_slope = 0;  ///< From the modulus and the geometry. Zero if they are not known.
   bool after_pause = false;  ///< The first sample was logged at rest.

@@ -56,12 +56,22 @@ std::vector<Piece> straight_pieces(Piece samples, double tolerance) {
   return pieces;
 }
 
-bool stands_still(Piece piece, double tolerance) {
-  if (piece.size() < 3 || travel_of(piece) > tolerance) return false;
+/// A piece without the rows at its ends that lie off its middle level. Noise can put a corner a few rows astray.
+Piece level_part(Piece piece, double tolerance) {
+  const double level = mean_of(piece.subspan(piece.size() / 4, piece.size() / 2)).load;
+  const auto is_off = [&](const Sample& sample) { return std::abs(sample.load - level) > 0.9 * tolerance; };
+  while (!piece.empty() && is_off(piece.front())) piece = piece.subspan(1);
+  while (!piece.empty() && is_off(piece.back())) piece = piece.first(piece.size() - 1);
+  return piece;
+}
+
+bool stands_still(Piece piece) {
+  if (piece.size() < 3) return false;
   // Sparse rows that creep forward, one after the other, are a slow start and no pause.
   const double direction = piece.back().load < piece.front().load ? -1 : 1;
   std::size_t advances = 0;
-  for (std::size_t i = 1; i < piece.size(); ++i) advances += direction * (piece[i].load - piece[i - 1].load) > 0 ? 1 : 0;
+  for (std::size_t i = 1; i < piece.size(); ++i)
+    advances += direction * (piece[i].load - piece[i - 1].load) > 0 ? 1 : 0;
   return 3 * advances <= 2 * (piece.size() - 1);
 }
 
@@ -69,19 +79,24 @@ std::vector<Piece> find_pauses(Piece samples, double tolerance) {
   std::vector<Piece> still;
   std::vector<Piece> moving;
   for (const Piece piece : straight_pieces(samples, tolerance)) {
-    if (!stands_still(piece, tolerance)) {
+    const Piece level = level_part(piece, tolerance);
+    if (2 * level.size() <= piece.size() || !stands_still(level)) {
       if (travel_of(piece) > 2 * tolerance) moving.push_back(piece);
-    } else if (!still.empty() && &still.back().back() == piece.data() && travel_of({still.back().begin(), piece.end()}) <= tolerance) {
-      still.back() = {still.back().begin(), piece.end()};
+    } else if (!still.empty() && level.data() - &still.back().back() < 10 &&
+               travel_of({still.back().begin(), level.end()}) <= tolerance) {
+      still.back() = {still.back().begin(), level.end()};
     } else {
-      still.push_back(piece);
+      still.push_back(level);
     }
   }
   // A coarse or noisy reading also stands still for a while. A pause lasts longer than the rate nearby explains.
   std::erase_if(still, [&](Piece piece) {
     const auto next = std::ranges::lower_bound(moving, piece.data(), {}, &Piece::data);
-    const auto explains = [&](Piece other) { return duration_of(piece) * travel_of(other) < 3 * tolerance * duration_of(other); };
-    return moving.empty() || (next != moving.end() && explains(*next)) || (next != moving.begin() && explains(*(next - 1)));
+    const auto explains = [&](Piece other) {
+      return duration_of(piece) * travel_of(other) < 3 * tolerance * duration_of(other);
+    };
+    return moving.empty() || (next != moving.end() && explains(*next)) ||
+           (next != moving.begin() && explains(*(next - 1)));
   });
   return still;
 }
@@ -100,7 +115,8 @@ struct Stretch {
 std::vector<Stretch> steady_stretches(Piece stroke, double tolerance) {
   std::vector<Stretch> stretches;
   for (const Piece piece : straight_pieces(stroke, tolerance)) {
-    const bool sizeable = travel_of(piece) >= 0.01 * travel_of(stroke) || duration_of(piece) >= 0.05 * duration_of(stroke);
+    const bool sizeable =
+        travel_of(piece) >= 0.01 * travel_of(stroke) || duration_of(piece) >= 0.05 * duration_of(stroke);
     if (piece.size() < 4 || travel_of(piece) < 4 * tolerance || !sizeable) continue;
     const double rate = std::abs(trend_of(piece, &Sample::load).slope);
     if (rate > 0) stretches.push_back({piece, piece, rate * duration_of(piece), duration_of(piece), {rate, rate}});
@@ -111,14 +127,19 @@ std::vector<Stretch> steady_stretches(Piece stroke, double tolerance) {
 /// Merges neighbours until only jumps remain. A few deliberate jumps may be small, but many small ones are wobble.
 void merge_similar(std::vector<Stretch>& stretches, bool with_jumps) {
   while (stretches.size() > 1) {
-    const auto ratio = [&](std::size_t i) { return std::exp(std::abs(std::log(stretches[i].rate() / stretches[i + 1].rate()))); };
+    const auto ratio = [&](std::size_t i) {
+      return std::exp(std::abs(std::log(stretches[i].rate() / stretches[i + 1].rate())));
+    };
     std::size_t closest = 0;
     for (std::size_t i = 1; i + 1 < stretches.size(); ++i) closest = ratio(i) < ratio(closest) ? i : closest;
     const double least_jump = stretches.size() <= 3 ? 1.4 : stretches.size() <= 8 ? 1.9 : 4;
     if (with_jumps && ratio(closest) >= least_jump) return;
     Stretch& kept = stretches[closest];
     const Stretch& next = stretches[closest + 1];
-    kept = {kept.first, next.last, kept.travel + next.travel, kept.duration + next.duration,
+    kept = {kept.first,
+            next.last,
+            kept.travel + next.travel,
+            kept.duration + next.duration,
             {std::min(kept.rates.low, next.rates.low), std::max(kept.rates.high, next.rates.high)}};
     stretches.erase(stretches.begin() + static_cast<std::ptrdiff_t>(closest) + 1);
   }
@@ -138,15 +159,18 @@ double load_at_jump(Piece before, Piece after) {
 
 bool remove_pauses(Curve& curve, const Scatter& scatter) {
   std::vector<Sample>& samples = curve.samples;
-  const std::vector<Piece> pauses = find_pauses(samples, scatter.pace);
+  std::vector<Piece> pauses = find_pauses(samples, scatter.pace);
   if (pauses.empty()) return false;
-  const bool at_start = pauses.front().data() == samples.data();
+  const bool at_start = pauses.front().data() - samples.data() < 5 &&
+                        travel_of({samples.data(), pauses.front().data() + 1}) <= scatter.pace;
+  if (at_start) pauses.front() = {samples.data(), &pauses.front().back() + 1};
   std::vector<std::string> places;
   for (const Piece pause : pauses) {
     if (places.size() < 5) places.push_back(lines_between(pause[1], pause.back()));
   }
-  curve.report("pauses", fmt::format("The {} stands still in {}, which is left out: {}{}.", curve.load_name(),
-                                     counted(pauses.size(), "pause"), join(places), pauses.size() > places.size() ? " and more" : ""));
+  curve.report("pauses", fmt::format("The {} stands still in {}. Left out: {}{}.", curve.load_name(),
+                                     counted(pauses.size(), "pause"), join(places),
+                                     pauses.size() > places.size() ? " and more" : ""));
 
   std::vector<Sample> kept;
   kept.reserve(samples.size());
@@ -184,7 +208,8 @@ Pace find_pace(std::span<const Sample> stroke, const Scatter& scatter, bool with
   merge_similar(stretches, with_jumps);
   Pace pace;
   for (std::size_t i = 0; i < stretches.size(); ++i) {
-    const double end = i + 1 < stretches.size() ? load_at_jump(stretches[i].last, stretches[i + 1].first) : stroke.back().load;
+    const double end =
+        i + 1 < stretches.size() ? load_at_jump(stretches[i].last, stretches[i + 1].first) : stroke.back().load;
     pace.segments.push_back({end, stretches[i].rate()});
     pace.unsteady = pace.unsteady || stretches[i].rates.high > 2 * stretches[i].rates.low;
   }

@@ -14,7 +14,8 @@ namespace tdtfit::input {
 namespace {
 
 /// Shares the samples of a stroke among the segments `first` to `last`, which run in one direction.
-void assign_segments(std::span<Sample> stroke, const std::vector<Segment>& program, std::size_t first, std::size_t last) {
+void assign_segments(std::span<Sample> stroke, const std::vector<Segment>& program, std::size_t first,
+                     std::size_t last) {
   const double direction = direction_of(program, first);
   std::size_t segment = first;
   for (Sample& sample : stroke) {
@@ -29,7 +30,8 @@ double farthest_load(std::span<const Sample> stroke, double direction) {
 }
 
 /// The rates of one stroke. A stated rate is trusted over the clock, but checked against it.
-std::vector<Segment> rates_of(Curve& curve, std::span<const Sample> stroke, const Scatter& scatter, const DataRequest& request) {
+std::vector<Segment> rates_of(Curve& curve, std::span<const Sample> stroke, const Scatter& scatter,
+                              const DataRequest& request) {
   const Pace pace = curve.timed ? find_pace(stroke, scatter, request.corrections.rate_jumps) : Pace{};
   const auto warn_once = [&](const std::string& text) {
     const auto same_kind = [&](const std::string& other) { return other.starts_with(text.substr(0, 20)); };
@@ -38,14 +40,18 @@ std::vector<Segment> rates_of(Curve& curve, std::span<const Sample> stroke, cons
   if (request.rate) {
     for (const Segment& measured : pace.segments) {
       if (std::abs(std::log(measured.rate / *request.rate)) < std::log(1.25)) continue;
-      warn_once(fmt::format("The stated rate of {} is used, but the time column gives {} up to {}. Remove rate to use the time column.",
-                            curve.show_rate(*request.rate), curve.show_rate(measured.rate), curve.show_load(measured.end)));
+      warn_once(fmt::format(
+          "The stated rate of {} is used, but the time column gives {} up to {}. Remove rate to use the time column.",
+          curve.show_rate(*request.rate), curve.show_rate(measured.rate), curve.show_load(measured.end)));
     }
     return {{0, *request.rate}};
   }
-  if (pace.unsteady) warn_once(fmt::format("The rate is unsteady in {}: it varies more than twofold about the mean that is used.", lines_between(stroke.front(), stroke.back())));
+  if (pace.unsteady)
+    warn_once(fmt::format("The rate is unsteady in {}: it varies more than twofold about the mean that is used.",
+                          lines_between(stroke.front(), stroke.back())));
   if (!pace.segments.empty()) return pace.segments;
-  if (request.rate_required) curve.refuse(stroke.front(), "the time does not advance from here, so it gives no rate. State the rate");
+  if (request.rate_required)
+    curve.refuse(stroke.front(), "the time does not advance from here, so it gives no rate. State the rate");
   return {{0, 0}};
 }
 
@@ -56,7 +62,8 @@ void report_program(Curve& curve, const std::vector<Segment>& program, std::size
   for (std::size_t i = 0; i < std::min<std::size_t>(program.size(), 6); ++i) {
     steps.push_back(fmt::format("{} to {}", curve.show_rate(program[i].rate), curve.show_load(program[i].end)));
   }
-  const std::string text = fmt::format("The time column gives the rate: {}{}.", join(steps, ", then "), program.size() > steps.size() ? ", and so on" : "");
+  const std::string text = fmt::format("The time column gives the rate: {}{}.", join(steps, ", then "),
+                                       program.size() > steps.size() ? ", and so on" : "");
   if (program.size() > strokes) {
     curve.report("rate_jumps", text);
   } else {
@@ -70,7 +77,9 @@ void meet_turn(Curve& curve, const Sample& farthest, double length, double jitte
   if (overshoot <= std::max(jitter, 1e-8 * length)) return;
   const std::string what = fmt::format("the {} reaches {}, beyond the program's reversal at {}", curve.load_name(),
                                        curve.show_load(farthest.load), curve.show_load(segment.end));
-  if (overshoot > 0.05 * length) curve.refuse(farthest, what + ". Correct the program, or give a rate alone and the reversals are taken from the data");
+  if (overshoot > 0.05 * length)
+    curve.refuse(farthest,
+                 what + ". Correct the program, or give a rate alone and the reversals are taken from the data");
   curve.notes.push_back(fmt::format("In line {} {}, which is moved there.", farthest.line, what));
   segment.end = farthest.load;
 }
@@ -79,7 +88,8 @@ void meet_turn(Curve& curve, const Sample& farthest, double length, double jitte
 
 std::vector<Segment> derive_program(Curve& curve, const Scatter& scatter, const DataRequest& request) {
   const std::span<Sample> samples = curve.samples;
-  const auto ends = request.corrections.reversals ? find_stroke_ends(samples, scatter) : std::vector{samples.size() - 1};
+  const auto ends =
+      request.corrections.reversals ? find_stroke_ends(samples, scatter) : std::vector{samples.size() - 1};
   std::vector<Segment> program;
   std::size_t begin = 0;
   for (std::size_t stroke = 0; stroke < ends.size(); ++stroke) {
@@ -89,16 +99,21 @@ std::vector<Segment> derive_program(Curve& curve, const Scatter& scatter, const 
     const std::span<Sample> rows = samples.subspan(begin, turn.next - begin);
     std::vector<Segment> segments = rates_of(curve, rows, scatter, request);
     if (program.empty() && samples[0].load < -std::max(scatter.jitter, 0.02 * (turn.load - samples[0].load))) {
-      curve.warnings.push_back(fmt::format("The {} starts away from zero and moves toward it, so the specimen is taken as loaded to there first.", curve.load_name()));
+      curve.warnings.push_back(fmt::format(
+          "The {} starts away from zero and moves toward it, so the specimen is taken as loaded to there first.",
+          curve.load_name()));
       program.push_back({farthest_load(rows, -direction), segments.front().rate});
     }
     const std::size_t first = program.size();
     segments.back().end = turn.load;
     for (const Segment& segment : segments) {
       const bool advances = direction * (segment.end - start_of(program, program.size())) > 0;
-      if ((advances && direction * (turn.load - segment.end) > 0) || &segment == &segments.back()) program.push_back(segment);
+      if ((advances && direction * (turn.load - segment.end) > 0) || &segment == &segments.back())
+        program.push_back(segment);
     }
-    if (program.size() > max_segments) curve.refuse(rows.front(), fmt::format("the test passes the limit of {} segments here. Set rows to fit its start", max_segments));
+    if (program.size() > max_segments)
+      curve.refuse(rows.front(), fmt::format("the test passes the limit of {} segments here. Set rows to fit its start",
+                                             max_segments));
     assign_segments(rows, program, first, program.size() - 1);
     begin = turn.next;
   }
@@ -109,7 +124,9 @@ std::vector<Segment> derive_program(Curve& curve, const Scatter& scatter, const 
 std::vector<Segment> follow_program(Curve& curve, const Scatter& scatter, std::vector<Segment> program) {
   const std::span<Sample> samples = curve.samples;
   if (samples[0].load < -std::max(scatter.jitter, 0.02 * program[0].end)) {
-    curve.refuse(samples[0], "the data start on the other side of zero than the program does. Correct the program, or allow the offset correction");
+    curve.refuse(samples[0],
+                 "the data start on the other side of zero than the program does. Correct the program, or allow the "
+                 "offset correction");
   }
   const std::vector<std::size_t> ends = find_stroke_ends(samples, scatter);
   std::size_t begin = 0;
@@ -121,24 +138,31 @@ std::vector<Segment> follow_program(Curve& curve, const Scatter& scatter, std::v
     const bool data_turn = stroke + 1 < ends.size();
     const bool program_turns = last + 1 < program.size();
     const std::span<Sample> rows = samples.subspan(begin, ends[stroke] + 1 - begin);
-    const Sample& farthest = *std::ranges::max_element(rows, {}, [&](const Sample& sample) { return direction * sample.load; });
+    const Sample& farthest =
+        *std::ranges::max_element(rows, {}, [&](const Sample& sample) { return direction * sample.load; });
     const double length = std::abs(program[last].end - start_of(program, first));
     if (program_turns) meet_turn(curve, farthest, length, scatter.jitter, program[last], direction);
 
     std::size_t next = ends[stroke] + 1;
     if (data_turn && program_turns) {
       const double shortfall = direction * (program[last].end - farthest.load);
-      const double steps = std::abs(samples[next].load - farthest.load) + std::abs(samples[next - 2].load - farthest.load);
+      const double steps =
+          std::abs(samples[next].load - farthest.load) + std::abs(samples[next - 2].load - farthest.load);
       if (shortfall > 0.02 * length + steps + scatter.jitter) {
-        curve.refuse(farthest, fmt::format("the {} turns back at {}, but the program goes on to {}. Correct the program, or give a rate alone "
-            "and the reversals are taken from the data", curve.load_name(), curve.show_load(farthest.load), curve.show_load(program[last].end)));
+        curve.refuse(
+            farthest,
+            fmt::format(
+                "the {} turns back at {}, but the program goes on to {}. Correct the program, or give a rate alone "
+                "and the reversals are taken from the data",
+                curve.load_name(), curve.show_load(farthest.load), curve.show_load(program[last].end)));
       }
       if (shortfall > 1e-8 * length) next = locate_turn(curve, ends[stroke], direction, scatter).next;
     }
     assign_segments(samples.subspan(begin, next - begin), program, first, last);
     if (data_turn && !program_turns) {
-      curve.warnings.push_back(fmt::format("The {} turns back at {}, where the program does not. The rest is left out ({}).", curve.load_name(),
-                                           curve.show_load(farthest.load), lines_between(samples[next], samples.back())));
+      curve.warnings.push_back(
+          fmt::format("The {} turns back at {}, where the program does not. The rest is left out ({}).",
+                      curve.load_name(), curve.show_load(farthest.load), lines_between(samples[next], samples.back())));
       curve.samples.resize(next);
       break;
     }

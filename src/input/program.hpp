@@ -18,7 +18,9 @@ std::vector<Segment> derive_program(Curve& curve, const Scatter& scatter, const 
 std::vector<Segment> follow_program(Curve& curve, const Scatter& scatter, std::vector<Segment> program);
 
 /// The load at which a segment starts, and the sign of its rate.
-inline double start_of(const std::vector<Segment>& program, std::size_t segment) { return segment == 0 ? 0 : program[segment - 1].end; }
+inline double start_of(const std::vector<Segment>& program, std::size_t segment) {
+  return segment == 0 ? 0 : program[segment - 1].end;
+}
 inline double direction_of(const std::vector<Segment>& program, std::size_t segment) {
   return program[segment].end < start_of(program, segment) ? -1 : 1;
 }

@@ -104,7 +104,7 @@ class RowReader {
     if (found == required_ && !shifted) {
       add_row(line.number);
     } else {
-      add_fault(line.number, found > 0);
+      add_fault(line.number, found > 0 && (table_.separator != ' ' || cells_.size() <= table_.width));
     }
   }
 

@@ -26,7 +26,10 @@ double response_noise(std::span<const Sample> samples, std::size_t lag) {
     const auto at = [&](std::size_t k) { return samples[i + k * lag].response; };
     differences.push_back(std::abs(at(3) - 3 * at(2) + 3 * at(1) - at(0)));
   }
-  return differences.size() < 4 ? 0 : quantile(differences, 0.5) / (normal_quartile * std::sqrt(20.0));
+  if (differences.size() < 4) return 0;
+  // Few rows may understate it, and an understated noise makes corrections out of nothing.
+  const double caution = 1 + 10 / static_cast<double>(differences.size() + 10);
+  return caution * quantile(differences, 0.5) / (normal_quartile * std::sqrt(20.0));
 }
 
 /// The steps of load from one value of a quantity to its next, if that quantity often repeats. Otherwise zero.
@@ -45,7 +48,8 @@ double quantum(std::span<const Sample> samples, double Sample::*quantity) {
 
 Extent extent_of(std::span<const Sample> samples, double Sample::*quantity) {
   Extent extent{samples.front().*quantity, samples.front().*quantity};
-  for (const Sample& sample : samples) extent = {std::min(extent.low, sample.*quantity), std::max(extent.high, sample.*quantity)};
+  for (const Sample& sample : samples)
+    extent = {std::min(extent.low, sample.*quantity), std::max(extent.high, sample.*quantity)};
   return extent;
 }
 
@@ -76,16 +80,19 @@ Scatter estimate_scatter(std::span<const Sample> samples) {
   for (std::size_t i = 1; i + 1 < samples.size(); i += stride_for(samples)) {
     const Sample& before = samples[i - 1];
     const Sample& after = samples[i + 1];
-    const double share = after.clock > before.clock ? (samples[i].clock - before.clock) / (after.clock - before.clock) : 0.5;
+    const double share =
+        after.clock > before.clock ? (samples[i].clock - before.clock) / (after.clock - before.clock) : 0.5;
     misses.push_back(std::abs(samples[i].load - std::lerp(before.load, after.load, share)));
     if ((samples[i].load - before.load) * (after.load - samples[i].load) < 0) ++wavers;
   }
   const double noise = 5 * quantile(misses, 0.5) / (normal_quartile * std::sqrt(1.5));
-  const double jitter = std::max(wavers >= 5 && 20 * wavers > misses.size() ? noise : 0, 1.5 * quantum(samples, &Sample::load));
+  const double jitter =
+      std::max(wavers >= 5 && 20 * wavers > misses.size() ? noise : 0, 1.5 * quantum(samples, &Sample::load));
   // Neighbouring rows share some of their noise, so it shows in full only across several.
   return {.response = std::max(response_noise(samples, 1), samples.size() >= 100 ? response_noise(samples, 4) : 0),
           .jitter = jitter,
-          .pace = std::max({jitter, noise, 1.5 * quantum(samples, &Sample::clock), 1e-5 * extent_of(samples, &Sample::load).size()})};
+          .pace = std::max({jitter, noise, 1.5 * quantum(samples, &Sample::clock),
+                            1e-5 * extent_of(samples, &Sample::load).size()})};
 }
 
 }  // namespace tdtfit::input

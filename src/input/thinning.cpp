@@ -1,7 +1,5 @@
 #include "input/thinning.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <span>
@@ -50,7 +48,8 @@ struct Windows {
     std::vector<std::span<const Sample>> windows;
     for (auto begin = run.reach.begin(); begin != run.reach.end();) {
       const auto end = std::upper_bound(begin, run.reach.end(), *begin + scale * std::min(widest, *begin + fine));
-      windows.push_back(run.samples.subspan(static_cast<std::size_t>(begin - run.reach.begin()), static_cast<std::size_t>(end - begin)));
+      windows.push_back(run.samples.subspan(static_cast<std::size_t>(begin - run.reach.begin()),
+                                            static_cast<std::size_t>(end - begin)));
       begin = end;
     }
     return windows;
@@ -67,10 +66,12 @@ void append_means(const std::vector<std::span<const Sample>>& windows, std::vect
     const double before = means[i].load - means[i - 1].load;
     const double after = means[i + 1].load - means[i].load;
     double variance = 0;
-    for (const Sample& sample : windows[i]) variance += std::pow(sample.load - means[i].load, 2) / static_cast<double>(windows[i].size());
+    for (const Sample& sample : windows[i])
+      variance += std::pow(sample.load - means[i].load, 2) / static_cast<double>(windows[i].size());
     // Where the spread is jitter and not travel, the neighbours are too close to tell a curvature.
     if (!(before * after > 8 * variance)) continue;
-    const double bend = (means[i + 1].response - means[i].response) / after - (means[i].response - means[i - 1].response) / before;
+    const double bend =
+        (means[i + 1].response - means[i].response) / after - (means[i].response - means[i - 1].response) / before;
     reduced.back().response -= variance * bend / (before + after);
   }
 }
@@ -97,7 +98,8 @@ bool reduce(Curve& curve, const std::vector<Segment>& program, double elastic_ra
 
   double length = 0;
   for (const Run& run : runs) length += run.reach.back() - run.reach.front();
-  Windows windows{.fine = std::clamp(0.1 * elastic_range, 1e-5 * length, widening_part * length), .widest = widening_part * length};
+  Windows windows{.fine = std::clamp(0.1 * elastic_range, 1e-5 * length, widening_part * length),
+                  .widest = widening_part * length};
   double too_small = 0;
   double large_enough = 2;
   for (int halving = 0; halving < 14; ++halving) {
@@ -110,7 +112,7 @@ bool reduce(Curve& curve, const std::vector<Segment>& program, double elastic_ra
   std::vector<Sample> reduced;
   for (const Run& run : runs) append_means(windows.cut(run), reduced);
   curve.samples = std::move(reduced);
-  curve.report("reduce", fmt::format("{} rows are averaged to {} points, closest around yield.", rows, curve.samples.size()));
+
   return true;
 }
 
@@ -120,7 +122,8 @@ std::size_t merge_repeats(Curve& curve, const std::vector<Segment>& program) {
   std::vector<double> weights;
   for (Sample sample : curve.samples) {
     double weight = 1;
-    while (!pools.empty() && pools.back().segment == sample.segment && direction_of(program, sample.segment) * (sample.load - pools.back().load) <= 0) {
+    while (!pools.empty() && pools.back().segment == sample.segment &&
+           direction_of(program, sample.segment) * (sample.load - pools.back().load) <= 0) {
       const double share = weights.back() / (weight + weights.back());
       sample.load = std::lerp(sample.load, pools.back().load, share);
       sample.response = std::lerp(sample.response, pools.back().response, share);

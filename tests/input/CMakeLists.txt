@@ -1,0 +1,1 @@
+tdtfit_test(input SOURCES artefacts_test.cpp forms_test.cpp LIBRARIES tdtfit_input tdtfit_solver)

@@ -1,0 +1,283 @@
+// Synthetic curves of the model itself, spoilt in a known way, must come back as they were.
+
+#include <gtest/gtest.h>
+
+#include "input/measurement.hpp"
+#include "input/property.hpp"
+#include "input/text.hpp"
+#include "model/load_path.hpp"
+#include "support/synthetic.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+using testing::for_seeds;
+using testing::Random;
+
+constexpr Parameters strong_alloy{{60000, 0.1, 0.25, 30, 100, 4.31e-7, 1.79e8, 3e-3, 0.2}};
+
+/// A copper bar that yields early, or a strong one with a long elastic part.
+struct Specimen {
+  Experiment experiment = testing::paper_bar();
+  Parameters parameters = paper_copper;
+
+  static Specimen strong() { return {testing::paper_bar(), strong_alloy}; }
+
+  std::vector<double> response(const std::vector<LoadPoint>& points) const {
+    return solver::make_solver()->solve(experiment, parameters, points)->response;
+  }
+
+  /// What a machine logs at a steady pace of `rows` for the whole program.
+  Curve log(std::size_t rows, bool timed) const {
+    std::vector<double> durations;
+    double total = 0;
+    double start = 0;
+    for (const Segment& segment : experiment.program) {
+      total += durations.emplace_back(std::abs(segment.end - std::exchange(start, segment.end)) / segment.rate);
+    }
+    std::vector<LoadPoint> points;
+    Curve curve{.timed = timed};
+    for (std::size_t i = 0; i < rows; ++i) {
+      const double time = total * static_cast<double>(i) / static_cast<double>(rows - 1);
+      std::size_t segment = 0;
+      double left = time;
+      while (segment + 1 < durations.size() && left > durations[segment]) left -= durations[segment++];
+      const double from = segment == 0 ? 0 : experiment.program[segment - 1].end;
+      points.push_back({segment, std::lerp(from, experiment.program[segment].end, left / durations[segment])});
+      curve.samples.push_back({.load = points.back().load, .clock = time});
+    }
+    const std::vector<double> torques = response(points);
+    for (std::size_t i = 0; i < rows; ++i) curve.samples[i].response = torques[i];
+    return curve;
+  }
+
+  DataRequest request_for(const Curve& curve) const {
+    return {.rate = curve.timed ? std::nullopt : std::optional(experiment.program[0].rate)};
+  }
+
+  Test read(Curve curve, const DataRequest& request) const {
+    for (std::size_t i = 0; i < curve.samples.size(); ++i) {
+      curve.samples[i].line = static_cast<std::uint32_t>(i + 2);
+      if (!curve.timed) curve.samples[i].clock = static_cast<double>(i);
+    }
+    return with_curve({.experiment = experiment}, std::move(curve), request);
+  }
+  Test read(const Curve& curve) const { return read(curve, request_for(curve)); }
+
+  /// How far a corrected test lies from the model under the program that was found, as a fraction of the peak.
+  double misfit(const Test& test) const {
+    return testing::error_over_peak(test.measured, Specimen{test.experiment, parameters}.response(test.points));
+  }
+};
+
+void add_noise(Curve& curve, Random& random, double level, double jitter = 0) {
+  double peak = 0;
+  for (const Sample& sample : curve.samples) peak = std::max(peak, std::abs(sample.response));
+  for (Sample& sample : curve.samples) {
+    sample.response += level * peak * random.normal();
+    sample.load += jitter * random.normal();
+  }
+}
+
+std::string said(const Test& test) { return join(test.notes, "\n") + "\n" + join(test.warnings, "\n"); }
+bool says(const Test& test, std::string_view text) { return said(test).find(text) != std::string::npos; }
+
+TEST(Artefacts, ACleanCurveIsLeftAsItIs) {
+  for_seeds(400, [](Random& random) {
+    Specimen specimen{random.coin() ? testing::paper_bar() : testing::paper_wire(random.log_between(1e-5, 1e-3))};
+    if (random.coin()) specimen.parameters = testing::random_parameters(random.engine);
+    auto& program = specimen.experiment.program;
+    program[0].end *= random.log_between(0.1, 4);
+    if (random.below(4) == 0) program.insert(program.end(), {{-program[0].end, program[0].rate}, {0, program[0].rate}});
+    tdtfit::Test clean{
+        .points = testing::points_along(specimen.experiment, random.pick({25, 60, 200, 330}), random.pick({1, 2, 3}))};
+    if (random.coin()) clean.points.insert(clean.points.begin(), LoadPoint{});
+    const auto solution = solver::make_solver()->solve(specimen.experiment, specimen.parameters, clean.points);
+    if (!solution) return;
+    clean.measured = solution->response;
+    testing::add_noise(clean, random.engine,
+                       {random.pick({0.0, 0.002, 0.005, 0.02}), clean.points.size() > 100 && random.coin() ? 0.8 : 0});
+
+    Curve curve;
+    for (std::size_t i = 0; i < clean.points.size(); ++i)
+      curve.samples.push_back({clean.points[i].load, clean.measured[i]});
+    const tdtfit::Test test =
+        specimen.read(curve, random.coin() ? DataRequest{.program = program} : specimen.request_for(curve));
+    EXPECT_TRUE(test.points == clean.points && test.measured == clean.measured) << said(test);
+  });
+}
+
+TEST(Artefacts, OffsetsAndSignsAreUndone) {
+  for_seeds(60, [](Random& random) {
+    const Specimen specimen = random.coin() ? Specimen{} : Specimen::strong();
+    Curve curve = specimen.log(random.pick({60U, 400U, 900U, 5000U}), random.coin());
+    const double peak = curve.samples.back().response;
+    const Sample offset{random.pick({0.0, -20 * degree, 3 * degree, 48 * degree}),
+                        random.pick({0.0, 0.03, -0.05}) * peak};
+    const Sample sign{random.pick({1.0, -1.0}), random.pick({1.0, -1.0})};
+    add_noise(curve, random, random.pick({0.0, 0.001}));
+    for (Sample& sample : curve.samples) {
+      sample.load = sign.load * (sample.load + offset.load);
+      sample.response = sign.response * (sample.response + offset.response);
+    }
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_LT(specimen.misfit(test), 0.008) << said(test);
+    EXPECT_EQ(says(test, "corrections.offset"), offset.load != 0 || offset.response != 0) << said(test);
+    EXPECT_EQ(says(test, "corrections.sign"), sign.load < 0 || sign.response < 0) << said(test);
+  });
+}
+
+TEST(Artefacts, SlackIsTakenOff) {
+  for_seeds(40, [](Random& random) {
+    Specimen specimen = Specimen::strong();
+    specimen.experiment.program[0].end = 10 * degree;
+    Curve curve = specimen.log(random.pick({300U, 800U, 6000U}), false);
+    const double step = curve.samples[1].load;
+    const auto rows = static_cast<std::size_t>(random.between(0.3, 2) * degree / step);
+    const double slack = static_cast<double>(rows) * step;
+    for (Sample& sample : curve.samples) sample.load += slack;
+    curve.samples.insert(curve.samples.begin(), rows, Sample{});
+    for (std::size_t i = 0; i < rows; ++i) curve.samples[i].load = static_cast<double>(i) * step;
+    // The grips bite gradually.
+    const double toe = random.pick({0.0, 0.04}) * curve.samples.back().response;
+    for (Sample& sample : curve.samples) {
+      const double straight = model::elastic_slope(specimen.experiment) * (sample.load - slack);
+      if (std::abs(straight) < toe) sample.response = std::pow(straight + toe, 2) / (4 * toe);
+    }
+    add_noise(curve, random, random.pick({0.0, 0.001}));
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_TRUE(says(test, "corrections.slack")) << said(test);
+    EXPECT_LT(specimen.misfit(test), 0.015) << said(test);
+  });
+}
+
+TEST(Artefacts, AFractureIsCutOffAndNothingElse) {
+  for_seeds(60, [](Random& random) {
+    const Specimen specimen = random.coin() ? Specimen{} : Specimen::strong();
+    Curve curve = specimen.log(random.pick({50U, 400U, 800U}), random.coin());
+    const std::size_t rows = curve.samples.size();
+    const Sample last = curve.samples.back();
+    const double falling_rows = random.pick({1.0, 3.0});
+    for (std::size_t i = 1, tail = random.pick({1U, 3U, 20U, 150U}); i <= tail; ++i) {
+      const auto after = static_cast<double>(i);
+      curve.samples.push_back({last.load + after * curve.samples[1].load,
+                               last.response * std::max(0.0, 1 - after / falling_rows),
+                               last.clock + after * curve.samples[1].clock});
+    }
+    add_noise(curve, random, random.pick({0.0, 0.003}));
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_TRUE(says(test, "corrections.fracture")) << said(test);
+    EXPECT_TRUE(test.points.size() <= rows && test.points.size() + 3 >= rows) << test.points.size() << said(test);
+  });
+}
+
+TEST(Artefacts, PausesLeaveNeitherRowsNorRateJumps) {
+  for_seeds(40, [](Random& random) {
+    const Specimen specimen = Specimen::strong();
+    const std::size_t rows = random.pick({300U, 4000U});
+    Curve curve = specimen.log(rows, random.coin());
+    const Sample step = curve.samples[1];
+    for (const std::size_t at : {rows / 2 + random.below(rows / 3), rows / 4, std::size_t{0}}) {
+      const std::size_t held = rows / 20 + random.below(rows / 4);
+      curve.samples.insert(curve.samples.begin() + static_cast<std::ptrdiff_t>(at), held, curve.samples[at]);
+      for (std::size_t i = 1; i <= held; ++i)
+        curve.samples[at + i].response *= 1 - 0.02 * std::log(1 + static_cast<double>(i));
+    }
+    for (std::size_t i = 0; i < curve.samples.size(); ++i) curve.samples[i].clock = static_cast<double>(i) * step.clock;
+    add_noise(curve, random, 0.0005, random.pick({0.0, 0.002 * degree}));
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_TRUE(says(test, "3 pauses")) << said(test);
+    ASSERT_EQ(test.experiment.program.size(), 1U) << said(test);
+    EXPECT_NEAR(test.experiment.program[0].rate / (0.25 * degree), 1, 0.01);
+    EXPECT_LT(specimen.misfit(test), 0.015) << said(test);
+  });
+}
+
+TEST(Artefacts, JitterAndCoarseReadingsMakeNoSegments) {
+  for_seeds(60, [](Random& random) {
+    const Specimen specimen = Specimen::strong();
+    Curve curve = specimen.log(random.pick({200U, 900U, 20000U}), true);
+    const Sample step = curve.samples[1];
+    add_noise(curve, random, 0.003, random.pick({0.0, 0.3, 2.0}) * std::min(step.load, 0.05 * degree));
+    const double quantum = random.pick({1e-9, 0.1 * degree});
+    const double tick = random.pick({1e-9, 1.0});
+    const double wobble = random.pick({0.0, 0.1});
+    for (Sample& sample : curve.samples) {
+      sample.load = quantum * std::round(sample.load / quantum);
+      sample.clock = tick * std::floor((sample.clock + 10 * wobble * std::sin(sample.clock / 10)) / tick);
+    }
+    const tdtfit::Test test = specimen.read(curve);
+    ASSERT_EQ(test.experiment.program.size(), 1U) << said(test);
+    EXPECT_NEAR(test.experiment.program[0].rate / (0.25 * degree), 1, 0.03);
+    EXPECT_FALSE(says(test, "pause") || says(test, "fracture") || says(test, "spikes")) << said(test);
+    EXPECT_TRUE(std::ranges::adjacent_find(test.points, std::greater{}, &LoadPoint::load) == test.points.end());
+  });
+}
+
+TEST(Artefacts, TheTimeColumnGivesJumpsAndReversals) {
+  for_seeds(60, [](Random& random) {
+    Specimen specimen = random.coin() ? Specimen{} : Specimen::strong();
+    std::vector<Segment>& program = specimen.experiment.program = {{20 * degree, 0.25 * degree}};
+    for (double direction = 1; program.size() < 4;) {
+      const bool reverses = random.coin();
+      direction *= reverses ? -1 : 1;
+      const double jump = program.back().rate > 0.25 * degree ? 0.25 * degree : random.pick({0.5, 2.5}) * degree;
+      program.push_back(
+          {program.back().end + direction * random.between(15, 40) * degree, reverses ? program.back().rate : jump});
+    }
+    const std::size_t rows = random.pick({900U, 20000U});
+    Curve curve = specimen.log(rows, true);
+    add_noise(curve, random, 0.001, rows > 1000 ? random.pick({0.0, 0.002 * degree}) : 0);
+    const tdtfit::Test test = specimen.read(curve);
+    ASSERT_EQ(test.experiment.program.size(), program.size()) << said(test);
+    for (std::size_t i = 0; i < program.size(); ++i) {
+      EXPECT_NEAR(test.experiment.program[i].rate / program[i].rate, 1, 0.01) << said(test);
+      EXPECT_NEAR(test.experiment.program[i].end, program[i].end, 0.05 * degree) << said(test);
+    }
+    EXPECT_NO_THROW(model::make_load_path(test.experiment, test.points));
+  });
+}
+
+TEST(Artefacts, ReductionKeepsTheYieldPointAndAddsNoBias) {
+  for (const Specimen& specimen : {Specimen{}, Specimen::strong()}) {
+    const tdtfit::Test test = specimen.read(specimen.log(100'000, false));
+    EXPECT_TRUE(test.points.size() >= 400 && test.points.size() <= 500) << test.points.size();
+    EXPECT_LT(specimen.misfit(test), stated_accuracy);
+    const double slope = model::elastic_slope(specimen.experiment);
+    std::size_t yielding = 0;
+    for (std::size_t i = 0; i < test.points.size(); ++i) {
+      const double secant = test.measured[i] / (slope * test.points[i].load);
+      yielding += secant > 0.6 && secant < 0.999 ? 1 : 0;
+    }
+    EXPECT_GE(yielding, 7U);
+  }
+}
+
+TEST(Artefacts, ComplianceIsRemovedOrWarnedOf) {
+  for_seeds(20, [](Random& random) {
+    Specimen specimen = Specimen::strong();
+    specimen.experiment.program = {{10 * degree, degree}, {-10 * degree, degree}};
+    Curve curve = specimen.log(random.pick({901U, 9001U}), false);
+    const double compliance = random.between(0.3, 2) / model::elastic_slope(specimen.experiment);
+    for (Sample& sample : curve.samples) sample.load += compliance * sample.response;
+    EXPECT_TRUE(says(specimen.read(curve), "compliance = \"auto\""));
+    DataRequest request = specimen.request_for(curve);
+    request.find_compliance = random.coin();
+    request.compliance = request.find_compliance ? 0 : compliance;
+    const tdtfit::Test test = specimen.read(curve, request);
+    EXPECT_LT(specimen.misfit(test), request.find_compliance ? 0.02 : 0.002) << said(test);
+    EXPECT_TRUE(test.warnings.empty()) << said(test);
+  });
+}
+
+TEST(Artefacts, ADiameterGivenAsTheRadiusIsNamed) {
+  Specimen specimen = Specimen::strong();
+  const Curve curve = specimen.log(900, false);
+  specimen.experiment.radius *= 2;
+  EXPECT_TRUE(says(specimen.read(curve), "was the diameter given as the radius"));
+  specimen.experiment.radius /= 4;
+  EXPECT_TRUE(says(specimen.read(curve), "was the radius given as the diameter"));
+}
+
+}  // namespace
+}  // namespace tdtfit::input
