@@ -7,7 +7,6 @@
 
 #include "cli/log.hpp"
 #include "input/text.hpp"
-#include "store/run_folder.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::cli {
@@ -47,7 +46,7 @@ Parameters parameters_in(const Study& study, const std::string& file) {
 }
 
 Run read_fitted_run(const std::string& path) {
-  Run run = store::load_checkpoint(path).run;
+  Run run = read_run(path);
   for (const std::string& warning : run.warnings) log_warning(warning);
   if (!run.result)
     throw InputError(fmt::format("{}: this run has no fit yet. Continue it with `tdtfit resume`.", path));

@@ -23,6 +23,8 @@ class NodeGroup {
   explicit operator bool() const { return first_ < size_; }
   void operator++() { first_ += lane_count; }
 
+  std::size_t first() const { return first_; }
+
   Lanes get(const double* table, std::size_t row = 0) const {
     const double* from = table + row * size_ + first_;
     if (HWY_LIKELY(full())) return load(from);

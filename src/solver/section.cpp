@@ -57,12 +57,19 @@ Section::Section(const Experiment& experiment, const Parameters& parameters, Sch
     }
   }
   const double scale = model::response_scale(experiment);
-  for (std::size_t j = 0; j < size(); ++j) weights_[j] *= scale * x_[j] * x_[j];
+  for (std::size_t j = 0; j < size(); ++j) {
+    weights_[j] *= scale * x_[j] * x_[j];
+    // With the scheme's own cell widths the sum over τ_B telescopes, and the boundary layers' errors cancel in it.
+    const double width = mesh_ ? mesh_->mass[j] * x_[j] * experiment.burgers_vector / experiment.radius : 0;
+    back_stress_weights_.push_back(mesh_ ? scale * x_[j] * x_[j] * width : weights_[j]);
+  }
 }
 
-double Section::response(double strain, std::span<const double> beta) const {
+double Section::response(double strain, std::span<const double> beta, std::span<const double> tau_Y) const {
   double sum = 0;
-  for (std::size_t j = 0; j < size(); ++j) sum += weights_[j] * (strain * x_[j] - beta[j]);
+  for (std::size_t j = 0; j < size(); ++j) {
+    sum += weights_[j] * tau_Y[j] + back_stress_weights_[j] * (strain * x_[j] - beta[j] - tau_Y[j]);
+  }
   return sum;
 }
 

@@ -22,9 +22,9 @@ class Section {
   std::size_t size() const { return x_.size(); }
   /// r/R at each node, ascending. The axis is not a node.
   const std::vector<double>& x() const { return x_; }
-  /// The response is Σ weight (γx − β).
+  /// The response is Σ weight τ, to within the error of the scheme.
   const std::vector<double>& weights() const { return weights_; }
-  double response(double strain, std::span<const double> beta) const;
+  double response(double strain, std::span<const double> beta, std::span<const double> tau_Y) const;
 
   /// τ_B at each node, and ∂τ_B/∂β if `slope` is given.
   void back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope = nullptr) const;
@@ -50,6 +50,7 @@ class Section {
   std::optional<FluxMesh> mesh_;  ///< Of the graded scheme.
   std::vector<double> x_;
   std::vector<double> weights_;
+  std::vector<double> back_stress_weights_;
   std::vector<double> inverse_mass_;  ///< 1/(mass x)
   mutable std::vector<double> G_;     ///< Room for the work on each cell, like the next.
   mutable std::vector<double> stiffness_;

@@ -25,7 +25,7 @@ std::vector<Dae> systems() {
   point.kind = TestKind::uniaxial;
   Parameters parameters = paper_copper;
   parameters[Parameter::k0] = 2e-8;
-  std::vector<Dae> all = {Dae(wire, parameters, {.nodes = 11}), Dae(tube, parameters, {.nodes = 11}),
+  std::vector<Dae> all = {Dae(wire, parameters, {.nodes = 11}), Dae(tube, parameters, {.nodes = 10}),
                           Dae(wire, parameters, {.scheme = Scheme::paper, .nodes = 11}), Dae(point, parameters, {})};
   for (Dae& dae : all) dae.begin({.start = 0.01, .direction = -1, .rate = 1e-3});
   return all;

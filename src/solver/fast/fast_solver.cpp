@@ -107,7 +107,7 @@ Outcome<Solution> solve_on_nodes(const Job& job, const Section& section, bool wi
       const double strain = leg.strain_after(stop);
       const auto beta = section.balance(strain, tau_Y);
       if (!beta) return Failure{Failure::Kind::not_converged, "the back stress does not converge"};
-      solution.response.push_back(section.response(strain, *beta));
+      solution.response.push_back(section.response(strain, *beta, tau_Y));
       if (with_fields) solution.fields.push_back(section.fields(strain, *beta, tau_Y, sigma, chi));
     }
   }

@@ -1,5 +1,5 @@
 target_sources(tdtfit_solver PRIVATE dae.cpp flow_nodes.cpp newton.cpp options.cpp petsc_solver.cpp runtime.cpp step_control.cpp stepper.cpp)
-target_link_libraries(tdtfit_solver PRIVATE PkgConfig::PETSc MPI::MPI_CXX)
+target_link_libraries(tdtfit_solver PRIVATE tdtfit_parallel PkgConfig::PETSc MPI::MPI_CXX)
 
 # The plain loops over all unknowns in these files gain from the compiler's own vectoriser.
 set_property(SOURCE dae.cpp step_control.cpp TARGET_DIRECTORY tdtfit_solver

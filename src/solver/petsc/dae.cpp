@@ -81,19 +81,23 @@ void Dae::visit_jacobian(double shift, std::span<const double> y, const Visitor&
   }
 }
 
+std::vector<double> Dae::flow_stresses(std::span<const double> y) const {
+  const auto [u, sigma, chi, beta] = Unknowns(y);
+  std::vector<double> tau_Y(u.size());
+  for (std::size_t j = 0; j < u.size(); ++j) tau_Y[j] = model::flow_stress(s_, {u[j], sigma[j], chi[j]});
+  return tau_Y;
+}
+
 double Dae::response(double t, std::span<const double> y) const {
-  return section_.response(strain_at(t), Unknowns(y).beta);
+  return section_.response(strain_at(t), Unknowns(y).beta, flow_stresses(y));
 }
 
 Outcome<RadialFields> Dae::fields(double t, std::span<const double> y) const {
-  const auto [u, sigma, chi, interpolated_beta] = Unknowns(y);
-  std::vector<double> tau_Y(u.size());
-  for (std::size_t j = 0; j < u.size(); ++j) tau_Y[j] = model::flow_stress(s_, {u[j], sigma[j], chi[j]});
-
+  const std::vector<double> tau_Y = flow_stresses(y);
   // A bar's back stress is smaller than the error of interpolation, so β is balanced afresh.
   const auto beta = section_.balance(strain_at(t), tau_Y);
   if (!beta) return Failure{Failure::Kind::not_converged, "the back stress could not be balanced"};
-  return section_.fields(strain_at(t), *beta, tau_Y, sigma, chi);
+  return section_.fields(strain_at(t), *beta, tau_Y, Unknowns(y).sigma, Unknowns(y).chi);
 }
 
 }  // namespace tdtfit::solver::petsc

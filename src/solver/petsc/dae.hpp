@@ -54,6 +54,7 @@ class Dae {
 
  private:
   double strain_at(double t) const { return start_ + flow_.direction * t; }
+  std::vector<double> flow_stresses(std::span<const double> y) const;
   /// The rows of the force balance: its slopes in u and σ, and the tridiagonal matrix in β.
   void linearise_balance(std::span<const double> y);
 

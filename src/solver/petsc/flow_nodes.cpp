@@ -1,6 +1,7 @@
 #include "solver/petsc/flow_nodes.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "model/equations.hpp"
@@ -27,6 +28,14 @@ FlowState<Lanes> enter(const NodeGroup& group, const FlowNodes& nodes, const dou
   return {group.get(y, 0), group.get(y, 1), group.get(y, 2)};
 }
 
+constexpr std::size_t values_per_point = sizeof(model::FlowPoint<double>) / sizeof(double);
+
+FlowPoint<Lanes> stored_point(const NodeGroup& group, const FlowNodes& nodes) {
+  FlowPoint<Lanes> point;
+  std::memcpy(static_cast<void*>(&point), &nodes.points[group.first() * values_per_point], sizeof point);
+  return point;
+}
+
 FlowMatrix<Lanes> inverse(const FlowMatrix<Lanes>& m) {
   FlowMatrix<Lanes> adjugate;
   TDTFIT_UNROLL for (std::size_t r = 0; r < 3; ++r) {
@@ -40,11 +49,19 @@ FlowMatrix<Lanes> inverse(const FlowMatrix<Lanes>& m) {
   return adjugate;
 }
 
-TDTFIT_KERNEL void node_residuals(const FlowNodes& nodes, const double* y, const double* y_dot, double* f) {
+TDTFIT_KERNEL void node_points(const FlowNodes& nodes, const double* y) {
+  nodes.points.resize((nodes.x.size() + lane_count) * values_per_point);
   FlowLaw<Lanes> law = surface_law(nodes);
   for (NodeGroup group(nodes.x.size()); group; ++group) {
     const FlowState<Lanes> state = enter(group, nodes, y, law);
-    const FlowState<Lanes> rates = flow_point(law, state).rates;
+    const FlowPoint<Lanes> point = flow_point(law, state);
+    std::memcpy(&nodes.points[group.first() * values_per_point], &point, sizeof point);
+  }
+}
+
+TDTFIT_KERNEL void node_residuals(const FlowNodes& nodes, const double* y_dot, double* f) {
+  for (NodeGroup group(nodes.x.size()); group; ++group) {
+    const FlowState<Lanes> rates = stored_point(group, nodes).rates;
     const Lanes x = group.get(nodes.x.data());
     TDTFIT_UNROLL for (std::size_t r = 0; r < 3; ++r) group.put(group.get(y_dot, r) - x * rates[r], f, r);
   }
@@ -54,7 +71,7 @@ TDTFIT_KERNEL void node_blocks(const FlowNodes& nodes, double shift, const doubl
   FlowLaw<Lanes> law = surface_law(nodes);
   for (NodeGroup group(nodes.x.size()); group; ++group) {
     const FlowState<Lanes> state = enter(group, nodes, y, law);
-    FlowMatrix<Lanes> block = flow_jacobian(law, state, flow_point(law, state));
+    FlowMatrix<Lanes> block = flow_jacobian(law, state, stored_point(group, nodes));
     const Lanes x = group.get(nodes.x.data());
     TDTFIT_UNROLL for (std::size_t r = 0; r < 3; ++r) {
       TDTFIT_UNROLL for (std::size_t c = 0; c < 3; ++c) block[r][c] = (r == c ? shift : 0) - x * block[r][c];
@@ -83,7 +100,7 @@ TDTFIT_KERNEL void node_survey(const FlowNodes& nodes, const double* y, double g
   const Lanes creep = exp(at_least(-law.barrier, -150.0));  // f(0), which bounds the flow against the stress
   for (NodeGroup group(nodes.x.size()); group; ++group) {
     const FlowState<Lanes> state = enter(group, nodes, y, law);
-    const FlowPoint<Lanes> point = flow_point(law, state);
+    const FlowPoint<Lanes> point = stored_point(group, nodes);
     group.put(point.flow, flow);
     group.put(point.nu, nu);
     const Lanes f = growth * at_least(abs(point.flow), 1.0) / (state[1] * law.attempts) + creep;
@@ -99,6 +116,7 @@ HWY_AFTER_NAMESPACE();
 namespace tdtfit::solver {
 namespace {
 
+HWY_EXPORT(node_points);
 HWY_EXPORT(node_residuals);
 HWY_EXPORT(node_blocks);
 HWY_EXPORT(node_products);
@@ -113,6 +131,7 @@ FlowNodes::FlowNodes(const Parameters& material, double kelvin, std::vector<doub
 
 void FlowNodes::load(const model::Leg& leg) {
   direction = leg.direction;
+  evaluated.clear();
   for (std::size_t j = 0; j < x.size(); ++j) {
     const auto law = model::make_flow_law(parameters, temperature, direction, leg.rate * x[j],
                                           leg.rate * std::max(x[j], model::core_fraction));
@@ -121,15 +140,25 @@ void FlowNodes::load(const model::Leg& leg) {
   }
 }
 
+void FlowNodes::evaluate(std::span<const double> y) const {
+  const std::span<const double> state = y.first(3 * x.size());
+  if (!evaluated.empty() && std::memcmp(state.data(), evaluated.data(), state.size_bytes()) == 0) return;
+  evaluated.assign(state.begin(), state.end());
+  HWY_DYNAMIC_DISPATCH(node_points)(*this, y.data());
+}
+
 void FlowNodes::residual(std::span<const double> y, std::span<const double> y_dot, std::span<double> f) const {
-  HWY_DYNAMIC_DISPATCH(node_residuals)(*this, y.data(), y_dot.data(), f.data());
+  evaluate(y);
+  HWY_DYNAMIC_DISPATCH(node_residuals)(*this, y_dot.data(), f.data());
 }
 
 void FlowNodes::blocks(double shift, std::span<const double> y, std::span<double> entries) const {
+  evaluate(y);
   HWY_DYNAMIC_DISPATCH(node_blocks)(*this, shift, y.data(), false, entries.data());
 }
 
 void FlowNodes::inverse_blocks(double shift, std::span<const double> y, std::span<double> entries) const {
+  evaluate(y);
   HWY_DYNAMIC_DISPATCH(node_blocks)(*this, shift, y.data(), true, entries.data());
 }
 
@@ -139,6 +168,7 @@ void FlowNodes::multiply(std::span<const double> entries, std::span<const double
 
 void FlowNodes::survey(std::span<const double> y, double growth, std::span<double> flow, std::span<double> nu,
                        std::span<double> ceiling) const {
+  evaluate(y);
   HWY_DYNAMIC_DISPATCH(node_survey)(*this, y.data(), growth, flow.data(), nu.data(), ceiling.data());
 }
 

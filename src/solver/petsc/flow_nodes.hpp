@@ -32,6 +32,14 @@ struct FlowNodes {
   std::vector<double> x;
   std::vector<double> attempts;  ///< As in model::FlowLaw, like the next.
   std::vector<double> log_nu_attempts;
+
+  /// The law at the state `evaluated`, in the layout of the kernels. The Jacobian and the survey are asked for where
+  /// the residual has just been, so each function above brings it up to date only if it must.
+  mutable std::vector<double> points;
+  mutable std::vector<double> evaluated;
+
+ private:
+  void evaluate(std::span<const double> y) const;
 };
 
 }  // namespace tdtfit::solver::petsc

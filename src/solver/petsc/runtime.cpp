@@ -2,43 +2,17 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <array>
 #include <cstdio>
 #include <cstdlib>
 #include <utility>
 #include <vector>
 
+#include "parallel/launch.hpp"
 #include "solver/petsc/options.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::solver::petsc {
 namespace {
-
-bool launched() {
-  constexpr std::array marks = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
-  return std::any_of(marks.begin(), marks.end(), [](const char* name) { return std::getenv(name) != nullptr; });
-}
-
-void end_mpi() {
-  int ended = 0;
-  MPI_Finalized(&ended);
-  if (ended == 0) MPI_Finalize();
-}
-
-void start_mpi() {
-  int started = 0;
-  MPI_Initialized(&started);
-  if (started != 0) return;
-  if (!launched()) {
-    // A lone process needs no daemon and no network, and looking for them takes Open MPI a third of a second.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-  }
-  MPI_Init(nullptr, nullptr);
-  std::atexit(end_mpi);
-}
 
 // MPI_Finalize begins by deleting the attributes of MPI_COMM_SELF, the newest first, while MPI still works.
 void end_with_mpi() {
@@ -62,7 +36,6 @@ PetscErrorCode start_petsc() {
   pointers.push_back(nullptr);
 
   PETSC_COMM_WORLD = MPI_COMM_SELF;  // Ranks start PETSc at different times, and some never do.
-  PETSC_STDOUT = stderr;             // Monitors are logs, and must not mix with results.
   int count = static_cast<int>(words.size());
   char** arguments = pointers.data();
   return PetscInitialize(&count, &arguments, nullptr, nullptr);
@@ -72,8 +45,9 @@ PetscErrorCode start_petsc() {
 
 void start() {
   if (PetscInitializeCalled == PETSC_TRUE) return;
-  start_mpi();
+  parallel::start_mpi();
   if (start_petsc() != 0) throw InputError("PETSc could not start; check its options and PETSC_OPTIONS");
+  PETSC_STDOUT = stderr;  // Monitors are logs, and must not mix with results.
   end_with_mpi();
 }
 

@@ -31,7 +31,7 @@ StepControl::StepControl(const Dae& dae, const ErrorScale& scale)
       ceiling_(flow_.size()),
       tolerances_(dae.size()) {
   // Errors are largest at the yield point. In a thin wall, and more so in a single point, all nodes pass it at once.
-  scale_.tolerance *= std::max(1 - dae.section().x().front(), 0.1);
+  scale_.tolerance *= std::max(1 - dae.section().x().front(), 0.04);
 
   // By Cauchy and Schwarz, the root mean square of error/leniency bounds the weighted mean error, which is the
   // torque's.
