@@ -40,14 +40,14 @@ Study with_relaxed_bounds(Study study, const std::vector<Parameter>& trusted) {
 /// A problem with one more residual, which pulls a quantity toward a target. It keeps the best fit that it has seen.
 class Pinned final : public search::LeastSquaresProblem {
  public:
-  Pinned(problem::FitProblem& problem, const Quantity& quantity, Fit start, double target, double stiffness)
-      : problem_(problem), quantity_(quantity), best_(std::move(start)), target_(target), stiffness_(stiffness) {}
+  Pinned(problem::FitProblem& problem, const Quantity& quantity, Fit start, double target, double step, double threshold)
+      : problem_(problem), quantity_(quantity), best_(std::move(start)), target_(target), stiffness_(std::sqrt(pin_stiffness * threshold) / step), threshold_(threshold) {}
 
   Fit take_best() { return std::move(best_); }
 
   int dimension() const override { return problem_.dimension(); }
-  void make_admissible(Eigen::VectorXd& x, const std::vector<int>& held) const override {
-    problem_.make_admissible(x, held);
+  void make_admissible(Eigen::VectorXd& x, const std::vector<int>& /*held*/) const override {
+    problem_.make_admissible(x, quantity_.variable ? std::vector{*quantity_.variable} : std::vector<int>{});
   }
 
   std::optional<Evaluation> evaluate(const Eigen::VectorXd& x, Derivatives derivatives) override {
@@ -75,6 +75,8 @@ class Pinned final : public search::LeastSquaresProblem {
     block.jacobian = stiffness_ * gather(gradient, block.variables).transpose();
     Evaluation evaluation = fit.evaluation;
     evaluation.blocks.push_back(std::move(block));
+    // The descent's tolerance is relative, and data without noise have no cost. A constant keeps it meaningful.
+    evaluation.blocks.push_back({.residuals = Eigen::VectorXd::Constant(1, std::sqrt(threshold_))});
     return evaluation;
   }
 
@@ -83,6 +85,7 @@ class Pinned final : public search::LeastSquaresProblem {
   Fit best_;
   double target_;
   double stiffness_;
+  double threshold_;
 };
 
 }  // namespace
@@ -127,11 +130,9 @@ std::optional<Fit> Landscape::at(const Quantity& quantity, const Eigen::VectorXd
 Fit Landscape::pin(const Quantity& quantity, const Fit& from, double target, double step) {
   const Eigen::VectorXd gradient = gradient_in_box(own_, quantity.test, from.reading.slopes);
   const double threshold = optimum_.linearisation.spread(gradient).threshold;
-  Pinned pinned(from.bounds == Bounds::own ? own_ : relaxed_, quantity, from, target,
-                std::sqrt(pin_stiffness * threshold) / step);
+  Pinned pinned(from.bounds == Bounds::own ? own_ : relaxed_, quantity, from, target, step, threshold);
   const search::DescentOptions options{.max_evaluations = 120,
-                                       .cost_tolerance = pin_tolerance * threshold / (optimum_.cost + threshold),
-                                       .target_cost = std::min(pin_tolerance * threshold, own_.cost_floor())};
+                                       .cost_tolerance = pin_tolerance * threshold / (optimum_.cost + threshold)};
   const bool converged = search::descend(pinned, from.x, options).converged;
   Fit fit = pinned.take_best();
   fit.rise = optimum_.rise_to(fit.evaluation);

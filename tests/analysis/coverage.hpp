@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <map>
@@ -24,6 +25,14 @@ inline Result fit_and_assess(Study study, int starts = 4) {
   parallel::InlineRunner runner;
   const problem::SearchOutcome search = problem::run_search(problem, runner);
   return analysis::assess(problem, search, search.candidates.at(0).x, runner).result;
+}
+
+/// The study with all parameters but `free` fixed at the truth.
+inline Study with_only(Study study, std::initializer_list<Parameter> free) {
+  for (const ParameterInfo& info : parameter_table) {
+    if (std::ranges::count(free, info.id) == 0) study.parameters[info.id] = {paper_copper[info.id], paper_copper[info.id]};
+  }
+  return study;
 }
 
 /// The same errors as `with_noise` makes, but relative to each point's own response.
@@ -90,6 +99,7 @@ class Coverage {
   }
 
   void count(const std::string& name, const Estimate& estimate, double truth) {
+    if (estimate.status == Status::fixed) return;
     for (Tally* tally : {&tallies[name], &all}) {
       ++tally->cases;
       tally->held += holds(estimate, truth) ? 1 : 0;

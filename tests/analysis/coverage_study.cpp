@@ -1,6 +1,6 @@
 // How often the 95 % intervals hold the truth, over replicates of a synthetic study. See docs/uncertainty.md.
 //
-//     coverage_study bar|sparse|campaign constant|proportional CORRELATION REPLICATES
+//     coverage_study bar|three|sparse|campaign constant|proportional CORRELATION REPLICATES
 
 #include <fmt/core.h>
 
@@ -27,6 +27,7 @@ void print(const std::string& name, const Coverage::Tally& tally) {
 Study clean_study(const std::string& name) {
   if (name == "campaign") return clean_campaign();
   if (name == "sparse") return {.tests = {clean_test("bar", paper_bar(), paper_copper, 25)}};
+  if (name == "three") return with_only(clean_bar(), {Parameter::s, Parameter::K_rho, Parameter::K});
   return clean_bar();
 }
 
@@ -35,7 +36,7 @@ Study clean_study(const std::string& name) {
 int main(int count, char** words) {
   const std::vector<std::string> arguments(words + 1, words + count);
   if (arguments.size() != 4) {
-    fmt::print(stderr, "usage: coverage_study bar|sparse|campaign constant|proportional CORRELATION REPLICATES\n");
+    fmt::print(stderr, "usage: coverage_study bar|three|sparse|campaign constant|proportional CORRELATION REPLICATES\n");
     return 2;
   }
   const Study clean = clean_study(arguments[0]);
