@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <deque>
 #include <stdexcept>
 #include <utility>
@@ -16,6 +17,8 @@ using namespace std::chrono_literals;
 
 /// How long a rank may take to answer `quit` before it is taken for dead.
 constexpr auto patience = 10s;
+
+constexpr int most_in_hand = 16;
 
 /// Rank 0's part.
 class Dispatcher final : public Farm {
@@ -92,12 +95,14 @@ class Dispatcher final : public Farm {
     return id;
   }
 
-  /// While tasks abound a rank holds a spare one, so that it need not wait for rank 0's next heartbeat. Near the end
+  /// While tasks abound a rank holds spare ones, so that it need not wait for rank 0's next heartbeat. Near the end
   /// that would leave work queued behind a slow task.
   void supply(int rank) {
-    const std::size_t plenty = 4 * meeting_->in_hand.size();
+    const auto allowance = [&] {
+      return std::min(most_in_hand, 1 + static_cast<int>(meeting_->waiting.size() / 6) / world_.size());
+    };
     int& in_hand = meeting_->in_hand[static_cast<std::size_t>(rank)];
-    while (!meeting_->waiting.empty() && in_hand < (meeting_->waiting.size() > plenty ? 2 : 1)) {
+    while (!meeting_->waiting.empty() && in_hand < allowance()) {
       world_.send(rank, Tag::task, Packer().integer(next_task()).take());
       ++in_hand;
       ++meeting_->handed_out;
@@ -107,7 +112,7 @@ class Dispatcher final : public Farm {
   /// Answers the messages that have come, but not so many that supervision has to wait. Says if there were any.
   bool serve() {
     int answered = 0;
-    for (; answered < 2 * workers_; ++answered) {
+    for (; answered < most_in_hand * workers_; ++answered) {
       const std::optional<Message> message = world_.poll();
       if (!message) break;
       answer(*message);
@@ -191,7 +196,7 @@ class Dispatcher final : public Farm {
   int workers_;
   int left_ = 0;
   std::optional<Meeting> meeting_;
-  Interval serving_{100us};
+  Interval serving_{20us};
   Interval watching_{10ms};
 };
 

@@ -18,3 +18,9 @@ find_library(SUNDIALS_IDA_LIBRARY sundials_ida REQUIRED)
 tdtfit_benchmark(solver SOURCES ida_peer.cpp solver_benchmark.cpp
                  LIBRARIES tdtfit_solver benchmark::benchmark hwy::hwy ${SUNDIALS_IDA_LIBRARY})
 target_include_directories(solver_benchmark SYSTEM PRIVATE ${SUNDIALS_INCLUDE_DIR})
+
+add_executable(dispatch_rate dispatch_rate.cpp)
+target_include_directories(dispatch_rate PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(dispatch_rate PRIVATE tdtfit_parallel fmt::fmt)
+set_target_properties(dispatch_rate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
+add_dependencies(benchmarks dispatch_rate)
