@@ -3,4 +3,3 @@ tdtfit_module(fit
           pipeline.cpp plan.cpp snapshots.cpp status.cpp
   PUBLIC tdtfit_store tdtfit_problem
   PRIVATE tdtfit_analysis tdtfit_cluster tdtfit_report nlohmann_json::nlohmann_json spdlog::spdlog)
-set_source_files_properties(job.cpp PROPERTIES COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")

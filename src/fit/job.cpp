@@ -69,12 +69,13 @@ store::RunFolder* Job::claim_folder() {
 void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
   checkpoint_ = std::move(checkpoint);
   partial_ = std::move(partial);
+  if (!run().progress.finished) checkpoint_.run.version = store::this_version();
   earlier_seconds_ = run().progress.seconds;
   if (!run().progress.finished || !run().warnings.empty()) save();
   has_begun_ = true;
   if (folder_) log_.open(*folder_);
-  log_.detail(fmt::format("tdtfit {} on {} rank(s), led by {}", TDTFIT_VERSION, world_.size(),
-                          store::ProcessIdentity::of_this_process().description));
+  log_.detail(fmt::format("tdtfit {} on {} rank{}, led by {}", store::this_version(), world_.size(),
+                          world_.size() > 1 ? "s" : "", store::ProcessIdentity::of_this_process().description));
   for (const std::string& warning : std::exchange(checkpoint_.run.warnings, {})) warn(warning);
   if (options_.ranks == parallel::Ranks::all && !run().progress.finished) respect_slurm();
   next_save_ = seconds_since(began_) + shortest_gap;

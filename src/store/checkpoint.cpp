@@ -118,18 +118,20 @@ void check_format(const Group& file) {
   const std::uint64_t format = file.attribute("format");
   if (format <= checkpoint_format) return;
   throw NewerFormat(fmt::format("has format {}, from tdtfit {}. This is tdtfit {}, which reads up to format {}", format,
-                                file.has("version") ? file.read_text("version") : "of a later version", TDTFIT_VERSION,
+                                file.has("version") ? file.read_text("version") : "of a later version", this_version(),
                                 checkpoint_format));
 }
 
 }  // namespace
+
+std::string this_version() { return TDTFIT_VERSION; }
 
 std::string encode_checkpoint(const Checkpoint& checkpoint) {
   const Run& run = checkpoint.run;
   const hdf5::File file = hdf5::File::create();
   file.set_attribute("format", checkpoint_format);
   file.set_attribute("revision", checkpoint.revision);
-  file.write_text("version", TDTFIT_VERSION);
+  file.write_text("version", run.version);
   if (checkpoint.compared) {
     file.create_group("comparison").set_attribute("fingerprint", *checkpoint.compared);
   } else {

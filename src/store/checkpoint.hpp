@@ -17,6 +17,9 @@ inline constexpr std::uint64_t checkpoint_format = 1;
 /// Rises whenever a task would give other bits for the same input, so that saved tasks are not mixed with new ones.
 inline constexpr std::uint64_t algorithm_revision = 1;
 
+/// Of tdtfit, as a job puts it into `Run::version`.
+std::string this_version();
+
 /// All that a run knows.
 struct Checkpoint {
   Run run;  ///< Of a comparison, only the progress and the version.

@@ -59,6 +59,17 @@ TEST(Fit, PolishesOnPetscAndSaysSoIfTheSolversDiffer) {
   EXPECT_EQ(assessed.tests[0].model, on_petsc(study.tests[0], assessed.tests[0].parameters, too_few_nodes));
 }
 
+TEST(Fit, FailsWithTheReasonIfNoStartHasASolution) {
+  Study study = small_study();
+  study.parameters[Parameter::T_P] = {1000, 1000};
+  try {
+    fit_study(study);
+    FAIL() << "it found a fit";
+  } catch (const std::runtime_error& error) {
+    EXPECT_NE(std::string(error.what()).find("nu falls to zero"), std::string::npos) << error.what();
+  }
+}
+
 /// Saves tasks in a ledger, and stops after every few.
 class HaltingRunner final : public parallel::TaskRunner {
  public:
