@@ -1,6 +1,6 @@
 tdtfit_module(analysis
   SOURCES
-    compare.cpp compare_quantities.cpp compare_refit.cpp compare_subject.cpp
+    compare.cpp compare_quantities.cpp compare_refit.cpp compare_statistic.cpp compare_subject.cpp
 
     assess.cpp curves.cpp derived.cpp describe.cpp distributions.cpp intervals.cpp landscape.cpp linearisation.cpp
     noise_estimation.cpp noise_model.cpp profile.cpp quantity.cpp trade_offs.cpp verdict.cpp

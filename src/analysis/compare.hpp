@@ -15,13 +15,14 @@ inline constexpr double significance = 0.05;
 
 /// A joint refit of two runs, tested against their separate refits.
 struct JointTest {
-  double excess = 0;             ///< How much more the joint refit costs, in whitened residuals.
-  double constraints = 0;        ///< The effective number of parameters that it gives up.
-  double noise_freedom = 0;      ///< The degrees of freedom of the noise estimate.
-  double unadjusted_p = 1;       ///< For this pair alone.
-  double p_value = 1;            ///< Corrected for the number of pairs.
-  int starts = 0;                ///< Of the joint refit.
-  bool minimum_is_sure = false;  ///< Several starts agree on it.
+  double excess = 0;              ///< How much more the joint refit costs, in whitened residuals.
+  double constraints = 0;         ///< The effective number of parameters that it gives up.
+  double noise_freedom = 0;       ///< The degrees of freedom of the noise, in the pattern by which the refits differ.
+  double slow_noise_freedom = 0;  ///< Those in a slowly varying pattern, which intervals rest on.
+  double unadjusted_p = 1;        ///< For this pair alone.
+  double p_value = 1;             ///< Corrected for the number of pairs.
+  int starts = 0;                 ///< Of the joint refit.
+  bool minimum_is_sure = false;   ///< Several starts agree on it.
 };
 
 enum class Verdict {

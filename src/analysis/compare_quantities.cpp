@@ -93,7 +93,7 @@ void add_differences(ComparedQuantity& quantity, const std::vector<Run>& runs, c
     const Entry& first = quantity.entries[a];
     const Entry& second = quantity.entries[b];
     if (first.estimate.status != Status::determined || second.estimate.status != Status::determined) continue;
-    Difference difference = difference_of(first.estimate, second.estimate, pair.one_set.noise_freedom);
+    Difference difference = difference_of(first.estimate, second.estimate, pair.one_set.slow_noise_freedom);
     difference.a = a;
     difference.b = b;
     difference.finding = pair.different() ? Finding::different : Finding::not_significant;

@@ -5,14 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
-#include "analysis/distributions.hpp"
+#include "analysis/compare_statistic.hpp"
 #include "problem/start.hpp"
-#include "search/dense.hpp"
-
-// With whitened residuals the cost is −2 ln L, so the test statistic is the excess Δ = joint cost − separate costs.
-// Δ/k is referred to F(k, ν): k counts the constraints that the data can feel, and ν says how well the noise is known.
 
 namespace tdtfit::analysis {
 namespace {
@@ -29,10 +24,6 @@ constexpr int most_starts = 32;
 /// A minimum is sure once this many starts have ended within this factor of its excess.
 constexpr int agreeing_starts = 3;
 constexpr double agreement = 1.2;
-
-/// Along a curved valley a separate fit gains a little more than its slopes foretell. On synthetic pairs the mean
-/// excess lies up to this much above the linear count of constraints.
-constexpr double curved_valleys = 0.5;
 
 /// Both sides of the test may take any value that either study allows, so differing assumptions make no difference.
 Settings settings_for(const Subject& a, const Subject& b, Hypothesis hypothesis) {
@@ -63,34 +54,8 @@ Subject joined(Subject a, const Subject& b) {
   return a;
 }
 
-/// The number of directions that the data fix, each counted by λ/(λ + 1): in full if its deviation is far less than
-/// the width of the bounds, and not at all if it is flat.
-double effective_parameters(const search::Evaluation& evaluation, int dimension) {
-  if (dimension == 0) return 0;
-  double count = 0;
-  for (const double curvature : search::symmetric_eigen(evaluation.curvature(dimension)).values) {
-    count += std::max(curvature, 0.0) / (std::max(curvature, 0.0) + 1);
-  }
-  return count;
-}
-
-/// What sharing parameters between the first `split` blocks and the others takes away.
-double count_constraints(const search::Evaluation& joint, std::size_t split, int dimension) {
-  const auto middle = joint.blocks.begin() + static_cast<std::ptrdiff_t>(split);
-  const double separate = effective_parameters({{joint.blocks.begin(), middle}}, dimension) +
-                          effective_parameters({{middle, joint.blocks.end()}}, dimension);
-  return std::max(separate - effective_parameters(joint, dimension) + curved_valleys, 1.0);
-}
-
 search::Minimum refit(WhitenedProblem& problem, const Eigen::VectorXd& start) {
   return search::descend(problem, start, {.max_evaluations = 400, .cost_tolerance = 1e-4});
-}
-
-/// The cost of each test, which is infinite without a solution.
-Numbers costs_of(const std::optional<search::Evaluation>& evaluation, std::size_t tests) {
-  Numbers costs(tests, infinity);
-  for (std::size_t i = 0; evaluation && i < tests; ++i) costs[i] = evaluation->blocks[i].residuals.squaredNorm();
-  return costs;
 }
 
 /// The refits of one pair, as they come in.
@@ -99,51 +64,43 @@ class Trial {
   Trial(const Subject& a, const Subject& b, Hypothesis hypothesis)
       : a_(&a), b_(&b), settings_(settings_for(a, b, hypothesis)) {}
 
-  /// The cost of each test when the runs are refitted apart.
+  /// The optima of the two runs when they are refitted apart, one after the other.
   Numbers refit_separately(parallel::TaskRunner& runner) const {
-    Numbers costs;
+    Numbers optima;
     for (const Subject* subject : {a_, b_}) {
       WhitenedProblem problem(with_settings(*subject, settings_), runner);
-      const search::Minimum minimum = refit(problem, problem.place_of(subject->optimum));
-      const Numbers own = costs_of(problem.evaluate(minimum.x, search::Derivatives::no), subject->noise.size());
-      costs.insert(costs.end(), own.begin(), own.end());
+      const Eigen::VectorXd x = refit(problem, problem.place_of(subject->optimum)).x;
+      optima.insert(optima.end(), x.begin(), x.end());
     }
-    return costs;
+    return optima;
   }
 
-  /// The cost of each test after one start of the joint refit, and then the number of constraints.
+  /// The test after one start of the joint refit. Empty without a solution.
   Numbers refit_jointly(int start, parallel::TaskRunner& runner) const {
     const Subject both = with_settings(joined(*a_, *b_), settings_);
     WhitenedProblem problem(both, runner);
     const search::Minimum minimum =
         refit(problem, start < warm_starts ? problem.place_of(optimum_of_one(start == 0))
                                            : problem::run_start(problem.weighted(), start - warm_starts).x);
-    const auto evaluation = problem.evaluate(minimum.x, search::Derivatives::yes);
-    Numbers output = costs_of(evaluation, both.noise.size());
-    output.push_back(evaluation ? count_constraints(*evaluation, a_->noise.size(), problem.dimension()) : 1);
-    return output;
+    const auto joint = problem.evaluate(minimum.x, search::Derivatives::yes);
+    const auto separate = evaluate_separately(runner);
+    if (!joint || !separate) return {};
+    const JointTest test = likelihood_ratio(*joint, *separate, both.noise, a_->noise.size(), problem.dimension());
+    return {test.excess, test.constraints, test.noise_freedom, test.slow_noise_freedom, test.unadjusted_p};
   }
 
-  void take_separate(const Numbers& costs) { separate_ = costs; }
+  void take_separate(const Numbers& optima) { separate_ = optima; }
 
   void take_joint(const Numbers& output) {
-    double excess = 0;
-    for (std::size_t i = 0; i < separate_.size(); ++i) excess += output[i] - separate_[i];
-    excess = std::isfinite(excess) ? std::max(excess, 0.0) : infinity;
-    excesses_.push_back(excess);
-    if (test_.starts++ == 0 || excess < test_.excess) {
-      test_.excess = excess;
-      test_.constraints = output.back();
-      test_.noise_freedom = noise_freedom(output);
-      test_.unadjusted_p =
-          std::isfinite(excess) ? fisher_tail(excess / test_.constraints, test_.constraints, test_.noise_freedom) : 0;
-    }
+    excesses_.push_back(output.empty() ? infinity : output[0]);
+    if (excesses_.back() < test_.excess) test_ = {output[0], output[1], output[2], output[3], output[4]};
+    test_.starts = static_cast<int>(excesses_.size());
     const auto agrees = [&](double other) { return other < infinity && other <= agreement * test_.excess + 1; };
     test_.minimum_is_sure = std::ranges::count_if(excesses_, agrees) >= agreeing_starts;
   }
 
   /// A fit that is good enough needs no better one. A poor one counts only if it is surely the best.
-  bool settled() const { return test_.starts > 0 && (test_.unadjusted_p >= significance || test_.minimum_is_sure); }
+  bool settled() const { return test_.unadjusted_p >= significance || test_.minimum_is_sure; }
   const JointTest& test() const { return test_; }
 
  private:
@@ -155,20 +112,18 @@ class Trial {
     return parameters;
   }
 
-  /// Welch and Satterthwaite's rule: the noise of each test matters by the test's share of the excess.
-  double noise_freedom(const Numbers& joint) const {
-    double sum = 0;
-    double variance = 0;
-    double least = infinity;
-    for (std::size_t i = 0; i < separate_.size(); ++i) {
-      const std::size_t split = a_->noise.size();
-      const double freedom = (i < split ? a_->noise[i] : b_->noise[i - split]).degrees_of_freedom;
-      const double share = std::max(joint[i] - separate_[i], 0.0);
-      sum += share;
-      variance += share * share / freedom;
-      least = std::min(least, freedom);
+  std::optional<search::Evaluation> evaluate_separately(parallel::TaskRunner& runner) const {
+    search::Evaluation both;
+    const double* next = separate_.data();
+    for (const Subject* subject : {a_, b_}) {
+      WhitenedProblem problem(with_settings(*subject, settings_), runner);
+      const Eigen::Map<const Eigen::VectorXd> x(next, problem.dimension());
+      const auto own = problem.evaluate(x, search::Derivatives::no);
+      if (!own) return std::nullopt;
+      both.blocks.insert(both.blocks.end(), own->blocks.begin(), own->blocks.end());
+      next += x.size();
     }
-    return variance > 0 && variance < infinity ? sum * sum / variance : least;
+    return both;
   }
 
   const Subject* a_;
@@ -176,7 +131,7 @@ class Trial {
   Settings settings_;
   Numbers separate_;
   Numbers excesses_;
-  JointTest test_;
+  JointTest test_{.excess = infinity, .unadjusted_p = 0};
 };
 
 /// Runs the starts from `first` up to `end` for each pair that is not settled.

@@ -16,5 +16,5 @@ tdtfit_embed(tdtfit_report assets.inc ${assets} ${CHART_JS})
 
 # Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
 target_compile_options(tdtfit_report PRIVATE -Og)
-set_source_files_properties(view.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
-set_source_files_properties(comparison_page.cpp PROPERTIES COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(view.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings
+                                                COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")

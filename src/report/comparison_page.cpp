@@ -81,7 +81,7 @@ Table side_by_side(const Comparison& comparison, const ComparedQuantity& quantit
   min = logarithmic ? min / margin : min - margin;
   max = logarithmic ? max * margin : max + margin;
 
-  Table table({title_of(quantity), "Value (95 % interval)", ""});
+  Table table({title_of(quantity), "", ""});
   for (std::size_t i = 0; i < quantity.entries.size(); ++i) {
     const Estimate& estimate = quantity.entries[i].estimate;
     const bool limited = is_limited(quantity.entries[i]);
@@ -100,8 +100,7 @@ Table side_by_side(const Comparison& comparison, const ComparedQuantity& quantit
 void add_quantities(View& page, const Comparison& comparison) {
   std::string unknown;
   for (const ComparedQuantity& quantity : comparison.quantities) {
-    const auto is_fixed = [](const Entry& entry) { return entry.estimate.status == Status::fixed; };
-    if (std::ranges::any_of(quantity.entries, is_limited) || std::ranges::any_of(quantity.entries, is_fixed)) {
+    if (std::ranges::any_of(quantity.entries, is_limited)) {
       page.add(find_parameter(quantity.name) ? "parameters" : "derived", side_by_side(comparison, quantity).view());
     } else {
       unknown += (unknown.empty() ? "" : ", ") + title_of(quantity);
@@ -134,12 +133,12 @@ void add_runs(View& page, const std::vector<Run>& runs, const std::vector<std::s
 std::string comparison_page(const std::vector<Run>& runs, const Comparison& comparison) {
   const std::vector<std::string>& names = comparison.names;
   View page;
-  page.set("kind", "Comparison").set("version", TDTFIT_VERSION).set("conclusion", conclusion_of(comparison));
+  page.set("kind", "Comparison").set("conclusion", conclusion_of(comparison));
   page.set("title", names.size() == 2 ? names[0] + " and " + names[1] : count_of(names.size(), "run"));
   if (!std::ranges::all_of(runs, [](const Run& run) { return run.result->complete; })) {
     page.set("reservation", "Partial result: not every run is finished.");
   }
-  page.add("warnings", comparison.warnings).add("runs", names);
+  page.add("warnings", comparison.warnings);
   if (names.size() > 2) page.add("verdicts", verdict_matrix(comparison).view());
   page.add("pairs", folded(pair_table(comparison), "pair"));
   add_runs(page, runs, names);

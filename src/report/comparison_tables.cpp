@@ -38,8 +38,9 @@ std::string about_one_pair(const Comparison& comparison) {
   if (pair.verdict == Verdict::inconclusive) {
     return fmt::format("No parameter set was found that explains both {}, but the search may have missed one.", both);
   }
-  const char* cause = pair.verdict == Verdict::initial_state ? "A different initial state (rho_i, chi_i) is enough."
-                      : pair.verdict == Verdict::material    ? "A different initial state (rho_i, chi_i) is not enough."
+  const char* cause = pair.verdict == Verdict::initial_state
+                          ? "A different initial state (rho_i, chi_i) is enough to explain them."
+                      : pair.verdict == Verdict::material ? "A different initial state (rho_i, chi_i) is not enough."
                                                           : "Whether a different initial state is enough is unsettled.";
   return fmt::format("{} differ: no one parameter set explains both ({}). {}", both, evidence, cause);
 }
@@ -71,7 +72,7 @@ std::string conclusion_of(const Comparison& comparison) {
 }
 
 std::string_view in_words(Verdict verdict) {
-  constexpr std::array<std::string_view, 5> words{"no difference found", "different initial state",
+  constexpr std::array<std::string_view, 5> words{"no difference found", "different; initial state suffices",
                                                   "different material", "different", "inconclusive"};
   return words[static_cast<std::size_t>(verdict)];
 }

@@ -14,7 +14,7 @@ namespace tdtfit::report {
 /// What the comparison found, in a few sentences.
 std::string conclusion_of(const analysis::Comparison& comparison);
 
-/// Such as "different initial state".
+/// Such as "different material".
 std::string_view in_words(analysis::Verdict verdict);
 
 std::size_t count_pairs(const analysis::Comparison& comparison, analysis::Verdict verdict);

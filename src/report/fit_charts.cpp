@@ -40,6 +40,8 @@ Chart data_and_model(std::string caption, const Test& test, const Curve& curve, 
   }
   plot(chart.add(Mark::points, ink, "measured"), test.points, test.measured, measured);
   plot(chart.add(Mark::line, 0, test.held_out ? "predicted" : "fit"), curve.points, curve.response, modelled);
+  const auto negative = [](double value) { return value < 0; };
+  if (std::ranges::none_of(test.measured, negative) && std::ranges::none_of(curve.response, negative)) chart.y.min = 0;
   return chart;
 }
 
@@ -117,6 +119,18 @@ void trace(Series& line, const std::vector<ProfilePoint>& profile) {
   }
 }
 
+/// Over the radius of a bar, a boundary layer of a micrometre would be a mere spike.
+void turn_to_depth(Chart& chart, double radius) {
+  chart.x = {.quantity = "Depth below the surface", .unit = {"µm", 1e-6}, .logarithmic = true};
+  for (Series& series : chart.series) {
+    while (!series.x.empty() && series.x.back() >= radius * (1 - 1e-9)) {
+      series.x.pop_back();
+      series.y.pop_back();
+    }
+    for (double& place : series.x) place = radius - place;
+  }
+}
+
 }  // namespace
 
 Chart curve_chart(const Test& test, const TestResult& fitted) {
@@ -177,7 +191,7 @@ std::vector<Chart> profile_charts(const Result& result) {
     const std::string name(info.name);
     Chart chart(
         profiled.size() > 1 ? name + ", by sample" : fmt::format("{}: {}", name, verdict(profiled[0]->estimate.status)),
-        {name, {std::string(info.unit)}}, {.quantity = "Rise in cost / threshold", .min = 0, .max = 2});
+        {name, {std::string(info.unit)}}, {.quantity = "Rise in cost / threshold", .min = -0.1, .max = 2});
     double low = profiled[0]->profile.front().value;
     double high = low;
     int colour = 0;
@@ -185,7 +199,7 @@ std::vector<Chart> profile_charts(const Result& result) {
       const bool labelled = profiled.size() > 1 && profiled.size() <= colour_count;
       Series& line = chart.add(Mark::line, colour++, labelled ? parameter->sample.value_or("") : "");
       trace(line, parameter->profile);
-      chart.y.min = std::max(-1.0, std::min(*chart.y.min, std::floor(4 * std::ranges::min(line.y) + 0.1) / 4));
+      chart.y.min = std::max(-1.0, std::min(*chart.y.min, std::ranges::min(line.y) - 0.1));
       low = std::min(low, line.x.front());
       high = std::max(high, line.x.back());
     }
@@ -240,14 +254,17 @@ std::vector<Chart> field_charts(const Test& test, const TestResult& fitted) {
   std::vector<Chart> charts;
   for (const Field& field : fields) {
     Chart chart(field.caption, {"Radius", prefixed_unit("m", test.experiment.radius)}, {field.symbol, {field.unit}});
+    chart.x.min = test.experiment.inner_radius;
+    chart.x.max = 1.01 * test.experiment.radius;  // The boundary layer would hide behind the frame.
     double peak = 0;
     int colour = 0;
     for (const Snapshot& snapshot : fitted.snapshots) {
       const std::vector<double>& values = snapshot.fields.*field.values;
       Series& line = chart.add(Mark::line, colour++, axes_of(test).load(snapshot.point.load));
-      for (const std::size_t i : thinned(values.size(), 100)) line.add(snapshot.fields.radius[i], values[i]);
+      for (const std::size_t i : thinned(values.size(), most_points)) line.add(snapshot.fields.radius[i], values[i]);
       for (const double value : values) peak = std::max(peak, std::abs(value));
     }
+    if (field.values == &RadialFields::tau_B) turn_to_depth(chart, test.experiment.radius);
     if (chart.y.unit.symbol == "Pa") chart.y.unit = prefixed_unit("Pa", peak);
     charts.push_back(std::move(chart));
   }

@@ -44,7 +44,7 @@ void add_conclusion(View& page, const Run& run) {
                "combinations determined");
   }
   key_figure(percent(worst_misfit(run)),
-             run.study.tests.size() > 1 ? "of the peak, worst RMS residual" : "of the peak, RMS residual");
+             run.study.tests.size() > 1 ? "worst RMS residual / peak" : "RMS residual / peak");
   key_figure(fmt::format("{} of {}", result.starts_at_best, result.starts), "starts reached the best");
   page.set("reservation", reservation(run)).add("warnings", warnings_of(run));
 }
@@ -105,7 +105,7 @@ void add_recipe(View& page, const Run& run) {
 std::string fit_page(const Run& run) {
   const Result& result = run.result.value();
   View page;
-  page.set("title", run.study.name).set("kind", result.complete ? "Fit" : "Partial fit").set("version", run.version);
+  page.set("title", run.study.name).set("kind", result.complete ? "Fit" : "Partial fit").set("fitted_by", run.version);
   page.flag("assessed", result.assessed);
   add_conclusion(page, run);
   add_tests(page, run);

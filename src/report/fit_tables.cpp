@@ -49,9 +49,9 @@ std::string specimen_in_words(const Experiment& experiment) {
                      prefixed_unit("m", experiment.length)(experiment.length));
 }
 
-Cell cell_of(const DerivedResult& quantity) {
+Cell cell_of(const DerivedResult& quantity, const Unit& unit = megapascal) {
   if (quantity.estimate.status == Status::undetermined) return {"undetermined", "faint"};
-  return {finding(quantity.estimate, megapascal), "figure"};
+  return {finding(quantity.estimate, unit), "figure"};
 }
 
 void add_once(std::vector<std::string>& list, const std::string& text) {
@@ -100,7 +100,7 @@ Table derived_table(const Result& result) {
     return table;
   }
   // A row has room for one flow stress: that at the largest strain.
-  Table table({"Test", "Yield stress", "Hardening slope", "Flow stress", "at strain", "Saturation stress"});
+  Table table({"Test", "Yield stress (MPa)", "Hardening (MPa)", "Flow stress (MPa)", "at strain", "Saturation (MPa)"});
   for (const TestResult& test : result.tests) {
     const auto last = [&](std::string_view name) -> const DerivedResult* {
       const auto found = std::find_if(derived.rbegin(), derived.rend(), [&](const DerivedResult& quantity) {
@@ -108,7 +108,9 @@ Table derived_table(const Result& result) {
       });
       return found == derived.rend() ? nullptr : &*found;
     };
-    const auto cell = [&](std::string_view name) { return last(name) ? cell_of(*last(name)) : Cell("–"); };
+    const auto cell = [&](std::string_view name) {
+      return last(name) ? cell_of(*last(name), {"", megapascal.size}) : Cell("–");
+    };
     if (!last("yield_stress")) continue;
     const DerivedResult* flow = last("flow_stress");
     table.row({test.name, "name"}).cell(cell("yield_stress")).cell(cell("hardening_slope")).cell(cell("flow_stress"));

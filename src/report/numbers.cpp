@@ -71,9 +71,10 @@ TestAxes axes_of(const Test& test) {
 std::string finding(const Estimate& estimate, const Unit& unit) {
   if (estimate.status == Status::fixed) return unit(estimate.value, digits_in(estimate.value / unit.size));
   if (estimate.lower && estimate.upper) {
-    const int digits = digits_for(estimate.value, *estimate.upper - *estimate.lower);
-    return fmt::format("{} ({} to {})", unit(estimate.value, digits), number(*estimate.lower / unit.size, digits),
-                       number(*estimate.upper / unit.size, digits));
+    const auto digits = [&](double value) { return digits_for(value, *estimate.upper - *estimate.lower); };
+    const auto end = [&](double value) { return number(value / unit.size, digits(value)); };
+    return fmt::format("{} ({} to {})", unit(estimate.value, digits(estimate.value)), end(*estimate.lower),
+                       end(*estimate.upper));
   }
   if (estimate.lower) return "at least " + unit(*estimate.lower);
   if (estimate.upper) return "at most " + unit(*estimate.upper);

@@ -73,6 +73,7 @@ View& View::add(std::string_view name, const std::vector<std::string>& texts) {
 
 std::string render_page(std::string_view body, const View& view) {
   mustache::data data = data_of(view);
+  data.set("version", TDTFIT_VERSION);
   for (const Asset& asset : assets) {
     // A dot in a name would mean a member, so "page.css" goes by "page_css".
     std::string name(asset.file);

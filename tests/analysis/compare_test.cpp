@@ -25,7 +25,7 @@ Estimate determined(double value, double half_width) {
 }
 
 std::vector<analysis::ComparedQuantity> side_by_side(const Fitted& a, const Fitted& b, Verdict verdict) {
-  return analysis::compare_quantities({a, b}, {{0, 1, verdict, {.noise_freedom = 100}}});
+  return analysis::compare_quantities({a, b}, {{0, 1, verdict, {.slow_noise_freedom = 100}}});
 }
 
 int count_different(int pairs, Noise noise) {

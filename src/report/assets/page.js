@@ -23,6 +23,23 @@
     }
   }
 
+  // Round values, where Chart.js would count from the edge of the data.
+  function linearTicks(scale) {
+    const least = (scale.max - scale.min) / scale.options.ticks.maxTicksLimit;
+    const step = [1, 2, 5, 10].map((f) => f * 10 ** Math.floor(Math.log10(least))).find((f) => f >= least);
+    const first = Math.ceil(scale.min / step - 1e-9);
+    const length = Math.floor(scale.max / step + 1e-9) - first + 1;
+    scale.ticks = Array.from({ length }, (_, i) => ({ value: (first + i) * step }));
+  }
+
+  // Keeps curves off the frame, on each side that the chart leaves open.
+  function addMargin(scale) {
+    const { min, max, type } = scale.options;
+    const margin = 0.04 * (scale.max - scale.min);
+    if (min === undefined) scale.min = type === "linear" ? scale.min - margin : scale.min / 1.5;
+    if (max === undefined) scale.max = type === "linear" ? scale.max + margin : scale.max * 1.5;
+  }
+
   function scaleOf(axis, mostTicks) {
     return {
       type: axis.log ? "logarithmic" : "linear",
@@ -30,8 +47,8 @@
       max: axis.max ?? undefined,
       title: { display: true, text: axis.title, padding: 2 },
       grid: { color: "#eaeef2", borderColor: "#8c959f", tickLength: 5 },
-      ticks: { callback: tickLabel, maxRotation: 0, maxTicksLimit: mostTicks, autoSkipPadding: 8, includeBounds: false },
-      afterBuildTicks: axis.log ? logarithmicTicks : undefined,
+      ticks: { callback: tickLabel, maxRotation: 0, maxTicksLimit: mostTicks, autoSkipPadding: 8 },
+      afterBuildTicks: axis.log ? logarithmicTicks : linearTicks,
     };
   }
 
@@ -47,7 +64,7 @@
       borderColor: series.colour,
       borderWidth: points || band ? 0 : 1.6,
       borderDash: series.mark === "dashes" ? [5, 4] : [],
-      pointRadius: points ? (series.x.length > 120 ? 1.5 : 2.3) : 0,
+      pointRadius: points ? (series.x.length > 70 ? 1.6 : 2.3) : 0,
       clip: points ? 4 : 1,
     };
   }
@@ -57,8 +74,8 @@
     const chart = JSON.parse(canvas.dataset.chart);
     const [width, height] = sizes[canvas.parentElement.className];
     Object.assign(canvas, { width, height });
-    const x = { ...scaleOf(chart.x, Math.round(width / 90) + 4), bounds: "data" };
-    const y = { ...scaleOf(chart.y, Math.round(height / 60) + 4), bounds: chart.y.log ? "data" : "ticks" };
+    const x = { ...scaleOf(chart.x, Math.round(width / 100) + 2), bounds: "data" };
+    const y = { ...scaleOf(chart.y, Math.round(height / 60) + 3), bounds: "data", afterDataLimits: addMargin };
     new Chart(canvas, {
       type: "scatter",
       data: { datasets: chart.series.map(datasetOf) },
