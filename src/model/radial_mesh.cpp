@@ -7,7 +7,7 @@ namespace tdtfit::model {
 
 std::vector<double> graded_mesh(double inner, double layer, int cells) {
   const double wall = 1 - inner;
-  const double stretch = std::asinh(wall / (2 * layer));
+  const double stretch = std::asinh(2 * wall / layer);
   std::vector<double> nodes(static_cast<std::size_t>(cells) + 1);
   for (int i = 1; i < cells; ++i) {
     const double t = static_cast<double>(i) / cells;

@@ -30,8 +30,9 @@ class DirectFlow {
       const std::size_t used = std::min(lane_count, radii.size() - from);
       LaneValues x;
       for (std::size_t lane = 0; lane < lane_count; ++lane) x[lane] = radii[from + std::min(lane, used - 1)];
-      // The torque weighs the inside less. Fields do not.
-      const Lanes importance = carry == Carry::state ? Lanes(1) : at_least(load(x.data()), 0.1);
+      // A torque averages the errors of its radii, and weighs the inside less. A stress that is read as such does not.
+      const bool averaged = carry != Carry::state && job.experiment.kind == TestKind::torsion;
+      const Lanes importance = averaged ? at_least(load(x.data()), 0.1) : Lanes(3);
       Integrator<carry> integrator(job, load(x.data()), importance, Pace::own);
 
       T* row = rows + from * stride;
@@ -83,7 +84,7 @@ class DirectFlow {
  private:
   static constexpr int first_panels = 3;
   static constexpr int max_splits = 400;
-  static constexpr double panel_tolerance = 0.25;
+  static constexpr double panel_tolerance = 0.15;
 
   struct Panel {
     double start;

@@ -50,8 +50,9 @@ inline constexpr std::array<LaneValues, lane_count> basis = [] {
   return result;
 }();
 
-/// What the last term, c_7 = 1, adds to the polynomial through the outer seven lanes: its mean size, weighted by x².
-inline constexpr double last_term = 2e-7;
+/// What the last term, c_7 = 1, adds to the polynomial through the outer seven lanes: a bound on its mean size,
+/// weighted by x².
+inline constexpr double last_term = 2e-8;
 
 /// x^{1/8}, x^{1/4} and x^{1/2} of each lane of x, from which x^{k/8} follows by the bits of k.
 class Roots {
@@ -100,7 +101,6 @@ class ExpandedFlow {
       peak = std::max(peak, std::abs(first(tracks_[0][m].power[0])));
       last = std::max(last, std::abs(first(terms_[m][0].back())));
     }
-    // Rounding alone leaves about 1e-9 in c_7, which this admits.
     return last * expansion::last_term <= job.accuracy * peak;
   }
 

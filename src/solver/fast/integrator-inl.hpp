@@ -94,7 +94,7 @@ class Integrator {
 
  private:
   // The error allowed in one step, over the accuracy asked for. The estimate is that of a method of lower order.
-  static constexpr double step_tolerance = 0.25;
+  static constexpr double step_tolerance = 0.4;
   static constexpr int max_steps = 20000;
   // ρ grows as 1/ν², so steps could only creep toward ν = 0.
   static constexpr double smallest_nu = 1e-4;
@@ -118,7 +118,9 @@ class Integrator {
   Lanes step_error() const {
     const FlowPoint<Lanes>& point = step_.points[0];
     const State& error = step_.k.back();
-    const Lanes in_u = abs(error[0]) / at_least(abs(step_.start[0]), point.nu);
+    // u is stiff, so it ends a step right even if it was wrong within. The cubic term of its course tells.
+    const Lanes wiggle = 0.06 * step_.add({0.0, 0.0, 0.0}, rodas::dense[1], 5)[0];
+    const Lanes in_u = at_least(abs(error[0]), abs(wiggle)) / at_least(abs(step_.start[0]), point.nu);
     const Lanes in_sigma = abs(error[1]) * point.inverse_sigma;
     const Lanes in_chi = abs(error[2]) * (0.5 * point.inverse_chi * point.inverse_chi);
     const LaneMask sound = (in_u + in_sigma + in_chi < 1.0) & (step_.end[1] > 0.0) & (step_.end[2] > 0.0);

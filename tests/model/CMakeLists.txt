@@ -1,0 +1,1 @@
+tdtfit_test(model SOURCES model_test.cpp)

@@ -1,0 +1,157 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "model/equations.hpp"
+#include "model/feasibility.hpp"
+#include "model/load_path.hpp"
+#include "model/radial_mesh.hpp"
+#include "support/specimens.hpp"
+
+namespace tdtfit::model {
+namespace {
+
+using State = FlowState<double>;
+
+constexpr double rate = 1e-3;
+constexpr double step = 1e-6;
+
+struct Case {
+  double temperature;
+  State state;
+};
+
+// Flow forward, flow backward, and a hot metal in which f(−τ) counts.
+const std::vector<Case> cases = {{298, {1.21, 0.02, 0.19}}, {298, {-1.2, 0.1, 0.23}}, {950, {0.02, 0.01, 0.18}}};
+
+FlowLaw<double> law_of(const Parameters& parameters, const Case& at) {
+  return make_flow_law(parameters, at.temperature, 1, rate, rate);
+}
+
+void expect_slope(const State& slope, const State& above, const State& below, const State& rates) {
+  for (std::size_t i = 0; i < 3; ++i) {
+    const double difference = (above[i] - below[i]) / (2 * step);
+    EXPECT_NEAR(slope[i], difference, 1e-6 * (std::abs(difference) + std::abs(rates[i]))) << "rate " << i;
+  }
+}
+
+TEST(FlowLaw, IsThePapersLawInOtherUnknowns) {
+  const auto [T_P, s, chi0, K_rho, K, k0, k1, rho_i, chi_i] = paper_copper.items;
+  for (const Case& at : cases) {
+    const auto [u, sigma, chi] = at.state;
+    const double theta = at.temperature / T_P;
+    const double rho = sigma * sigma;
+    const double tau = s * sigma * u;
+    const double f_forward = std::exp(-std::exp(-u) / theta);
+    const double f_backward = std::exp(-std::exp(u) / theta);
+    const double p = sigma * (f_forward - f_backward) / 1e-12;
+    const double nu = std::log(1 / theta) - std::log(std::log(sigma / (1e-12 * rate)));
+    const State expected = {rate - p, K_rho * tau * p * (1 - rho * std::exp(1 / chi)) / (nu * nu),
+                            K * tau * p * (1 - chi / chi0)};
+
+    const auto [du, dsigma, dchi] = flow_point(law_of(paper_copper, at), at.state).rates;
+    const State actual = {rate * s * (du * sigma + u * dsigma), rate * 2 * sigma * dsigma, rate * dchi};
+    for (std::size_t i = 0; i < 3; ++i) EXPECT_NEAR(actual[i] / expected[i], 1, 1e-9);
+  }
+}
+
+TEST(FlowLaw, JacobianMatchesDifferences) {
+  for (const Case& at : cases) {
+    const auto law = law_of(paper_copper, at);
+    const auto point = flow_point(law, at.state);
+    const auto jacobian = flow_jacobian(law, at.state, point);
+    for (std::size_t j = 0; j < 3; ++j) {
+      const double size = at.state[j];
+      State above = at.state;
+      State below = at.state;
+      above[j] += step * size;
+      below[j] -= step * size;
+      expect_slope({jacobian[0][j] * size, jacobian[1][j] * size, jacobian[2][j] * size}, flow_point(law, above).rates,
+                   flow_point(law, below).rates, point.rates);
+    }
+  }
+}
+
+TEST(FlowLaw, ParameterSlopesMatchDifferences) {
+  for (const Case& at : cases) {
+    const auto point = flow_point(law_of(paper_copper, at), at.state);
+    const auto slopes = flow_parameter_slopes(law_of(paper_copper, at), at.state, point);
+    for (std::size_t p = 0; p < slopes.size(); ++p) {
+      const auto rates_at = [&](double change) {
+        Parameters varied = paper_copper;
+        varied.items[p] *= std::exp(change);
+        return flow_point(law_of(varied, at), at.state).rates;
+      };
+      expect_slope(slopes[p], rates_at(step), rates_at(-step), point.rates);
+    }
+  }
+}
+
+TEST(BackStressLaw, SlopesMatchDifferences) {
+  const double k0 = 4e-7;
+  const double k1 = 1e7;
+  const double up = std::exp(step);
+  const auto expect_change = [](double slope, double above, double below) {
+    EXPECT_NEAR((above - below) / (2 * step * slope), 1, 1e-5);
+  };
+  for (const double bg : {-3e-6, -1e-8, 4e-7}) {
+    const auto above = back_stress_point(k0, k1, bg * up);
+    const auto below = back_stress_point(k0, k1, bg / up);
+    const auto [by_k0, by_k1] = back_stress_parameter_slopes(k0, k1, bg);
+    expect_change(bg * back_stress_point(k0, k1, bg).stiffness, above.G, below.G);
+    expect_change(bg * stiffness_slope(k0, bg), above.stiffness, below.stiffness);
+    expect_change(by_k0, back_stress_point(k0 * up, k1, bg).G, back_stress_point(k0 / up, k1, bg).G);
+    expect_change(by_k1, back_stress_point(k0, k1 * up, bg).G, back_stress_point(k0, k1 / up, bg).G);
+  }
+}
+
+TEST(LoadPath, OrdersPointsAndEndsAtTheLast) {
+  Experiment bar = testing::paper_bar();
+  bar.length = bar.radius;
+  bar.program = {{0.5, 1}, {-0.5, 2}, {1, 3}};
+  const LoadPath path = make_load_path(bar, std::vector<LoadPoint>{{1, 0}, {0, 0.25}, {1, 0.25}});
+  ASSERT_EQ(path.legs.size(), 2);
+  EXPECT_EQ(path.origin, (std::vector<std::size_t>{1, 2, 0}));
+  EXPECT_EQ(path.legs[1].stops, (std::vector{0.25, 0.5}));
+  EXPECT_EQ(path.legs[1].strain_after(path.legs[1].length), 0);
+}
+
+TEST(LoadPath, RefusesPointsOutsideTheProgram) {
+  Experiment bar = testing::paper_bar();
+  bar.program = {{1, 1}, {0, 1}};
+  for (const LoadPoint point : {LoadPoint{0, 1.1}, {0, -0.1}, {1, 1.1}, {2, 0}, {0, std::nan("")}}) {
+    EXPECT_THROW(make_load_path(bar, std::vector{point}), InputError);
+  }
+  EXPECT_NO_THROW(make_load_path(bar, std::vector<LoadPoint>{{0, 1 + 1e-10}, {1, -5}}));
+}
+
+TEST(Feasibility, RulesOutWhatTheModelDoesNotDefine) {
+  const auto is_feasible = [](const Experiment& experiment, Parameter id, double value) {
+    Parameters parameters = paper_copper;
+    parameters[id] = value;
+    return !check_feasible(experiment, parameters, make_load_path(experiment, testing::points_along(experiment, 1)));
+  };
+  Experiment test = testing::paper_bar();
+  EXPECT_TRUE(is_feasible(test, Parameter::k1, 2.01 / paper_copper[Parameter::k0]));
+  EXPECT_FALSE(is_feasible(test, Parameter::k1, 1.99 / paper_copper[Parameter::k0]));
+  EXPECT_FALSE(is_feasible(test, Parameter::T_P, 8000));
+  EXPECT_FALSE(is_feasible(test, Parameter::s, std::numeric_limits<double>::quiet_NaN()));
+  test.kind = TestKind::uniaxial;
+  EXPECT_TRUE(is_feasible(test, Parameter::k1, 1));
+}
+
+TEST(RadialMesh, ContainsTheCoarserMeshAndResolvesTheLayer) {
+  for (const double inner : {0.0, 0.4}) {
+    const std::vector<double> coarse = graded_mesh(inner, 1e-4, 32);
+    const std::vector<double> fine = graded_mesh(inner, 1e-4, 64);
+    for (std::size_t i = 0; i < coarse.size(); ++i) EXPECT_EQ(coarse[i], fine[2 * i]);
+    EXPECT_TRUE(std::is_sorted(fine.begin(), fine.end()));
+    EXPECT_LT(1 - fine[63], 1e-4);
+    EXPECT_EQ(fine[1] - inner<1e-4, inner> 0);
+  }
+}
+
+}  // namespace
+}  // namespace tdtfit::model
