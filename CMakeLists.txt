@@ -15,9 +15,7 @@ include(Modules)
 # Lowest layer first: a module may use only those before it.
 set(TDTFIT_MODULES model parallel solver input search problem analysis store report cluster fit library cli)
 foreach(module IN LISTS TDTFIT_MODULES)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
-    add_subdirectory(src/${module})
-  endif()
+  add_subdirectory(src/${module})
 endforeach()
 
 include(Install)

@@ -16,3 +16,6 @@ foreach(file IN LISTS files)
   set_tests_properties(${name} PROPERTIES LABELS end_to_end SKIP_RETURN_CODE 77 TIMEOUT 900 COST 10
                        ENVIRONMENT "TDTFIT_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
+
+# It takes a minute, mostly idle, so it starts first.
+set_tests_properties(end_to_end.slurm PROPERTIES COST 100)

@@ -13,7 +13,7 @@ class Unavailable(Exception):
     """This machine or user cannot start a cluster."""
 
 
-def wait_for(condition, what, timeout=240, pause=0.2):
+def wait_for(condition, what, timeout=150, pause=0.2):
     """Returns the first true value of `condition`."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):

@@ -1,5 +1,6 @@
-"""Jobs on a real SLURM cluster. The controller sends its warnings only every 30 s, so this file mostly waits."""
+"""Jobs on a real SLURM cluster. Its shortest time limit is a minute, so this file mostly waits."""
 
+import contextlib
 import json
 import os
 import re
@@ -16,11 +17,8 @@ from slurm_cluster import wait_for
 FIT = ["--starts", "100", "--no-intervals"]
 AWKWARD = "it's \"$HOME\" `id` 100%j #1"
 
-# Stands where a site's `module` does. Loading `short` moves the first allocation's end, as --time cannot below a minute.
-MODULE = """() {
-  echo "module $*"
-  [[ $2 != short || -n $SLURM_RESTART_COUNT ]] || scontrol update JobId=$SLURM_JOB_ID EndTime=now+40
-}"""
+# Stands where a site's `module` does.
+MODULE = '() { echo "module $*"; }'
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +55,8 @@ def log_of(folder):
 def signal_ranks(cluster, tdtfit, run, number):
     for process, words in cluster.processes():
         if words[:2] == [str(tdtfit.path), "fit"] and str(run) in words:
-            os.kill(process, number)
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(process, number)
 
 
 def freeze_under_way(cluster, tdtfit, runs):
@@ -95,7 +94,7 @@ def interrupted(cluster, tdtfit, submit, studies, tmp_path_factory):
     jobs = SimpleNamespace(
         array=job(f"{AWKWARD}\n", studies, sbatch=warned),
         mpirun=job(f"back\\slash {AWKWARD}", studies[:1], "--launcher", "mpirun", sbatch=warned),
-        unwarned=job("unwarned", studies[:1], "--time", "10", "--module", "short", sbatch=["--signal=B:URG@1"]),
+        unwarned=job("unwarned", studies[:1], "--time", "1", "--module", "petsc", sbatch=["--signal=B:URG@1"]),
         killed=job("killed", studies[:1]),
         cancelled=job("cancelled", studies[:1]),
     )
@@ -110,9 +109,10 @@ def interrupted(cluster, tdtfit, submit, studies, tmp_path_factory):
 
     for each in (jobs.array, jobs.mpirun):
         wait_for(lambda: log_of(each.folder).count("got a signal") >= len(each.runs), "SLURM's warning")
-    wait_for(lambda: re.fullmatch(r"0:0[0-8]", cluster.field(*jobs.unwarned.ids, "TimeLeft")), "the time limit")
-    for run in jobs.array.runs + jobs.mpirun.runs + jobs.unwarned.runs:
-        signal_ranks(cluster, tdtfit, run, signal.SIGCONT)
+        for run in each.runs:
+            signal_ranks(cluster, tdtfit, run, signal.SIGCONT)
+    wait_for(lambda: re.fullmatch(r"0:0[0-8]|INVALID", cluster.field(*jobs.unwarned.ids, "TimeLeft")), "the time limit")
+    signal_ranks(cluster, tdtfit, jobs.unwarned.runs[0], signal.SIGCONT)
     return jobs
 
 
@@ -130,7 +130,7 @@ def test_an_interrupted_job_requeues_and_gets_the_same_result(cluster, interrupt
 
 
 def test_modules_are_loaded_in_the_job(interrupted):
-    assert "module load short" in log_of(interrupted.unwarned.folder)
+    assert "module load petsc" in log_of(interrupted.unwarned.folder)
 
 
 def test_a_cancelled_job_stays_cancelled(cluster, tdtfit, interrupted):
@@ -171,6 +171,7 @@ def test_a_refused_job_leaves_nothing(submit, studies, tmp_path):
 
 
 def test_ranks_that_srun_did_not_connect_are_refused_once(cluster, tdtfit, studies, tmp_path):
-    done = cluster.run("srun", "--mpi=none", "--ntasks=3", tdtfit.path, "fit", studies[0], "-o", tmp_path / "run", code=2)
+    fit = [tdtfit.path, "fit", studies[0], "-o", tmp_path / "run"]
+    done = cluster.run("srun", "--mpi=none", "--ntasks=3", *fit, code=2)
     assert done.stderr.count("each believes that it is rank 0") == 1
     assert not any(tmp_path.iterdir())
