@@ -13,7 +13,7 @@ case ${1:-} in
   sanitize)
     options=(-DTDTFIT_SANITIZE=ON -DCMAKE_CXX_FLAGS=-g1)
     # Open MPI is built without frame pointers, and a suppression can match only a frame that was found.
-    export ASAN_OPTIONS=fast_unwind_on_malloc=1
+    export ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=12
     export LSAN_OPTIONS="suppressions='$root/tests/support/leaks.supp':print_suppressions=0"
     export UBSAN_OPTIONS=print_stacktrace=1
     ;;

@@ -84,6 +84,8 @@ def test_the_man_page_renders_and_names_every_option(tdtfit):
     ("tdtfit fit ba", []),
 ])
 def test_bash_completes(tdtfit, line, offers):
-    ask = """COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _tdtfit tdtfit "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}" """
+    ask = """COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+             _tdtfit tdtfit "${@: -1}" "${@: -2:1}"
+             echo "${COMPREPLY[@]}" """
     script = tdtfit("--generate", "bash").stdout + ask
     assert subprocess.check_output(["bash", "-c", script, "bash", *line.split(" ")], text=True).split() == offers
