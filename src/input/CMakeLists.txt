@@ -6,3 +6,5 @@ tdtfit_module(input
     table.cpp test_table.cpp text.cpp thinning.cpp units.cpp workbook.cpp zip_archive.cpp
   PUBLIC tdtfit_model
   PRIVATE PkgConfig::Zip pugixml::pugixml tomlplusplus::tomlplusplus)
+# These files are many and small, so most of their build time would go to the standard headers.
+set_target_properties(tdtfit_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 16)

@@ -8,8 +8,6 @@
 namespace tdtfit::input {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
-
 /// Where the line that starts `text` ends. A spreadsheet saves a heading of several lines as one quoted cell.
 std::size_t line_end(std::string_view text) {
   constexpr std::size_t longest_cell = 200;

@@ -92,7 +92,7 @@ std::vector<Column> named_columns(const Table& table, const std::string& name) {
       [&](const Column& column) { return !wanted.empty() && words_of(column.name) == wanted; },
       [&](const Column& column) {
         const std::vector<std::string> words = words_of(column.heading + " " + column.unit);
-        return !std::ranges::search(words, wanted).empty();
+        return !wanted.empty() && std::search(words.begin(), words.end(), wanted.begin(), wanted.end()) != words.end();
       }};
   std::vector<Column> found;
   for (const auto& matches : tests) {

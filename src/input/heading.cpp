@@ -9,7 +9,6 @@
 namespace tdtfit::input {
 namespace {
 
-constexpr std::size_t npos = std::string_view::npos;
 constexpr std::size_t longest_heading = 200;
 
 struct Vocabulary {

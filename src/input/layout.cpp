@@ -25,7 +25,7 @@ struct Row {
   std::size_t texts = 0;
 };
 
-using Rows = std::span<const Row>;
+using RowSpan = std::span<const Row>;
 
 template <class Key>
 Key most_common(const std::map<Key, std::size_t>& counts) {
@@ -72,13 +72,13 @@ std::vector<Row> split_rows(const std::vector<Line>& lines, char separator) {
   return rows;
 }
 
-std::size_t count_with(Rows rows, std::size_t least) {
+std::size_t count_with(RowSpan rows, std::size_t least) {
   return static_cast<std::size_t>(
       std::ranges::count_if(rows, [&](const Row& row) { return row.numbers.size() >= least; }));
 }
 
 /// Tabs that only line the numbers up leave every row with all its numbers, but in varying cells.
-bool tabs_are_padding(Rows rows) {
+bool tabs_are_padding(RowSpan rows) {
   std::map<std::vector<std::size_t>, std::size_t> patterns;
   for (const Row& row : rows) {
     if (row.numbers.size() >= 2 && row.texts == 0) ++patterns[row.numbers];
@@ -110,8 +110,8 @@ bool is_known_heading(std::string_view text) {
 }
 
 /// The first run of numbers, between headers, that is not dwarfed by a later one: a preamble may hold a small table.
-Rows find_block(Rows rows, std::size_t least) {
-  std::vector<Rows> blocks;
+RowSpan find_block(RowSpan rows, std::size_t least) {
+  std::vector<RowSpan> blocks;
   std::size_t begin = 0;
   for (std::size_t i = 0; i <= rows.size(); ++i) {
     const bool header = i < rows.size() && !rows[i].comment && rows[i].numbers.empty() && rows[i].texts >= least &&
@@ -121,15 +121,15 @@ Rows find_block(Rows rows, std::size_t least) {
     begin = i + 1;
   }
   std::size_t largest = 0;
-  for (const Rows block : blocks) largest = std::max(largest, count_with(block, least));
-  return *std::ranges::find_if(blocks, [&](Rows block) {
+  for (const RowSpan block : blocks) largest = std::max(largest, count_with(block, least));
+  return *std::ranges::find_if(blocks, [&](RowSpan block) {
     const std::size_t count = count_with(block, least);
     return count >= std::min<std::size_t>(largest, 3) && (count >= 8 || 10 * count >= largest);
   });
 }
 
 /// The rows from the first that is part of the table.
-Rows find_body(Rows block, std::size_t least) {
+RowSpan find_body(RowSpan block, std::size_t least) {
   std::map<std::vector<std::size_t>, std::size_t> patterns;
   for (const Row& row : block) {
     if (row.numbers.size() >= least) ++patterns[row.numbers];
@@ -143,7 +143,7 @@ Rows find_body(Rows block, std::size_t least) {
   return {first, block.end()};
 }
 
-void find_columns(Rows body, std::size_t least, Table& table) {
+void find_columns(RowSpan body, std::size_t least, Table& table) {
   std::map<std::size_t, std::map<std::string_view, std::size_t>> suffixes;
   std::map<std::size_t, std::size_t> widths;
   std::array<bool, 2> marks{};
@@ -204,7 +204,7 @@ std::size_t header_score(const std::vector<std::string>& texts) {
   return named < std::min<std::size_t>(2, texts.size()) ? 0 : named + 2 * known;
 }
 
-void read_header(Rows above, Table& table) {
+void read_header(RowSpan above, Table& table) {
   std::vector<std::string> names(table.columns.size());
   std::vector<std::string> units(table.columns.size());
   std::size_t best = 0;
@@ -241,18 +241,18 @@ bool find_layout(Table& table, std::size_t least) {
   const std::vector<Line> lines = sample_lines(table);
   table.separator = table.hints.separator ? *table.hints.separator : find_separator(lines, least);
   const std::vector<Row> rows = split_rows(lines, table.separator);
-  const Rows allowed{
+  const RowSpan allowed{
       std::ranges::find_if(rows, [&](const Row& row) { return row.line.number >= table.hints.first_line; }),
       rows.end()};
   if (count_with(allowed, least) == 0) return false;
 
-  const Rows body = find_body(find_block(allowed, least), least);
+  const RowSpan body = find_body(find_block(allowed, least), least);
   find_columns(body, least, table);
   if (table.columns.size() < least) return false;
-  const Rows above(rows.data(), body.data());
+  const RowSpan above(rows.data(), body.data());
   read_header(above.last(std::min(above.size(), header_reach)), table);
   table.first_line = body.front().line.number;
-  for (const Row& row : Rows(allowed.data(), body.data())) {
+  for (const Row& row : RowSpan(allowed.data(), body.data())) {
     const bool under_header = table.header_line > 0 && row.line.number > table.header_line;
     if (under_header ? !row.numbers.empty() : row.numbers.size() >= least && row.texts == 0)
       table.stray_lines.push_back(row.line.number);

@@ -89,7 +89,8 @@ SearchSettings read_search(const Setting& table) {
   return search;
 }
 
-/// Refuses bounds and fixed values that leave a test no feasible parameter set.
+}  // namespace
+
 void check_feasible(const StudyPlan& plan, const Test& test) {
   // Large values favour every condition, except that rho_i can be too large as well as too small.
   Parameters kindest;
@@ -108,8 +109,6 @@ void check_feasible(const StudyPlan& plan, const Test& test) {
       fmt::format("leave the test {} without a solution: {}. Change them, or check the test's temperature and rate",
                   in_quotes(test.name), why));
 }
-
-}  // namespace
 
 StudyPlan plan_study(const std::string& text, const std::filesystem::path& file, Completeness completeness) {
   const Setting root = parse_settings(text, file.string());

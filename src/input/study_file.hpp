@@ -20,6 +20,9 @@ struct StudyPlan {
 StudyPlan plan_study(const std::string& text, const std::filesystem::path& file,
                      Completeness completeness = Completeness::required);
 
+/// Throws InputError if the bounds and fixed values leave a test no feasible parameter set.
+void check_feasible(const StudyPlan& plan, const Test& test);
+
 /// Reads the data of each test.
 Study carry_out(const StudyPlan& plan);
 

@@ -24,7 +24,7 @@ using Visit = std::function<void(Node)>;
 constexpr std::size_t largest_element = 16 * megabyte;
 constexpr std::size_t max_rows = 1'048'576;  // Of the format.
 constexpr std::size_t max_strings = 10'000'000;
-constexpr std::size_t longest_cell = 200;
+constexpr std::size_t longest_text = 200;
 
 /// Some programs write a namespace prefix, as in <x:row>.
 std::string_view local_name(std::string_view name) { return name.substr(name.find(':') + 1); }
@@ -75,7 +75,7 @@ void for_each_element(ZipArchive& archive, const std::string& part, std::string_
 
 /// Valid text that cannot be taken for a separator, a line end or a quoted cell.
 std::string plain_text(std::string text) {
-  text.resize(std::min(text.size(), longest_cell));
+  text.resize(std::min(text.size(), longest_text));
   replace_all(text, "_x000D_", "");
   std::ranges::replace_if(
       text, [](unsigned char c) { return c < ' ' || c == '"'; }, ' ');
@@ -122,7 +122,7 @@ std::string without_literals(std::string_view format) {
     if (format[i] == '"') quoted = !quoted;
     if (format[i] == '\\' && !quoted) {
       ++i;
-    } else if (!quoted && code.size() < longest_cell) {
+    } else if (!quoted && code.size() < longest_text) {
       code += format[i];
     }
   }

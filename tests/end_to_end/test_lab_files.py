@@ -1,0 +1,257 @@
+"""Lab files as they come, through `inspect`. The curves written here are synthetic."""
+
+import csv
+import io
+import math
+import struct
+import zipfile
+
+import openpyxl
+import pytest
+
+ROWS = [(twist, round(5 * math.tanh(twist / 40) + twist / 2000, 3)) for twist in [*range(0, 60, 4), *range(90, 2500, 180)]]
+HEADER = "Angle (deg),Torque (N m)\n"
+SPECIMEN = """[material]
+shear_modulus = "25 GPa"
+burgers_vector = "0.286 nm"
+[[test]]
+data = "curve.csv"
+diameter = "4.76 mm"
+length = "180 mm"
+temperature = "295 K"
+"""
+RATE = 'rate = "10 deg/s"\n'
+
+
+def table(line, header=HEADER, rows=ROWS):
+    return header + "".join(line(*row) + "\n" for row in rows)
+
+
+CLEAN = table(lambda a, t: f"{a},{t}")
+
+
+def points(result):
+    return [(float(row[2]), float(row[3])) for row in list(csv.reader(io.StringIO(result.stdout)))[1:]]
+
+
+def assert_points(result, rows=ROWS):
+    assert sum(points(result), ()) == pytest.approx(sum(rows, ()), rel=1e-8, abs=1e-12), result.stderr
+
+
+@pytest.fixture
+def inspect(tdtfit, tmp_path):
+    """Inspects a study of one data file."""
+    def run(data, keys=RATE, code=0, specimen=SPECIMEN):
+        (tmp_path / "curve.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
+        (tmp_path / "study.toml").write_text(specimen + keys)
+        return tdtfit("inspect", "study.toml", "--csv", cwd=tmp_path, code=code)
+    return run
+
+
+def workbook(*sheets, formats=()):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for number, rows in enumerate(sheets, 1):
+        sheet = book.create_sheet(f"Run {number}")
+        for row in rows:
+            sheet.append(row)
+        for column, number_format in formats:
+            for cell in sheet[column]:
+                cell.number_format = number_format
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def repacked(book, change):
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
+    return stream.getvalue()
+
+
+R, L = 2.38e-3, 0.18
+TITLES = ("Angle (deg)", "Torque (N m)")
+FORMS = {
+    "windows-1252": table(lambda a, t: f"{t * 1e6:.0f};{a}", "Drehmoment in µN·m;Winkel / °\n").encode("cp1252"),
+    "heading of two lines": table(lambda a, t: f"{a},{t}", '"Angle\n(deg)","Torque\n(N m)"\n'),
+    "heading in a comment": table(lambda a, t: f"{a:8} {t:10}", "# rig 2\n# twist_deg torque_Nm\n"),
+    "names of several words": table(lambda a, t: f"{a} {t}", "Twist angle [deg] Measured torque [N m]\n"),
+    "units in the cells": table(lambda a, t: f"{a}°,{t} Nm", "Angle,Torque\n"),
+    "tabs as padding": table(lambda a, t: f"{a}\t{chr(9) * (a < 100)}{t}", "Angle (deg)\tTorque (Nm)\n"),
+    "table in the preamble": "Max angle (deg),Max torque (N m)\n2430,6.2\n\n" + CLEAN,
+    "labelled footer": table(lambda a, t: f",{a},{t}", "," + HEADER) + "Mean,900,4.1\nMax,2430,6.2\n",
+    "set point beside the angle": table(lambda a, t: f"{a + 1},{a},{t}", "Angle command (deg)," + HEADER),
+    "normalised": table(lambda a, t: f"{100 * math.radians(a) * R / L},{t / R**3 / 1e6}", "ωR (%),T/R³ (MPa)\n"),
+    "twist per length": table(lambda a, t: f"{math.radians(a) / L},{t}", "Twist (rad/m),Torque (N m)\n"),
+    "last row first": table(lambda a, t: f"{a},{t}", rows=ROWS[::-1]),
+    "rows swapped": table(lambda a, t: f"{a},{t}", rows=[*ROWS[:17], ROWS[18], ROWS[17], *ROWS[19:]]),
+    "row repeated": table(lambda a, t: f"{a},{t}", rows=[*ROWS[:9], *ROWS[8:]]),
+    "workbook": workbook([["Notes"]], [["Test 7"], [], [None, *TITLES], *[(None, *row) for row in ROWS]]),
+    "workbook of text": workbook([TITLES, *[(str(a), str(t).replace(".", ",")) for a, t in ROWS]]),
+    "workbook in percent": workbook([("Shear strain (%)", TITLES[1]), *[(math.radians(a) * R / L, t) for a, t in ROWS]],
+                                    formats=[("A", "0.0%")]),
+    "workbook with formulas": repacked(workbook([TITLES, *ROWS]), lambda xml: xml.replace(b'"n"><v>', b'"n"><f>1</f><v>')),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_clean_points(inspect, form):
+    result = inspect(FORMS[form])
+    assert_points(result)
+    assert "warn" not in result.stderr
+
+
+SIDE_BY_SIDE = workbook([(*TITLES, None, *TITLES), *[(a, 2 * t, None, a, t) for a, t in ROWS], (9000, 1)])
+AMBIGUOUS = {
+    "number": (table(lambda a, t: f"{a};{t:.3f}".replace(".", ","), "Angle (deg);Torque (Nm)\n", ROWS[3:]), '"1,463"'),
+    "unit": (table(lambda a, t: f"{a},{t}", "Angle,Torque (N m)\n"), "deg, rad or rev"),
+    "column": (table(lambda a, t: f"{a},{a / 2},{t}", "Angle A (deg),Angle B (deg),Torque (Nm)\n"), '"Angle B"'),
+    "sheet": (workbook([TITLES, *ROWS], [TITLES, *ROWS[:9]]), '"Run 2"'),
+    "second test": (CLEAN + "\n" + CLEAN, "curve.csv:33:"),
+    "no header": (table(lambda a, t: f"{a},{t}", "Angle,Torque (Nm)\n").replace("Angle", "X"), 'column 1 "X"'),
+}
+
+
+@pytest.mark.parametrize("case", AMBIGUOUS)
+def test_an_ambiguity_stops_with_the_line_that_settles_it(inspect, case):
+    data, candidate = AMBIGUOUS[case]
+    message = inspect(data, code=2).stderr
+    assert candidate in message and "study.toml:4" in message
+    assert_points(inspect(data, RATE + message.splitlines()[-1]), ROWS[3:] if case == "number" else ROWS)
+
+
+def test_tables_side_by_side(inspect):
+    assert "column 4" in inspect(SIDE_BY_SIDE, code=2).stderr
+    assert_points(inspect(SIDE_BY_SIDE, RATE + "twist = { column = 4 }\ntorque = { column = 5 }"))
+
+
+def test_a_file_without_a_header_needs_only_its_units(inspect):
+    keys = 'twist = { unit = "deg" }\ntorque = { unit = "N m" }'
+    assert_points(inspect(table(lambda a, t: f"{a} {t}", ""), RATE + keys))
+
+
+def lying_about_its_size(size):
+    book = bytearray(workbook([TITLES, *ROWS]))
+    struct.pack_into("<I", book, book.rindex(b"xl/worksheets/sheet1.xml") - 22, size)
+    return bytes(book)
+
+
+REFUSED = {
+    "empty": ("", "curve.csv:1: no table"),
+    "binary": (bytes(range(256)), "not a text file"),
+    "old workbook": (b"\xd0\xcf\x11\xe0", ".xls"),
+    "cut workbook": (workbook([TITLES, *ROWS])[:900], "not a sound .xlsx"),
+    "huge workbook": (lying_about_its_size(2_000_000_000), "limit of 1000 MB"),
+    "workbook larger than it claims": (lying_about_its_size(100), "not a sound .xlsx"),
+    "formulas without values": (workbook([TITLES, *[(a, "=A1") for a, _ in ROWS]]), "Formulas need their values"),
+    "decimal comma between commas": (CLEAN.replace(".", ","), "curve.csv:2: this row has 3 cells"),
+    "two decimal marks": (CLEAN.replace(",", ";").replace("0.5;", "0,5;").replace("0.991", "0,991"), "curve.csv:4:"),
+    "force": (CLEAN.replace("Torque (N m)", "Force (kgf)"), "scale ="),
+    "unknown unit": (CLEAN.replace("N m", "V"), '"V"'),
+    "power of ten": (CLEAN.replace("Torque", "Torque x10^-3"), "power of ten"),
+    "constant torque": (table(lambda a, t: f"{a},1"), "never changes"),
+}
+
+
+@pytest.mark.parametrize("case", REFUSED)
+def test_what_cannot_be_read_is_refused(inspect, case):
+    data, cause = REFUSED[case]
+    result = inspect(data, code=2)
+    assert cause in result.stderr and not result.stdout
+
+
+def test_a_file_beyond_the_limit_is_refused_unread(tdtfit, tmp_path):
+    with open(tmp_path / "huge.csv", "wb") as sparse:
+        sparse.truncate(1_000_000_001)
+    assert "limit of 1000 MB" in tdtfit("inspect", tmp_path / "huge.csv", code=2).stderr
+
+
+def test_corrections_are_reported_and_can_be_turned_off(inspect):
+    rows = [*ROWS[:20], (ROWS[20][0], 55.5), *ROWS[21:], (2500, 0.1), (2600, 0)]
+    data = table(lambda a, t: f"{a},{-t}", rows=rows)
+    result = inspect(data)
+    assert_points(result, ROWS[:20] + ROWS[21:])
+    assert all(f"corrections.{name}" in result.stderr for name in ("spikes", "sign", "fracture"))
+    assert len(points(inspect(data, RATE + "corrections = { fracture = false }"))) == len(rows) - 1
+    assert_points(inspect(data, RATE + "corrections = false"), [(a, -t) for a, t in rows])
+
+
+def test_range_limits_the_twist(inspect):
+    assert_points(inspect(CLEAN, RATE + 'range = ["8 deg", "1.25 rev"]'), [row for row in ROWS if 8 <= row[0] <= 450])
+
+
+def test_data_must_follow_a_stated_program(inspect):
+    program = 'program = [{ twist = "1000 deg", rate = "1 deg/s" }, { twist = "0 deg", rate = "1 deg/s" }]'
+    assert "beyond the program's reversal" in inspect(CLEAN, program, code=2).stderr
+    assert "no time column" in inspect(CLEAN, "", code=2).stderr
+
+
+def test_the_time_of_day_gives_the_rate_across_midnight(inspect):
+    def line(twist, torque):
+        second = (86340 + twist / 10) % 86400
+        return f"{second // 3600:02.0f}:{second // 60 % 60:02.0f}:{second % 60:04.1f},{twist},{torque}"
+    assert "10 deg/s to 2430 deg" in inspect(table(line, "Time," + HEADER), "").stderr
+
+
+def test_a_study_saved_on_windows(tdtfit, tmp_path):
+    (tmp_path / "tests").mkdir()
+    (tmp_path / "tests" / "bar.csv").write_text(CLEAN)
+    text = SPECIMEN.replace("curve.csv", r"tests\bar.csv").replace("4.76 mm", "4760 µm").replace("295 K", "21,85 °C")
+    for encoding in ("cp1252", "utf-16", "utf-8-sig"):
+        (tmp_path / "study.toml").write_text(text + 'rate = "10 °/s"\n', encoding=encoding, newline="\r\n")
+        assert_points(tdtfit("inspect", tmp_path / "study.toml", "--csv"))
+
+
+BAD_STUDIES = [
+    ('lenght = "1 mm"', 10, 'Did you mean "length"'),
+    ('radius = "1 mm"', 6, "both given"),
+    ('inner_radius = "3 mm"', 10, "between zero and the outer size"),
+    ("noise = 0.1", 10, "has no unit"),
+    ("noise = 0,1", 10, "go in quotes"),
+    ('kind = "uniaxial"', 6, "no place in a uniaxial test"),
+    ("corrections = { slak = false }", 10, 'Did you mean "slack"'),
+    (SPECIMEN[SPECIMEN.index("[[test]]"):] + RATE, 10, "name \"curve\" of an earlier one"),
+    ("[parameters]\ns = { min = 0.5 }", 11, "not below max"),
+    ("[parameters]\nK = { start = 1e6 }", 11, "outside its bounds"),
+    ("[parameters]\nK = nan", 11, "finite number"),
+    ("[parameters]\nk0 = 1e-8\nk1 = 1e5", 10, "must exceed 2"),
+    ("[parameters]\nT_P = 900", 10, "T_P is too low"),
+    ("[search]\nstarts = 1000001", 11, "from 1 to 1000000"),
+    ("[[test]]\n" * 1000, 1009, "limit of 1000 tests"),
+]
+
+
+@pytest.mark.parametrize("keys, line, cause", BAD_STUDIES, ids=[cause for _, _, cause in BAD_STUDIES])
+def test_a_bad_study_names_its_line_and_cause(inspect, keys, line, cause):
+    message = inspect(CLEAN, RATE + keys, code=2).stderr
+    assert f"study.toml:{line}:" in message and cause in message
+
+
+def test_the_printed_study_reads_the_same_points(tdtfit, tmp_path):
+    (tmp_path / '=a "b".csv').write_text(CLEAN)
+    options = ["--material", "aluminium", "--diameter", "4.76mm", "--length", "180mm", "--rate", "10deg/s"]
+    for count, code in ((2, 2), (len(options), 0)):
+        printed = tdtfit("inspect", '=a "b".csv', "--study", *options[:count], cwd=tmp_path).stdout
+        (tmp_path / "study.toml").write_text(printed)
+        result = tdtfit("inspect", tmp_path / "study.toml", "--csv", code=code)
+    assert_points(result)
+    assert result.stdout.splitlines()[1].startswith('"\'=a ""b""",1,')
+
+
+@pytest.mark.parametrize("name, count", [("al6061-1", 58), ("al6061-2", 69), ("steel1018-1", 50), ("steel1018-2", 46),
+                                         ("rods-al6061", 67), ("copper", 1688)])
+def test_the_real_curves_are_left_as_they_are(tdtfit, shared, name, count):
+    study = shared / "data" / f"{name}.toml"
+    result = tdtfit("inspect", study, "--csv")
+    assert len(points(result)) == count and not result.stderr
+    assert result.stdout == tdtfit("inspect", study, "--raw").stdout
+
+
+@pytest.mark.parametrize("name, rows, twist, torque, rate", [("export-partner.csv", 1143, 3.807, 45.25, "(2 deg/min)"),
+                                                             ("export-mts.txt", 13349, 1.057, 2.34, "(0.49 deg/min)")])
+def test_the_real_exports_need_no_hints(tdtfit, shared, name, rows, twist, torque, rate):
+    raw = points(tdtfit("inspect", shared / "data" / name, "--raw"))
+    peak = max(raw, key=lambda point: point[1])
+    assert (len(raw), round(abs(peak[0] - raw[0][0]), 3), round(peak[1], 2)) == (rows, twist, torque)
+    result = tdtfit("inspect", shared / "data" / name, "--csv")
+    assert rate in result.stderr and points(result)[-1][0] == pytest.approx(twist, rel=0.01)

@@ -1,0 +1,122 @@
+// libFuzzer's entry to the readers; scripts/fuzz.sh builds and runs it. TDTFIT_FUZZ names the reader.
+// A reader may refuse its input with InputError. Whatever it accepts must be fit for the solvers.
+
+#include <zlib.h>
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <string>
+#include <string_view>
+
+#include "input/encoding.hpp"
+#include "input/measurement.hpp"
+#include "input/reading.hpp"
+#include "input/study_file.hpp"
+#include "model/load_path.hpp"
+#include "support/specimens.hpp"
+#include "tdtfit/errors.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+void require_solvable(const Test& test) {
+  try {
+    model::make_load_path(test.experiment, test.points);
+  } catch (const InputError&) {
+    std::abort();
+  }
+  for (const double value : test.measured) {
+    if (!std::isfinite(value)) std::abort();
+  }
+}
+
+/// The bits of `choices` stand for what a study might say.
+DataRequest request_for(unsigned choices) {
+  DataRequest request;
+  if ((choices & 1U) != 0) request.rate = degree;
+  if ((choices & 3U) == 2) request.program = {{30 * degree, degree}, {-30 * degree, degree}, {0, 2 * degree}};
+  if ((choices & 4U) != 0) request.load = request.response = {.scale = 1};
+  if ((choices & 8U) != 0) request.load.unit = "deg", request.response.unit = "N m";
+  if ((choices & 16U) != 0) request.compliance = 1e-5;
+  request.find_compliance = (choices & 48U) == 32;
+  if ((choices & 64U) != 0) request.corrections = Corrections::none();
+  if ((choices & 128U) != 0) request.max_load = 20 * degree;
+  return request;
+}
+
+void read_file(std::string bytes, unsigned choices) {
+  const DataRequest request = request_for(choices);
+  const Test test{.experiment = testing::paper_bar()};
+  Reading reading = read_curve(parse_table(std::move(bytes), "file", {}, ""), request, test.experiment);
+  require_solvable(with_curve(test, std::move(reading.curve), request));
+}
+
+/// Each four bytes are the steps of load, response and time, and how often they repeat. Text would rarely get so far.
+void correct_curve(std::string_view bytes, unsigned choices) {
+  Curve curve{.timed = (choices & 1U) == 0, .samples = {Sample{.line = 1}}};
+  for (; bytes.size() >= 4; bytes.remove_prefix(4)) {
+    const auto step = [&](std::size_t i) { return static_cast<double>(static_cast<signed char>(bytes[i])); };
+    for (int repeat = 0; repeat <= (bytes[3] & 31); ++repeat) {
+      const Sample last = curve.samples.back();
+      curve.samples.push_back({last.load + step(0) * degree / 50, last.response + step(1) / 10,
+                               last.clock + (curve.timed ? std::abs(step(2)) : 1), last.line + 1});
+    }
+  }
+  if (curve.samples.size() < 3) return;
+  require_solvable(with_curve({.experiment = testing::paper_bar()}, std::move(curve), request_for(choices)));
+}
+
+/// A workbook whose sheet, strings and styles are the input, cut at its zero bytes. The checksums of a zip file would
+/// turn away every mutation of a whole one.
+std::string workbook_of(std::string_view input) {
+  std::string files;
+  std::string directory;
+  const auto number = [](std::size_t value, int size) {
+    std::string bytes;
+    for (; size > 0; --size, value >>= 8U) bytes += static_cast<char>(value);
+    return bytes;
+  };
+  const auto add = [&](const std::string& name, const std::string& content) {
+    const auto checksum = crc32_z(0, reinterpret_cast<const Bytef*>(content.data()), content.size());
+    const std::string facts = number(10, 10) + number(checksum, 4) + number(content.size(), 4) +
+                              number(content.size(), 4) + number(name.size(), 4);
+    directory += "PK\1\2" + number(10, 2) + facts + number(0, 10) + number(files.size(), 4) + name;
+    files += "PK\3\4" + facts + name + content;
+  };
+  add("xl/workbook.xml", R"(<sheets><sheet name="A" r:id="1"/></sheets>)");
+  add("xl/_rels/workbook.xml.rels", R"(<R><Relationship Id="1" Type="/worksheet" Target="a"/>
+      <Relationship Type="/sharedStrings" Target="b"/><Relationship Type="/styles" Target="c"/></R>)");
+  for (const char* name : {"xl/a", "xl/b", "xl/c"}) {
+    const std::string content(input.substr(0, input.find('\0')));
+    input.remove_prefix(std::min(input.size(), content.size() + 1));
+    add(name, content);
+  }
+  return files + directory + "PK\5\6" + number(0, 4) + number(5, 2) + number(5, 2) + number(directory.size(), 4) +
+         number(files.size(), 6);
+}
+
+void read(std::string_view reader, std::string_view input) {
+  const unsigned choices = static_cast<unsigned char>(input.front());
+  const std::string rest(input.substr(1));
+  if (reader == "table") read_file(rest, choices);
+  if (reader == "workbook") read_file(workbook_of(rest), choices);
+  if (reader == "curve") correct_curve(rest, choices);
+  // Only planned: the data that a mutated study names could be any file of this machine.
+  if (reader == "study") plan_study(decode(std::string(input), "study").text, "study.toml");
+}
+
+}  // namespace
+}  // namespace tdtfit::input
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const char* const reader = std::getenv("TDTFIT_FUZZ");
+  try {
+    if (size > 0)
+      tdtfit::input::read(reader == nullptr ? "table" : reader, {reinterpret_cast<const char*>(data), size});
+  } catch (const tdtfit::InputError&) {
+    return 0;
+  }
+  return 0;
+}

@@ -1,0 +1,52 @@
+"""write_seeds.py FOLDER: writes a few inputs for each reader. The first byte holds the harness's choices."""
+
+import io
+import sys
+import zipfile
+from pathlib import Path
+
+import openpyxl
+
+ROWS = [(i / 2, 2 * i, min(1.5 * i, 9 + i / 8)) for i in range(14)]
+STUDY = """[material]\nname = "copper"\n[parameters]\nk0 = 4e-7\nT_P = { min = 2e4, start = "3e4 K", per_sample = true }
+[[test]]\ndata = "."\nname = "a"\ndiameter = "6,35 mm"\ninner_radius = "1 mm"\nlength = "1 in"\ntemperature = "25 °C"
+program = [{ twist = "1 rev", rate = "2 rpm" }, { strain = 0.1, rate = "1e-3 1/s" }]\nrows = [1, 9]\ndecimal = ","
+torque = { column = "F", scale = 2, unit = "N m" }\nrange = ["0 deg", "9 deg"]\ncompliance = "1 deg/Nm"
+corrections = { slack = false }\n[search]\nstarts = 3\n"""
+
+
+def text(header: str, separator: str) -> str:
+    return header + "".join(separator.join(map(str, row)) + "\r\n" for row in ROWS)
+
+
+def workbook() -> bytes:
+    book = openpyxl.Workbook()
+    for row in [("Time (s)", "Angle (deg)", "Torque (Nm)"), *ROWS[:5], ("=A1", True, 0.5)]:
+        book.active.append(row)
+    book.active["C7"].number_format = '0.0%" x"'
+    book.active["A6"].number_format = "mm:ss.0"
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def main() -> None:
+    parts = zipfile.ZipFile(io.BytesIO(workbook()))
+    names = [f"xl/{name}.xml" for name in ("worksheets/sheet1", "sharedStrings", "styles")]
+    seeds = {
+        "table": [b"\0" + text('Title\n"Time\n(s)",Angle (deg),torque_Nm\n', ",").encode(),
+                  b"\1" + text("Zeit;Winkel;Moment\ns;°;N·mm\n", ";").replace(".", ",").encode("cp1252"),
+                  b"\2" + text("# t [s] shear strain [%] T/R^3 [MPa]\n", " ").encode("utf-16"),
+                  b"\x0912:00:01\t1 000,5\t2D+1 Nm\n" * 5, b"\1" + workbook()],
+        "workbook": [b"\1" + b"\0".join(parts.read(name) for name in names)],
+        "curve": [bytes([choices, 1, 30, 4, 5, 9, 1, 4, 31, 0, 0, 4, 9, 246, 200, 4, 3, 246, 255, 4, 31])
+                  for choices in (0, 1, 2, 33)],
+        "study": [STUDY.encode(), STUDY.encode("utf-16")]}
+    for reader, inputs in seeds.items():
+        folder = Path(sys.argv[1], reader)
+        folder.mkdir(parents=True, exist_ok=True)
+        for number, content in enumerate(inputs):
+            (folder / f"seed-{number}").write_bytes(content)
+
+
+if __name__ == "__main__":
+    main()
