@@ -98,7 +98,7 @@ FORMS = {
 def test_each_form_gives_the_clean_points(inspect, form):
     result = inspect(FORMS[form])
     assert_points(result)
-    assert "warn" not in result.stderr
+    assert ("warning" in result.stderr) == (form == "table in the preamble")
 
 
 SIDE_BY_SIDE = workbook([(*TITLES, None, *TITLES), *[(a, 2 * t, None, a, t) for a, t in ROWS], (9000, 1)])
