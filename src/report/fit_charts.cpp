@@ -228,6 +228,8 @@ Chart start_chart(const Result& result) {
       others.add(static_cast<double>(best + i + 1), costs[best + i]);
     }
   }
+  chart.x.min = 0;
+  chart.x.max = static_cast<double>(std::max<std::size_t>(feasible + 1, 12));  // So that the ticks are whole numbers.
   chart.y.logarithmic = feasible > 0 && costs[0] > 0 && costs[feasible - 1] > 10 * costs[0];
   if (feasible > 0 && !chart.y.logarithmic) {
     // Wide enough that differences in the last digits do not look like several minima.

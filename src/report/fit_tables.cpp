@@ -51,6 +51,8 @@ std::string specimen_in_words(const Experiment& experiment) {
 
 Cell cell_of(const DerivedResult& quantity, const Unit& unit = megapascal) {
   if (quantity.estimate.status == Status::undetermined) return {"undetermined", "faint"};
+  if (quantity.estimate.status == Status::fixed)
+    return {unit(quantity.estimate.value) + ", from fixed values", "faint"};
   return {finding(quantity.estimate, unit), "figure"};
 }
 

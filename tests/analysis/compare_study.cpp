@@ -1,10 +1,11 @@
 // How often `compare` finds a difference, on pairs of synthetic curves. The figures are in docs/comparing.md.
-//   cmake --build build --target compare_study && build/tests/analysis/compare_study [PAIRS]
+//   cmake --build build --target compare_study && build/tests/analysis/compare_study [PAIRS [PART OF A CASE'S NAME]]
 
 #include <fmt/core.h>
 
 #include <cstdio>
 #include <map>
+#include <utility>
 
 #include "analysis/compare_support.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 using analysis::Verdict;
 
 struct Case {
-  const char* name;
+  std::string_view name;
   Study second;  ///< The first is the paper's bar.
   Noise noise;
   Scatter scatter = Scatter::constant;
@@ -27,7 +28,7 @@ Study hot_thin_bar() {
   return {.tests = {clean_test("bar", bar, paper_copper, 60)}};
 }
 
-void run_study(int pairs) {
+void run_study(int pairs, std::string_view wanted) {
   const Noise independent;
   const Noise correlated{.correlation = 0.8};
   const std::vector<Case> cases{
@@ -45,11 +46,13 @@ void run_study(int pairs) {
   fmt::print("{:34}{:>7}{:>11}{:>15}{:>10}{:>14}\n", "case", "pairs", "different", "initial state", "material",
              "inconclusive");
   const Study first = clean_bar();
-  std::uint64_t seed = 0;
+  std::uint64_t next_seed = 1;
   for (const Case& one : cases) {
+    const std::uint64_t first_seed = std::exchange(next_seed, next_seed + pairs);
+    if (one.name.find(wanted) == std::string_view::npos) continue;
     std::map<Verdict, int> count;
     for (int pair = 0; pair < pairs; ++pair)
-      ++count[compare_replicates(first, one.second, ++seed, one.noise, one.scatter).verdict];
+      ++count[compare_replicates(first, one.second, first_seed + pair, one.noise, one.scatter).verdict];
     fmt::print("{:34}{:7}{:11}{:15}{:10}{:14}\n", one.name, pairs,
                pairs - count[Verdict::same] - count[Verdict::inconclusive], count[Verdict::initial_state],
                count[Verdict::material], count[Verdict::inconclusive]);
@@ -60,4 +63,6 @@ void run_study(int pairs) {
 }  // namespace
 }  // namespace tdtfit::testing
 
-int main(int argc, char** argv) { tdtfit::testing::run_study(argc > 1 ? std::stoi(argv[1]) : 200); }
+int main(int argc, char** argv) {
+  tdtfit::testing::run_study(argc > 1 ? std::stoi(argv[1]) : 200, argc > 2 ? argv[2] : "");
+}
