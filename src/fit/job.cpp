@@ -13,13 +13,19 @@ namespace tdtfit::fit {
 namespace {
 
 /// After a save the job works this many times as long as the save took, which holds their share near 1 %.
-constexpr double work_per_save = 80;
+constexpr double work_per_save = 120;
 constexpr double shortest_gap = 0.5;
 constexpr double longest_gap = 600;
 
 /// Time to save on a slow file system, and to ask for a requeue.
 double slurm_margin(double seconds_left) {
   return std::min(std::clamp(seconds_left / 20, 10.0, 120.0), seconds_left / 2);
+}
+
+double seconds_taken(const std::function<void()>& action) {
+  const parallel::Clock::time_point start = parallel::Clock::now();
+  action();
+  return seconds_since(start);
 }
 
 }  // namespace
@@ -71,7 +77,7 @@ void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
   partial_ = std::move(partial);
   if (!run().progress.finished) checkpoint_.run.version = store::this_version();
   earlier_seconds_ = run().progress.seconds;
-  if (!run().progress.finished || !run().warnings.empty()) save();
+  if (!run().progress.finished || !run().warnings.empty()) saving_seconds_ += seconds_taken([&] { save(); });
   has_begun_ = true;
   if (folder_) log_.open(*folder_);
   log_.detail(fmt::format("tdtfit {} on {} rank{}, led by {}", store::this_version(), world_.size(),
@@ -88,11 +94,9 @@ void Job::write(const std::string& name, std::string_view content) {
 void Job::finish() {
   log_.hide_bar();
   if (!has_begun_ || std::exchange(checkpoint_.run.progress.finished, true)) return;
-  const double start = seconds_since(began_);
-  save();
-  const double end = seconds_since(began_);
+  saving_seconds_ += seconds_taken([&] { save(); });
   log_.detail(
-      fmt::format("finished in {:.3f} s, of which checkpoints took {:.3f} s", end, saving_seconds_ + end - start));
+      fmt::format("finished in {:.3f} s, of which checkpoints took {:.3f} s", seconds_since(began_), saving_seconds_));
 }
 
 void Job::respect_slurm() {
@@ -111,9 +115,7 @@ void Job::supervise() {
   if (renewing_.due()) folder_->lock().renew();
   if (checkpoint_.ledger.recorded() == saved_ || seconds_since(began_) < next_save_) return;
 
-  const parallel::Clock::time_point start = parallel::Clock::now();
-  save_unfinished(Occasion::routine);
-  const double cost = seconds_since(start);
+  const double cost = seconds_taken([&] { save_unfinished(Occasion::routine); });
   saving_seconds_ += cost;
   next_save_ = seconds_since(began_) + std::clamp(work_per_save * cost, shortest_gap, longest_gap);
 }
