@@ -24,6 +24,6 @@ tdtfit_module(cli SOURCES command.cpp help.cpp manual.cpp parser.cpp program.cpp
 # CLI11 runs for microseconds, and takes many seconds to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
-add_executable(tdtfit main.cpp)
+add_executable(tdtfit main.cpp $<$<BOOL:${TDTFIT_SANITIZE}>:keep_plugins.cpp>)
 target_link_libraries(tdtfit PRIVATE tdtfit_cli)
 set_target_properties(tdtfit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
