@@ -40,8 +40,14 @@ Study with_relaxed_bounds(Study study, const std::vector<Parameter>& trusted) {
 /// A problem with one more residual, which pulls a quantity toward a target. It keeps the best fit that it has seen.
 class Pinned final : public search::LeastSquaresProblem {
  public:
-  Pinned(problem::FitProblem& problem, const Quantity& quantity, Fit start, double target, double step, double threshold)
-      : problem_(problem), quantity_(quantity), best_(std::move(start)), target_(target), stiffness_(std::sqrt(pin_stiffness * threshold) / step), threshold_(threshold) {}
+  Pinned(problem::FitProblem& problem, const Quantity& quantity, Fit start, double target, double step,
+         double threshold)
+      : problem_(problem),
+        quantity_(quantity),
+        best_(std::move(start)),
+        target_(target),
+        stiffness_(std::sqrt(pin_stiffness * threshold) / step),
+        threshold_(threshold) {}
 
   Fit take_best() { return std::move(best_); }
 

@@ -152,7 +152,7 @@ class TestNoise {
   /// A lag-one process understates errors that are smoother than it can be, so the residuals are a floor.
   void set_level(double level) {
     const VectorXd& shape = shapes_[shape_].values;
-    level_ = std::max({level, block_.residuals.cwiseQuotient(shape).norm() / std::sqrt(count_), least_level()});
+    level_ = std::max({level, block_.residuals.norm() / shape.norm(), least_level()});
     noise_.deviation = level_ * shape;
   }
 
@@ -222,10 +222,10 @@ std::vector<Remainder> refit(const search::Evaluation& evaluation, int dimension
 }
 
 /// A variable that still feels a pull at the optimum is held by a bound, so it has absorbed nothing.
-search::Evaluation without_held_variables(search::Evaluation evaluation, int dimension) {
-  const VectorXd gradient = evaluation.gradient(dimension);
-  const VectorXd curvature = evaluation.curvature(dimension).diagonal();
-  const double negligible = 1e-4 * evaluation.cost();
+search::Evaluation without_held_variables(search::Evaluation evaluation, const problem::FitProblem& problem) {
+  const VectorXd gradient = evaluation.gradient(problem.dimension());
+  const VectorXd curvature = evaluation.curvature(problem.dimension()).diagonal();
+  const double negligible = 1e-4 * evaluation.cost() + problem.cost_floor();
   for (search::ResidualBlock& block : evaluation.blocks) {
     for (Index column = 0; column < block.jacobian.cols(); ++column) {
       const int variable = block.variables[column];
@@ -238,7 +238,7 @@ search::Evaluation without_held_variables(search::Evaluation evaluation, int dim
 }  // namespace
 
 NoiseModel estimate_noise(const problem::FitProblem& problem, const search::Evaluation& at_optimum) {
-  const search::Evaluation evaluation = without_held_variables(at_optimum, problem.dimension());
+  const search::Evaluation evaluation = without_held_variables(at_optimum, problem);
   std::vector<TestNoise> tests;
   for (const std::size_t test : problem.fitted_tests()) {
     tests.emplace_back(problem.study().tests[test], problem.weights(test)[0], evaluation.blocks[tests.size()]);

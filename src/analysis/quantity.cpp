@@ -16,7 +16,7 @@ Quantity variable_quantity(const problem::FitProblem& problem, int variable) {
   const ParameterInfo& info = parameter_table[parameter];
   return {.test = *std::ranges::find_if(problem.fitted_tests(), uses_it),
           .read = read,
-.variable = variable,
+          .variable = variable,
           .span = std::max(axis.log_range(), std::log(info.max / info.min)),
           .min = std::log(axis.min),
           .max = std::log(axis.max)};

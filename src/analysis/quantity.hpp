@@ -22,7 +22,7 @@ struct Reading {
 struct Quantity {
   std::size_t test = 0;
   std::function<std::optional<Reading>(const Parameters&)> read;  ///< Empty where the model has no solution.
-  std::optional<int> variable;  ///< Set if it is one of the problem's variables.
+  std::optional<int> variable;                                    ///< Set if it is one of the problem's variables.
   double linear_below = 0;
   double span = 0;   ///< A change of coordinate that would count as knowing nothing.
   double tight = 0;  ///< If the data alone would confine the coordinate this closely, bounds need not be relaxed.
