@@ -40,8 +40,8 @@ void suggest(const char* name, const char* value) { ::setenv(name, value, 0); }
 void shorten_start() {
   const bool alone = !has_process_manager();
   if (alone) {
-    // Without these, Open MPI aborts in any step that srun started without PMIx, such as an interactive shell.
-    suggest("OMPI_MCA_ess", "singleton");
+    // Open MPI would abort in any step that srun started without PMIx, such as an interactive shell.
+    ::unsetenv("SLURM_STEP_ID");
     suggest("OMPI_MCA_ess_singleton_isolated", "1");
   }
   if (alone || on_one_node()) {
