@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <iostream>
 #include <memory>
 #include <stdexcept>
@@ -13,6 +14,7 @@
 #include "input/csv_writer.hpp"
 #include "input/load_points.hpp"
 #include "input/text.hpp"
+#include "parallel/launch.hpp"
 #include "solver/petsc/options.hpp"
 #include "solver/solver.hpp"
 #include "store/fields_file.hpp"
@@ -149,8 +151,19 @@ void print(const std::vector<Simulation>& simulations) {
   }
 }
 
+bool is_first_rank() {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
+    if (const char* rank = std::getenv(name)) return std::string_view(rank) == "0";
+  }
+  return true;
+}
+
 ExitCode simulate(const Options& options) {
   const SolverOptions chosen = solver_options(options);
+  // Only the first rank of a launch works. But PETSc needs MPI, whose start waits for all the others.
+  if (chosen.kind != SolverKind::fast) parallel::start_mpi();
+  if (!is_first_rank()) return ExitCode::done;
+
   check(options, chosen);
   const Study study = load_study(options.study);
   std::vector<Simulation> simulations = plan(study, options);
@@ -196,6 +209,7 @@ Command simulate_command() {
       "  tdtfit simulate experiments/paper/bar.toml > curve.csv\n"
       "  tdtfit simulate experiments/paper/wires.toml --from runs/campaign --fields wires.h5\n"
       "  tdtfit simulate experiments/paper/bar.toml --solver bdf -ts_monitor");
+  command.on_every_rank();
   command.action([options] { return simulate(*options); });
   return command;
 }

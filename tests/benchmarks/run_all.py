@@ -47,7 +47,8 @@ def figures_of(*command: Path | str) -> Iterator[Figure]:
 
 
 def octave(ida: float) -> Iterator[Figure]:
-    command = ["octave-cli", "--no-init-file", "--no-history", f"{HERE}/octave_peer.m", f"{SOURCE}/tests/reference/bar.csv"]
+    command = ["octave-cli", "--no-init-file", "--no-history", f"{HERE}/octave_peer.m",
+               f"{SOURCE}/tests/reference/bar.csv"]
     # Set-ups that are too loose fail, and say so.
     seconds, error = map(float, subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
     yield Figure("Octave ode15i: error / peak", error, "<= 2e-5")
@@ -95,9 +96,10 @@ def processor() -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="scripts/benchmark.sh", description="Measure speed and memory against targets.")
+    parser = argparse.ArgumentParser(prog="scripts/benchmark.sh", description="Measure speed and memory.")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
-    parser.add_argument("names", nargs="*", metavar="NAME", help="only these benchmarks, besides `solver`, which gives the unit")
+    parser.add_argument("names", nargs="*", metavar="NAME",
+                        help="only these benchmarks, besides `solver`, which gives the unit")
     arguments = parser.parse_args()
     build = arguments.build.resolve()
     figures: list[Figure] = []

@@ -77,7 +77,8 @@ def test_an_impossible_parameter_set_gets_its_reason(tdtfit, variant):
 @pytest.mark.parametrize("solver", ["fast", "bdf"])
 def test_fields_are_in_si_units_and_give_the_torque(tdtfit, reference, tmp_path, solver):
     file = tmp_path / "fields.h5"
-    tdtfit("simulate", reference / "wire-25um.toml", "--points", 3, "--nodes", 400, "--solver", solver, "--fields", file)
+    tdtfit("simulate", reference / "wire-25um.toml", "--points", 3, "--nodes", 400, "--solver", solver,
+           "--fields", file)
     with h5py.File(file) as fields:
         test = fields["tests/0"]
         assert test.attrs["name"] == "wire-25um"
@@ -127,7 +128,8 @@ def test_predicts_from_a_run_by_sample(tdtfit, reference, variant, tmp_path):
 @pytest.fixture
 def on_petsc(tdtfit, reference):
     def run(*words, **options):
-        return tdtfit("simulate", reference / "bar.toml", "--points", 5, "--solver", "bdf", "--nodes", 20, *words, **options)
+        return tdtfit("simulate", reference / "bar.toml", "--points", 5, "--solver", "bdf", "--nodes", 20,
+                      *words, **options)
     return run
 
 
@@ -138,11 +140,16 @@ def test_petsc_options_arrive_by_each_route_and_keep_out_of_the_results(on_petsc
         assert run.stdout == plain
 
 
-@pytest.mark.parametrize("words", ["-pc_type lu", "-ksp_type gmres", "-ts_bdf_order 5", "-ts_rtol 1e-8 -ts_atol 1e-10"])
+@pytest.mark.parametrize("words", ["-pc_type lu", "-ksp_type gmres", "-snes_fd_color -pc_type lu",
+                                   "-ts_bdf_order 5", "-ts_rtol 1e-8 -ts_atol 1e-10"])
 def test_other_petsc_methods_give_the_same_curve(on_petsc, words):
     run = on_petsc(*words.split())
     assert run.stderr == ""
     assert error_over_peak(column(run.stdout, "torque_Nm"), column(on_petsc().stdout, "torque_Nm")) < 2e-5
+
+
+def test_under_mpirun_one_rank_answers(on_petsc):
+    assert on_petsc(ranks=2, timeout=60).stdout == on_petsc().stdout
 
 
 def test_slips_in_options_are_reported(tdtfit, reference, on_petsc):

@@ -32,6 +32,9 @@ Newton::Newton(TS ts, Vec model, Dae& dae, const StepControl& control, ErrorTrap
   check(VecDuplicate(model, correction_.out()));
   if (assembled_) {
     check(MatCreateSeqAIJ(PETSC_COMM_SELF, size, size, entries_per_row, nullptr, jacobian_.out()));
+    // Colouring reads the pattern before any Jacobian is asked for.
+    dae.set_initial_state(Writing(correction_));
+    assemble(1, correction_);
   } else {
     check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, nullptr, jacobian_.out()));
   }
