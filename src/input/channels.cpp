@@ -178,10 +178,7 @@ bool has_power_of_ten(std::string_view name) {
 }
 
 std::string warning_about(const Channel& channel, const ColumnHint& hint) {
-  const Dimension dimension = info_of(channel.role).dimension;
-  const auto in_file = unit_of(channel.column.unit, dimension);
-  const auto stated = unit_of(channel.unit, dimension);
-  if (in_file && stated && !hint.scale && std::abs(in_file->factor / stated->factor - 1) > 1e-9) {
+  if (!hint.scale && units_conflict(channel.column.unit, channel.unit)) {
     return fmt::format("The file has {}, but it is read in {} as stated.", channel.column.describe(),
                        in_quotes(channel.unit));
   }

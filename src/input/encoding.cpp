@@ -113,6 +113,15 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+/// The ASCII twin of the character that starts `text`, if it is one of U+FF01 to U+FF5E. East Asian keyboards type
+/// these.
+char from_full_width(std::string_view text) {
+  if (text.size() < 3 || text[0] != '\xEF') return 0;
+  const unsigned code =
+      (static_cast<unsigned char>(text[1]) & 0x3FU) << 6U | (static_cast<unsigned char>(text[2]) & 0x3FU);
+  return code >= 0xF01 && code <= 0xF5E ? static_cast<char>(code - 0xF00 + ' ') : '\0';
+}
+
 struct CloseFile {
   void operator()(std::FILE* file) const { static_cast<void>(std::fclose(file)); }
 };
@@ -180,7 +189,10 @@ std::string normalise_symbols(std::string text) {
     };
     const auto* symbol =
         static_cast<unsigned char>(text[i]) < 0xC2 ? symbols.end() : std::ranges::find_if(symbols, starts_here);
-    if (symbol == symbols.end()) {
+    if (const char ascii = from_full_width(std::string_view(text).substr(i))) {
+      text[kept++] = ascii;
+      i += 3;
+    } else if (symbol == symbols.end()) {
       text[kept++] = text[i++];
     } else {
       for (const char c : symbol->second) text[kept++] = c;

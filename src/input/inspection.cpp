@@ -41,7 +41,7 @@ std::vector<Inspection> inspect_with(const std::filesystem::path& file, CurveOpt
     }
     inspection.reading = read_curve(std::move(table), *data, test.experiment);
     inspection.test = with_curve(test, inspection.reading->curve, *data);
-    }
+  }
   for (const Inspection& inspection : inspections) {
     if (is_study_file(file)) check_feasible(plan, inspection.test);
   }

@@ -137,7 +137,9 @@ RowSpan find_body(RowSpan block, std::size_t least) {
   const std::vector<std::size_t> usual = most_common(patterns);
   auto first = std::ranges::find_if(block, [&](const Row& row) { return std::ranges::includes(row.numbers, usual); });
   const auto is_damaged_row = [&](const Row& row) {
-    return !row.numbers.empty() && (row.numbers.front() == usual.front() || row.texts == 0);
+    const bool lacks_one =
+        row.numbers.size() >= 2 && row.numbers.size() + 1 == usual.size() && std::ranges::includes(usual, row.numbers);
+    return lacks_one || (!row.numbers.empty() && (row.numbers.front() == usual.front() || row.texts == 0));
   };
   while (first != block.begin() && is_damaged_row(*(first - 1))) --first;
   return {first, block.end()};
@@ -227,11 +229,14 @@ void read_header(RowSpan above, Table& table) {
     const Heading heading = parse_heading(names[i]);
     const Heading below = parse_heading(units[i]);
     const std::string unit_below = below.name.empty() ? below.unit : units[i];
-    const bool in_heading = unit_below.empty() || (is_unit(heading.unit) && !is_unit(unit_below));
+    const bool in_heading =
+        unit_below.empty() || (is_unit(heading.unit) && (unit_below == "-" || !is_unit(unit_below)));
     column.heading = names[i];
     column.name = in_heading ? heading.name : names[i];
     column.unit = in_heading ? heading.unit : unit_below;
     if (!column.suffix.empty()) column.unit = column.suffix;
+    // No unit is spelt so, which leaves the choice to the user.
+    if (units_conflict(heading.unit, column.unit)) column.unit = heading.unit + " or " + column.unit;
   }
 }
 

@@ -131,6 +131,7 @@ Test with_curve(Test test, Curve curve, const DataRequest& request) {
   if (on.spikes) remove_spikes(curve, scatter);
   if (on.reversals) refuse_second_test(curve, scatter, request.place);
   const bool after_pause = on.pauses && remove_pauses(curve, scatter);
+  require_a_curve(curve, first);
 
   // From here until the program is known, the curve starts by rising.
   const Signs found = find_signs(curve, scatter);

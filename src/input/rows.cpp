@@ -124,14 +124,14 @@ class RowReader {
     return {number.with(*table_.hints.decimal), number.with(*table_.hints.decimal)};
   }
 
-  /// Whether a row such as "Maximum, 73.3, 31.4" has text where the first row has none.
+  /// Whether a row such as "Maximum, 73.3, 31.4" has text where earlier rows have none.
   bool is_labelled() {
     std::size_t labels = 0;
     for (std::size_t i = labels_begin_; i < labels_end_; ++i) {
       const std::string_view cell = cell_at(cells_, i);
       labels += !cell.empty() && !is_digit(cell.back()) && !parse_cell(cell).number ? 1 : 0;
     }
-    if (rows_.lines.size() < 2) usual_labels_ = std::max(usual_labels_, labels);
+    usual_labels_ = rows_.lines.empty() ? labels : std::min(usual_labels_, labels);
     return labels > usual_labels_;
   }
 

@@ -225,6 +225,15 @@ bool is_unit(std::string_view spelling) {
   return false;
 }
 
+bool units_conflict(std::string_view a, std::string_view b) {
+  for (std::size_t i = 0; i < dimensions.size() && !a.empty() && !b.empty(); ++i) {
+    const auto first = find_unit(a, static_cast<Dimension>(i));
+    const auto second = find_unit(b, static_cast<Dimension>(i));
+    if (first && second) return std::abs(first->factor / second->factor - 1) > 1e-9;
+  }
+  return false;
+}
+
 std::string_view usual_units(Dimension dimension) { return dimensions.at(static_cast<std::size_t>(dimension)).usual; }
 
 bool has_dimension(std::string_view text, Dimension dimension) {

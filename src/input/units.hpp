@@ -33,6 +33,9 @@ std::optional<Unit> find_unit(std::string_view spelling, Dimension dimension);
 /// Whether a text spells a unit of any dimension.
 bool is_unit(std::string_view spelling);
 
+/// Whether two texts spell different units of one dimension.
+bool units_conflict(std::string_view a, std::string_view b);
+
 /// Some units of a dimension, for messages.
 std::string_view usual_units(Dimension dimension);
 

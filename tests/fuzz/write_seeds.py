@@ -31,13 +31,14 @@ def workbook() -> bytes:
 
 def main() -> None:
     parts = zipfile.ZipFile(io.BytesIO(workbook()))
-    names = [f"xl/{name}.xml" for name in ("worksheets/sheet1", "sharedStrings", "styles")]
+    sheet = parts.read("xl/worksheets/sheet1.xml").replace(b'"b"', b'"s"')
+    strings = b"<sst><si><t>a</t></si><si><r><t>1,5</t></r></si></sst>"
     seeds = {
         "table": [b"\0" + text('Title\n"Time\n(s)",Angle (deg),torque_Nm\n', ",").encode(),
                   b"\1" + text("Zeit;Winkel;Moment\ns;°;N·mm\n", ";").replace(".", ",").encode("cp1252"),
                   b"\2" + text("# t [s] shear strain [%] T/R^3 [MPa]\n", " ").encode("utf-16"),
                   b"\x0912:00:01\t1 000,5\t2D+1 Nm\n" * 5, b"\1" + workbook()],
-        "workbook": [b"\1" + b"\0".join(parts.read(name) for name in names)],
+        "workbook": [b"\1" + b"\0".join([sheet, strings, parts.read("xl/styles.xml")])],
         "curve": [bytes([choices, 1, 30, 4, 5, 9, 1, 4, 31, 0, 0, 4, 9, 246, 200, 4, 3, 246, 255, 4, 31])
                   for choices in (0, 1, 2, 33)],
         "study": [STUDY.encode(), STUDY.encode("utf-16")]}
