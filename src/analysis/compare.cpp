@@ -18,13 +18,17 @@ std::vector<JointTest> corrected(std::vector<JointTest> tests, std::size_t famil
   std::vector<double> p_values(family, 1);
   for (std::size_t i = 0; i < tests.size(); ++i) p_values[i] = tests[i].unadjusted_p;
   p_values = holm(p_values);
-  for (std::size_t i = 0; i < tests.size(); ++i) tests[i].p_value = p_values[i];
+  for (std::size_t i = 0; i < tests.size(); ++i) {
+    // A refit that may have missed its minimum is no evidence.
+    tests[i].inconclusive = p_values[i] < significance && !tests[i].minimum_is_sure;
+    tests[i].p_value = tests[i].inconclusive ? 1 : p_values[i];
+  }
   return tests;
 }
 
 Verdict judge(const JointTest& test, Verdict if_it_fits, Verdict if_it_fails, Verdict if_unsure) {
-  if (test.p_value >= significance) return if_it_fits;
-  return test.minimum_is_sure ? if_it_fails : if_unsure;
+  if (test.inconclusive) return if_unsure;
+  return test.p_value < significance ? if_it_fails : if_it_fits;
 }
 
 std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects, parallel::TaskRunner& runner) {

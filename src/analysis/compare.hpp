@@ -23,6 +23,7 @@ struct JointTest {
   double p_value = 1;             ///< Corrected for the number of pairs.
   int starts = 0;                 ///< Of the joint refit.
   bool minimum_is_sure = false;   ///< Several starts agree on it.
+  bool inconclusive = false;      ///< It failed without that, so `p_value` is 1.
 };
 
 enum class Verdict {

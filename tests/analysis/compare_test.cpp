@@ -99,6 +99,31 @@ TEST(Compare, APoorFitIsNoDifference) {
   EXPECT_TRUE(comparison.warnings.at(0).starts_with("run0: unfinished"));
 }
 
+/// Spoils each start of a joint refit by another amount, as if each had stuck in a minimum of its own.
+class StickingRunner final : public parallel::TaskRunner {
+ public:
+  std::vector<parallel::Numbers> run(const std::string& stage, const std::vector<parallel::Numbers>& inputs,
+                                     const parallel::Work& work) override {
+    if (stage.find("/joint") == std::string::npos) return parallel::InlineRunner().run(stage, inputs, work);
+    std::vector<parallel::Numbers> outputs(inputs.size());
+    for (parallel::Numbers& output : outputs) output = {excess_ *= 1.5, 5, 100, 100, 1e-9};
+    return outputs;
+  }
+  void heartbeat() override {}
+
+ private:
+  double excess_ = 100;
+};
+
+TEST(Compare, StartsThatDisagreeAreNoDifference) {
+  const Fitted bar = quick_run(with_noise(clean_bar(), 1));
+  StickingRunner runner;
+  const auto pair = analysis::compare({bar, bar}, {"a", "b"}, runner).pairs.at(0);
+  EXPECT_EQ(pair.verdict, Verdict::inconclusive);
+  EXPECT_EQ(pair.one_set.starts, 32);
+  EXPECT_EQ(pair.one_set.p_value, 1);
+}
+
 TEST(Compare, ARunEqualsItselfAndPredictsItselfBest) {
   const Fitted bar = quick_run(with_noise(clean_bar(), 1));
   const auto comparison = compare({bar, bar, quick_run(with_noise(clean_bar(copper_with(Parameter::s, 1.1)), 2))});
