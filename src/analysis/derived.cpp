@@ -127,7 +127,8 @@ std::vector<DerivedQuantity> quantities_of(problem::FitProblem& problem, std::si
     const auto read = [material, strain, &problem](const Parameters& parameters) {
       return material.stress_at(problem.solver(), parameters, strain);
     };
-    all.push_back({.name = flow_stress, .strain = strain, .quantity = {.test = test, .read = read}});
+    all.push_back(
+        {.name = flow_stress, .strain = strain, .quantity = {.test = test, .read = read, .measured_within = 0.05}});
   }
 
   const auto at_end = reach > 0 ? material.stress_at(problem.solver(), best, reach) : std::nullopt;

@@ -135,6 +135,7 @@ class Walk {
   /// However far bounds are relaxed, a flat valley ends at one of them, or where the model has no solution, and the
   /// cost rises there too. But the valley is still flat there: the profile is far steeper than the data can make it.
   bool is_propped(double unbounded_half_width, double profile_scale) const {
+    if (std::abs(limit_) < quantity_.measured_within) return false;
     return unbounded_half_width > std::max(2 * profile_scale, 0.05 * quantity_.span);
   }
 

@@ -26,6 +26,8 @@ struct Quantity {
   double linear_below = 0;
   double span = 0;   ///< A change of coordinate that would count as knowing nothing.
   double tight = 0;  ///< If the data alone would confine the coordinate this closely, bounds need not be relaxed.
+  /// A limit this close counts even where an obstacle sets it. Only for a quantity that the data all but measure.
+  double measured_within = 0;
   double min = -std::numeric_limits<double>::infinity();  ///< The bounds of the coordinate.
   double max = std::numeric_limits<double>::infinity();
 
