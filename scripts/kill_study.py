@@ -117,7 +117,9 @@ class KillStudy:
         self.wait_for_moment(job, run)
         self.kill(job, victim)
         code = job.wait(PATIENCE)
-        require(code in (0, 128 + signal.SIGKILL), f"exit code {code}: {(self.scratch / 'output.txt').read_text()}")
+        # A rank that is killed while it connects can take mpirun with it, by SIGPIPE.
+        expected = (0, 128 + signal.SIGKILL, -signal.SIGPIPE)
+        require(code in expected, f"exit code {code}: {(self.scratch / 'output.txt').read_text()}")
         if code != 0:
             self.counts[f"kills of {victim}"] += 1
             self.counts["of all kills, during a save"] += is_drafting(run)
