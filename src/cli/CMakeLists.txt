@@ -15,7 +15,7 @@ set(commands
 
     compare.cpp
 
-    # suggest
+    suggest.cpp
 )
 
 tdtfit_layers_below(cli layers)

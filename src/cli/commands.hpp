@@ -22,6 +22,6 @@ Command report_command();
 
 Command compare_command();
 
-// suggest
+Command suggest_command();
 
 }  // namespace tdtfit::cli

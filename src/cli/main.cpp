@@ -20,7 +20,7 @@ int main(int argc, char** argv) {
 
       compare_command(),
 
-      // suggest
+      suggest_command(),
   };
   return static_cast<int>(run_program(commands, {argv + 1, argv + argc}));
 }

@@ -54,6 +54,9 @@ class FitProblem : public search::LeastSquaresProblem {
 
   int dimension() const override { return static_cast<int>(variables_.size()); }
   std::optional<search::Evaluation> evaluate(const Eigen::VectorXd& x, search::Derivatives derivatives) override;
+  /// The block of one test, fitted or held out.
+  std::optional<search::ResidualBlock> evaluate_test(std::size_t index, const Eigen::VectorXd& x,
+                                                     search::Derivatives derivatives);
   /// Raises k0, and then k1, until k0 k1 > 2.
   void make_admissible(Eigen::VectorXd& x, const std::vector<int>& held) const override;
 
@@ -64,9 +67,7 @@ class FitProblem : public search::LeastSquaresProblem {
   };
 
   void add_variables();
-  Outcome<Solution> solve(std::size_t test, const Parameters& parameters, Extras extras);
-  std::optional<search::ResidualBlock> evaluate_test(std::size_t test, const Eigen::VectorXd& x,
-                                                     search::Derivatives derivatives);
+  Outcome<Solution> solve(std::size_t index, const Parameters& parameters, Extras extras);
 
   Study study_;
   std::vector<Variable> variables_;

@@ -24,3 +24,11 @@ target_include_directories(dispatch_rate PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(dispatch_rate PRIVATE tdtfit_parallel fmt::fmt)
 set_target_properties(dispatch_rate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
 add_dependencies(benchmarks dispatch_rate)
+
+tdtfit_benchmark(samples SOURCES samples_benchmark.cpp LIBRARIES tdtfit_problem)
+
+# search_benchmark.py loads this.
+add_library(counted_model MODULE counted_model.cpp)
+target_link_libraries(counted_model PRIVATE tdtfit_problem tdtfit_input)
+set_target_properties(counted_model PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
+add_dependencies(benchmarks counted_model)

@@ -1,4 +1,5 @@
-// A study's residuals as a C library, so that search_benchmark.py counts the same model under SciPy and under our search.
+// A study's residuals as a C library, so that search_benchmark.py counts the same model under SciPy and under our
+// search.
 
 #include <algorithm>
 

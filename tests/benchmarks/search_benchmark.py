@@ -23,7 +23,8 @@ Array = NDArray[np.float64]
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 BEST_KNOWN_RMS = {"al6061-1": 0.04488, "al6061-2": 0.08803, "steel1018-1": 0.07079, "steel1018-2": 0.1974,
                   "rods-al6061": 0.06246, "copper": 5.724e6}
-SET_UPS: list[dict[str, Any]] = [{"method": "trf", "ftol": 1e-3}, {"method": "trf", "ftol": 1e-4}]
+# Looser tolerances stall in the valleys, and "dogbox" or x_scale="jac" need several times as many evaluations.
+SET_UPS: list[dict[str, Any]] = [{"method": "trf", "ftol": 1e-6}, {"method": "trf", "ftol": 1e-8}]
 
 
 class Reached(Exception):
@@ -84,7 +85,7 @@ def main() -> None:
     library = ctypes.CDLL(str(Path(sys.argv[1]).resolve() / "benchmarks" / "libcounted_model.so"))
     library.model_open.restype = ctypes.c_void_p
     library.model_run_start.restype = ctypes.c_bool
-    starts = int(sys.argv[2]) if len(sys.argv) > 2 else 64
+    starts = int(sys.argv[2]) if len(sys.argv) > 2 else 32
     for name in BEST_KNOWN_RMS:
         model = Model(library, name)
         ours, theirs = model.ours(starts), min(model.scipy(starts, set_up) for set_up in SET_UPS)

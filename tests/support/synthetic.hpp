@@ -67,4 +67,29 @@ inline Study clean_campaign(const Parameters& truth = paper_copper) {
   return study;
 }
 
+/// Bars of the paper's copper, each with an initial state of its own.
+inline Study clean_samples(int count) {
+  Study study{.name = "samples"};
+  study.parameters[Parameter::rho_i].per_sample = study.parameters[Parameter::chi_i].per_sample = true;
+  std::mt19937_64 random(1);
+  Parameters truth = paper_copper;
+  while (std::ssize(study.tests) < count) {
+    truth[Parameter::rho_i] = log_uniform(random, 1e-5, 1e-3);
+    truth[Parameter::chi_i] = log_uniform(random, 0.16, 0.22);
+    study.tests.push_back(clean_test("bar-" + std::to_string(study.tests.size() + 1), paper_bar(), truth, 60));
+  }
+  return study;
+}
+
+/// The cost of the parameters that made `clean`, which a fit to the noisy data has to reach.
+inline double cost_of_truth(const Study& clean, const Study& noisy, const std::vector<double>& weights) {
+  double cost = 0;
+  for (std::size_t test = 0; test < clean.tests.size(); ++test) {
+    for (std::size_t i = 0; i < clean.tests[test].measured.size(); ++i) {
+      cost += std::pow(weights[test] * (clean.tests[test].measured[i] - noisy.tests[test].measured[i]), 2);
+    }
+  }
+  return cost;
+}
+
 }  // namespace tdtfit::testing

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "analysis/suggest.hpp"
+#include "tdtfit/study.hpp"
+
+namespace tdtfit::report {
+
+/// The best next test in words, its block for the study file, and a table of the runners-up.
+std::string advice_text(const Study& study, const analysis::Advice& advice);
+
+std::string advice_json(const Study& study, const analysis::Advice& advice);
+
+}  // namespace tdtfit::report

@@ -1,0 +1,57 @@
+"""`suggest` on the synthetic demo."""
+
+import json
+import math
+import shutil
+
+import pytest
+
+
+@pytest.fixture(scope="module")
+def run(tdtfit, source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("suggest") / "run"
+    tdtfit("fit", source / "experiments/demo.toml", "-o", folder)
+    return folder
+
+
+def test_the_top_suggestion_narrows_intervals_about_as_forecast(build, source, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(source / "experiments")
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    from recovery import follow_suggestion
+
+    outcomes = follow_suggestion(build / "tdtfit", tmp_path, seed=1)
+    promised = [(forecast, row) for forecast, row in outcomes if forecast["width_unlucky"] < forecast["width_now"] / 1.1]
+    assert promised
+    for forecast, row in promised:
+        assert row["status"] == "determined", row
+        assert 0.4 < math.log(row["upper"] / row["lower"]) / math.log(forecast["width_expected"]) < 2.5, row
+
+
+def test_suggestions_are_ranked_and_keep_to_the_limits(tdtfit, run):
+    limits = ["--min-radius", "2mm", "--min-temperature", "20degC", "--max-rate", "1deg/s", "--max-twist", "200deg"]
+    suggestions = json.loads(tdtfit("suggest", run, "--json", *limits).stdout)["suggestions"]
+    gains = [suggestion["gain"] for suggestion in suggestions]
+    assert len(gains) > 2 and gains == sorted(gains, reverse=True)
+    for suggestion in suggestions:
+        assert suggestion["radius"] >= 2e-3 and suggestion["temperature"] >= 293.15
+        assert math.degrees(suggestion["rate"]) < 1.000001 and math.degrees(suggestion["twist"]) < 200.0001
+
+
+def test_the_printed_block_is_a_valid_test(tdtfit, source, run, tmp_path):
+    text = tdtfit("suggest", run).stdout
+    block = text[text.index("[[test]]"):].split("\n\n")[0]
+    shutil.copytree(source / "experiments/demo", tmp_path / "demo")
+    shutil.copy(tmp_path / "demo/synthetic-bar.csv", tmp_path / "test-2.csv")
+    (tmp_path / "study.toml").write_text((source / "experiments/demo.toml").read_text() + block)
+    assert "test-2" in tdtfit("inspect", tmp_path / "study.toml", "--csv").stdout
+
+
+@pytest.mark.parametrize("words, message", [
+    (["--min-temperature", "400K", "--max-temperature", "300K"], "above --max-temperature"),
+    (["--max-rate", "5 mm"], "--max-rate"),
+    (["--max-strain", "0"], "above zero"),
+    (["--like", "nobody"], "synthetic-bar"),
+    (["--min-temperature", "9000K"], "no solution"),
+])
+def test_bad_limits_are_refused(tdtfit, run, words, message):
+    assert message in tdtfit("suggest", run, *words, code=2).stderr
