@@ -53,6 +53,10 @@ std::string names_where(const Suggestion& suggestion, bool (*holds)(const Foreca
   return analysis::list_in_words(names);
 }
 
+bool narrows_surely(const Forecast& forecast) { return narrows(forecast) && forecast.width_poor < forecast.width_now; }
+
+bool narrows_perhaps(const Forecast& forecast) { return narrows(forecast) && !narrows_surely(forecast); }
+
 bool stays_open(const Forecast& forecast) { return forecast.status != Status::determined && !narrows(forecast); }
 
 std::string changes_text(const Suggestion& suggestion, const Test& like) {
@@ -111,7 +115,8 @@ std::string headline(const Suggestion& best, const Test& like) {
   const auto add = [&](std::string_view opening, const std::string& names, std::string_view ending) {
     if (!names.empty()) text += fmt::format(" {} {}{}.", opening, names, ending);
   };
-  add("It should narrow", names_where(best, narrows), "");
+  add("It should narrow", names_where(best, narrows_surely), "");
+  add("It may narrow", names_where(best, narrows_perhaps), ", perhaps on one side only");
   add("It would leave", names_where(best, stays_open), " about as open as now");
   if (names_where(best, narrows).empty()) text += " No one test within these limits would narrow anything much.";
   return paragraph(text);

@@ -10,6 +10,7 @@ namespace tdtfit::search {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double zero_cost = 1e-200;  // below it, the damping would underflow
 constexpr double first_radius = 0.2;
 constexpr double good_gain = 0.7;  // of what the linear model promised
 constexpr double poor_gain = 0.2;
@@ -67,7 +68,8 @@ class Descent {
 
   /// A short step may promise little only because it is short.
   bool widen_untested_radius(double length) {
-    if (radius_tested_ || length < 0.5 * radius_) return false;
+    const bool limited = std::isfinite(length) && length >= 0.5 * radius_;
+    if (radius_tested_ || !limited) return false;
     radius_ *= 2;
     return true;
   }
@@ -182,7 +184,7 @@ class Descent {
   }
 
   bool can_evaluate() const { return evaluations_ < options_.max_evaluations; }
-  bool reached_target() const { return here_.cost <= options_.target_cost; }
+  bool reached_target() const { return here_.cost <= std::max(options_.target_cost, zero_cost); }
 
   LeastSquaresProblem& problem_;
   const DescentOptions& options_;

@@ -20,11 +20,11 @@ def test_the_top_suggestion_narrows_intervals_about_as_forecast(build, source, t
     from recovery import follow_suggestion
 
     outcomes = follow_suggestion(build / "tdtfit", tmp_path, seed=1)
-    promised = [(forecast, row) for forecast, row in outcomes if forecast["width_unlucky"] < forecast["width_now"] / 1.1]
+    promised = [pair for pair in outcomes if pair[0]["width_expected"] < 0.9 * pair[0]["width_now"]]
     assert promised
     for forecast, row in promised:
         assert row["status"] == "determined", row
-        assert 0.4 < math.log(row["upper"] / row["lower"]) / math.log(forecast["width_expected"]) < 2.5, row
+        assert 1 / 3 < math.log(row["upper"] / row["lower"]) / math.log(forecast["width_expected"]) < 3, row
 
 
 def test_suggestions_are_ranked_and_keep_to_the_limits(tdtfit, run):

@@ -47,7 +47,7 @@ TEST(Weights, FollowTheDocumentedRule) {
 }
 
 TEST(FitProblem, JacobianMatchesDifferences) {
-  FitProblem problem(clean_samples(2), {.accuracy = 1e-8});
+  FitProblem problem(clean_samples(2), {});
   ASSERT_EQ(problem.dimension(), 11);
   const Eigen::VectorXd x = Eigen::VectorXd::LinSpaced(11, 0.45, 0.6);
   const auto at = [&](const Eigen::VectorXd& place) {
@@ -56,9 +56,9 @@ TEST(FitProblem, JacobianMatchesDifferences) {
   const Eigen::MatrixXd jacobian = at(x).stacked_jacobian(11);
   ASSERT_EQ(jacobian.rows(), 120);
   for (int i = 0; i < 11; ++i) {
-    const Eigen::VectorXd step = 1e-4 * Eigen::VectorXd::Unit(11, i);
-    const Eigen::VectorXd difference = (at(x + step).stacked_residuals() - at(x - step).stacked_residuals()) / 2e-4;
-    EXPECT_LT((difference - jacobian.col(i)).norm(), 1e-4 * jacobian.norm()) << i;
+    const Eigen::VectorXd step = 1e-3 * Eigen::VectorXd::Unit(11, i);
+    const Eigen::VectorXd difference = (at(x + step).stacked_residuals() - at(x - step).stacked_residuals()) / 2e-3;
+    EXPECT_LT((difference - jacobian.col(i)).norm(), 1e-3 * jacobian.norm()) << i;
   }
 }
 

@@ -89,6 +89,13 @@ TEST(Descent, SlidesAlongTheEdgeOfWhatHasASolution) {
   EXPECT_TRUE(std::isinf(descend(valley, pair(0.5, 0.5)).cost));
 }
 
+TEST(Descent, StopsAtAnExactFit) {
+  Valley valley;
+  valley.goal = 0.5;
+  EXPECT_TRUE(descend(valley, pair(0.5, 0.25), {.target_cost = -1}).converged);
+  EXPECT_EQ(valley.calls, 1);
+}
+
 TEST(Descent, KeepsToItsBudget) {
   for (int budget = 1; budget < 12; ++budget) {
     Valley valley;
