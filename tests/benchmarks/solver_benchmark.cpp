@@ -97,6 +97,7 @@ std::function<void()> solving(const SolverOptions& options, const Experiment& ex
 
 /// The best instruction set of this processor, and AVX2 if that is another. Each with the targets to turn off for it.
 std::map<std::string, std::int64_t> instruction_sets() {
+  hwy::DisableTargets(0);  // The last benchmark may have left some off.
   std::map<std::string, std::int64_t> sets = {{std::string(solver::simd_target()), 0}};
   if (sets.contains("AVX-512")) sets["AVX2"] = HWY_AVX2 - 1;
   return sets;
