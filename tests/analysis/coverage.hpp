@@ -30,7 +30,8 @@ inline Result fit_and_assess(Study study, int starts = 4) {
 /// The study with all parameters but `free` fixed at the truth.
 inline Study with_only(Study study, std::initializer_list<Parameter> free) {
   for (const ParameterInfo& info : parameter_table) {
-    if (std::ranges::count(free, info.id) == 0) study.parameters[info.id] = {paper_copper[info.id], paper_copper[info.id]};
+    if (std::ranges::count(free, info.id) == 0)
+      study.parameters[info.id] = {paper_copper[info.id], paper_copper[info.id]};
   }
   return study;
 }

@@ -36,7 +36,8 @@ Study clean_study(const std::string& name) {
 int main(int count, char** words) {
   const std::vector<std::string> arguments(words + 1, words + count);
   if (arguments.size() != 4) {
-    fmt::print(stderr, "usage: coverage_study bar|three|sparse|campaign constant|proportional CORRELATION REPLICATES\n");
+    fmt::print(stderr,
+               "usage: coverage_study bar|three|sparse|campaign constant|proportional CORRELATION REPLICATES\n");
     return 2;
   }
   const Study clean = clean_study(arguments[0]);
