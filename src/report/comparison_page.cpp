@@ -17,7 +17,6 @@ using analysis::ComparedQuantity;
 using analysis::Comparison;
 using analysis::Entry;
 using analysis::PairComparison;
-using analysis::Verdict;
 
 /// A longer table is folded away.
 constexpr std::size_t most_unfolded_rows = 40;
