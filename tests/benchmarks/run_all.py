@@ -19,7 +19,7 @@ from typing import NamedTuple
 HERE = Path(__file__).resolve().parent
 SOURCE = HERE.parents[1]
 DEMO = SOURCE / "experiments/demo.toml"
-LONG_SEARCH_SECONDS = 12
+LONG_SEARCH_SECONDS = 20
 
 
 class Figure(NamedTuple):
@@ -83,7 +83,7 @@ def scaling(build: Path) -> Iterator[Figure]:
     def search(ranks: int, starts: int) -> float:
         return fit(build, ranks, "--starts", str(starts), "--no-intervals")[0]
 
-    starts = round(LONG_SEARCH_SECONDS * 64 / (search(1, 96) - search(1, 32)))
+    starts = max(256, round(LONG_SEARCH_SECONDS * 128 / search(1, 128)))
     one, two = search(1, starts), search(2, starts)
     yield Figure("A long search: milliseconds for one start", 1000 * one / starts)
     yield Figure(f"A long search ({starts} starts): times quicker on two ranks than on one", one / two, ">= 1.85")
