@@ -88,6 +88,7 @@ function torque = solve(bar, degrees, tolerance)
   torque = bar.torque_scale * (strain * bar.x' - y(2:end, 3 * bar.n + 1:end)) * weights;
 end
 
+crash_dumps_octave_core(false);
 bar = paper_bar();
 reference = dlmread(argv(){end}, ",", 1, 0);
 best = [Inf, Inf];
