@@ -19,7 +19,7 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-/// The launcher's word for it, which costs no MPI_Init. SLURM's comes last, since mpirun's ranks inherit it.
+/// SLURM's variable comes last, since mpirun's ranks inherit it.
 std::string launcher_rank() {
   for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
     if (const char* rank = std::getenv(name)) return rank;
@@ -80,11 +80,12 @@ ExitCode dispatch(std::span<const Command> commands, const Words& words, bool fi
 
 }  // namespace
 
+bool is_first_rank() { return launcher_rank() == "0"; }
+
 // A launcher ends all ranks as soon as one fails, perhaps before rank 0 has printed why. So a rank with nothing of its
 // own to say leaves with `done`, and the launcher passes on rank 0's code.
 ExitCode run_program(std::span<const Command> commands, const Words& words) {
-  const std::string rank = launcher_rank();
-  const bool first_rank = rank == "0";
+  const bool first_rank = is_first_rank();
   try {
     log_to_standard_error();
     const ExitCode code = dispatch(commands, words, first_rank);
@@ -95,7 +96,7 @@ ExitCode run_program(std::span<const Command> commands, const Words& words) {
     std::cerr << fmt::format("error: {}\n", error.what());
     return ExitCode::bad_input;
   } catch (const std::exception& error) {
-    std::cerr << fmt::format("error{}: {}\n", first_rank ? "" : " on rank " + rank, error.what());
+    std::cerr << fmt::format("error{}: {}\n", first_rank ? "" : " on rank " + launcher_rank(), error.what());
     return ExitCode::failed;
   }
 }

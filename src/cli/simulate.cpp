@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <iostream>
 #include <memory>
 #include <stdexcept>
@@ -11,6 +10,7 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/parameter_source.hpp"
+#include "cli/program.hpp"
 #include "input/csv_writer.hpp"
 #include "input/load_points.hpp"
 #include "input/text.hpp"
@@ -149,13 +149,6 @@ void print(const std::vector<Simulation>& simulations) {
     if (std::exchange(heading, kind) != kind) std::cout << input::curve_csv_header(kind);
     std::cout << input::curve_csv_rows(test->name, kind, points, solution.response);
   }
-}
-
-bool is_first_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
-    if (const char* rank = std::getenv(name)) return std::string_view(rank) == "0";
-  }
-  return true;
 }
 
 ExitCode simulate(const Options& options) {

@@ -43,6 +43,9 @@ def test_an_outside_project_gets_the_result_of_the_program(prefix, build, tmp_pa
     run("cmake", "--build", tmp_path)
 
     study = prefix / "share/tdtfit/experiments/demo.toml"
+    fixed = {"T_P": 28911, "s": 0.0156, "chi0": 0.243, "k0": 4.31e-7, "k1": 1.79e8, "rho_i": 6e-5, "chi_i": 0.178}
+    with study.open("a") as text:  # Two free parameters keep it quick.
+        print("\n[parameters]", *(f"{name} = {value}" for name, value in fixed.items()), sep="\n", file=text)
     printed = run(tmp_path / "fit_and_predict", study, tmp_path / "by-library")
     measured, faster = map(float, re.findall(r"Last point.*: (.*)", printed))
     assert measured < faster < 1.3 * measured
