@@ -35,6 +35,16 @@ void warn_of_slope(Curve& curve, double ratio, bool give_removed) {
                                        ratio, likely_cause(ratio, curve.kind, give_removed)));
 }
 
+/// Where the elastic part is too short to show, the straight start is hardening. A very low slope counts as elastic
+/// only if it comes from the origin and ends in a plateau.
+bool is_hardening(const Curve& curve, const ElasticLine& line, double stiffness) {
+  const double off_origin = std::abs(line.at(0)) / line.rise;
+  if (curve.kind == TestKind::uniaxial && stiffness < 0.1) return true;
+  if (stiffness >= 0.5 / 16) return off_origin > 0.3;
+  const double peak = extent_of(curve.samples, &Sample::response).high;
+  return off_origin > 0.05 || peak > 0.1 * line.at(extent_of(curve.samples, &Sample::load).high);
+}
+
 /// Without a straight part, a curve can still show that it is too stiff: nothing lies above the elastic line.
 void check_secants(Curve& curve, double expected_slope) {
   const double peak = extent_of(curve.samples, &Sample::response).high;
@@ -86,12 +96,9 @@ double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, d
   }
   const double measured = line->slope / expected_slope;
   const double ratio = measured / (1 - compliance * line->slope);
-  // Flow curves often leave the elastic part out, and then their straight start is hardening.
-  const bool hardening =
-      std::abs(line->at(0)) > 0.3 * line->rise || (curve.kind == TestKind::uniaxial && measured < 0.1);
   if (request.find_compliance && measured < 0.1) {
     warn_of_slope(curve, measured, true);  // So much give is likelier to be a mistake, which "auto" would hide.
-  } else if (!hardening && std::abs(ratio - 1) > slope_tolerance + 2 * line->slope_error) {
+  } else if (!is_hardening(curve, *line, measured) && std::abs(ratio - 1) > slope_tolerance + 2 * line->slope_error) {
     warn_of_slope(curve, ratio, compliance > 0);
   }
   return compliance;

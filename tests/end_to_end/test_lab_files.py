@@ -9,7 +9,7 @@ import zipfile
 import openpyxl
 import pytest
 
-ROWS = [(twist, round(5 * math.tanh(twist / 40) + twist / 2000, 3)) for twist in [*range(0, 60, 4), *range(90, 2500, 180)]]
+ROWS = [(a, round(5 * math.tanh(a / 40) + a / 2000, 3)) for a in [*range(0, 60, 4), *range(90, 2500, 180)]]
 HEADER = "Angle (deg),Torque (N m)\n"
 SPECIMEN = """[material]
 shear_modulus = "25 GPa"
@@ -63,7 +63,7 @@ def workbook(*sheets, formats=()):
 
 
 def repacked(book, change):
-    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new:
+    with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
         for name in old.namelist():
             new.writestr(name, change(old.read(name)) if "worksheets/" in name else old.read(name))
     return stream.getvalue()
@@ -93,7 +93,8 @@ FORMS = {
     "workbook of text": workbook([TITLES, *[(str(a), str(t).replace(".", ",")) for a, t in ROWS]]),
     "workbook in percent": workbook([("Shear strain (%)", TITLES[1]), *[(math.radians(a) * R / L, t) for a, t in ROWS]],
                                     formats=[("A", "0.0%")]),
-    "workbook with formulas": repacked(workbook([TITLES, *ROWS]), lambda xml: xml.replace(b'"n"><v>', b'"n"><f>1</f><v>')),
+    "workbook with formulas": repacked(workbook([TITLES, *ROWS]),
+                                       lambda xml: xml.replace(b'"n"><v>', b'"n"><f>1</f><v>')),
 }
 
 
@@ -178,6 +179,15 @@ def test_corrections_are_reported_and_can_be_turned_off(inspect):
     assert all(f"corrections.{name}" in result.stderr for name in ("spikes", "sign", "fracture"))
     assert len(points(inspect(data, RATE + "corrections = { fracture = false }"))) == len(rows) - 1
     assert_points(inspect(data, RATE + "corrections = false"), [(a, -t) for a, t in rows])
+
+
+@pytest.mark.parametrize("name", ["demo", "campaign"])
+def test_the_synthetic_examples_draw_no_remark(tdtfit, source, name):
+    assert not tdtfit("inspect", source / "experiments" / f"{name}.toml", "--csv").stderr
+
+
+def test_radians_taken_for_degrees_are_warned_of(inspect):
+    assert "elastic slope" in inspect(CLEAN.replace("deg", "rad")).stderr
 
 
 def test_range_limits_the_twist(inspect):
