@@ -6,26 +6,18 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <cstdlib>
 #include <iostream>
 
 #include "cli/help.hpp"
 #include "cli/manual.hpp"
 #include "cli/parser.hpp"
+#include "parallel/launch.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::cli {
 namespace {
 
 using Words = std::vector<std::string>;
-
-/// SLURM's variable comes last, since mpirun's ranks inherit it.
-std::string launcher_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}) {
-    if (const char* rank = std::getenv(name)) return rank;
-  }
-  return "0";
-}
 
 void log_to_standard_error() {
   spdlog::set_default_logger(spdlog::stderr_color_mt("console"));
@@ -80,12 +72,11 @@ ExitCode dispatch(std::span<const Command> commands, const Words& words, bool fi
 
 }  // namespace
 
-bool is_first_rank() { return launcher_rank() == "0"; }
-
 // A launcher ends all ranks as soon as one fails, perhaps before rank 0 has printed why. So a rank with nothing of its
 // own to say leaves with `done`, and the launcher passes on rank 0's code.
 ExitCode run_program(std::span<const Command> commands, const Words& words) {
-  const bool first_rank = is_first_rank();
+  const long rank = parallel::launcher_rank();
+  const bool first_rank = rank == 0;
   try {
     log_to_standard_error();
     const ExitCode code = dispatch(commands, words, first_rank);
@@ -96,7 +87,7 @@ ExitCode run_program(std::span<const Command> commands, const Words& words) {
     std::cerr << fmt::format("error: {}\n", error.what());
     return ExitCode::bad_input;
   } catch (const std::exception& error) {
-    std::cerr << fmt::format("error{}: {}\n", first_rank ? "" : " on rank " + launcher_rank(), error.what());
+    std::cerr << fmt::format("error{}: {}\n", first_rank ? "" : " on rank " + std::to_string(rank), error.what());
     return ExitCode::failed;
   }
 }

@@ -8,9 +8,6 @@
 
 namespace tdtfit::cli {
 
-/// By the launcher's word, which costs no MPI_Init. True without a launcher.
-bool is_first_rank();
-
 /// Runs the command that the words name, and reports any error once, however many ranks were launched.
 ExitCode run_program(std::span<const Command> commands, const std::vector<std::string>& words);
 

@@ -10,7 +10,6 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/parameter_source.hpp"
-#include "cli/program.hpp"
 #include "input/csv_writer.hpp"
 #include "input/load_points.hpp"
 #include "input/text.hpp"
@@ -155,7 +154,7 @@ ExitCode simulate(const Options& options) {
   const SolverOptions chosen = solver_options(options);
   // Only the first rank of a launch works. But PETSc needs MPI, whose start waits for all the others.
   if (chosen.kind != SolverKind::fast) parallel::start_mpi();
-  if (!is_first_rank()) return ExitCode::done;
+  if (parallel::launcher_rank() != 0) return ExitCode::done;
 
   check(options, chosen);
   const Study study = load_study(options.study);

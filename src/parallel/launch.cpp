@@ -67,10 +67,11 @@ void start_mpi() {
   std::atexit(end_mpi);
 }
 
+long launcher_rank() { return setting({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}).value_or(0); }
+
 void check_launch(int ranks) {
   const long launched = setting({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}).value_or(1);
-  const long place = setting({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}).value_or(0);
-  if (ranks > 1 || (launched <= 1 && place == 0)) return;
+  if (ranks > 1 || (launched <= 1 && launcher_rank() == 0)) return;
   const std::string message =
       "the launcher started several processes, but MPI did not connect them, so each believes that it is rank 0. "
       "Launch with 'srun --mpi=pmix', or with the mpirun of the MPI that tdtfit was built with.";

@@ -5,6 +5,9 @@ namespace tdtfit::parallel {
 /// Starts MPI unless it is running, and ends it when the process exits.
 void start_mpi();
 
+/// The rank that a launcher gave this process, which costs no MPI_Init. 0 without a launcher.
+long launcher_rank();
+
 /// Throws InputError if a launcher started several processes, and yet MPI says that this one is alone.
 void check_launch(int ranks);
 
