@@ -129,6 +129,12 @@ def test_tables_side_by_side(inspect):
     assert_points(inspect(SIDE_BY_SIDE, RATE + "twist = { column = 4 }\ntorque = { column = 5 }"))
 
 
+def test_a_sheet_of_many_blocks_loses_no_row(tdtfit, tmp_path):
+    rows = [(i / 8, round(math.sqrt(i), 4)) for i in range(4000)]
+    (tmp_path / "long.xlsx").write_bytes(workbook([TITLES, *rows]))
+    assert_points(tdtfit("inspect", tmp_path / "long.xlsx", "--raw"), rows)
+
+
 def test_a_file_without_a_header_needs_only_its_units(inspect):
     keys = 'twist = { unit = "deg" }\ntorque = { unit = "N m" }'
     assert_points(inspect(table(lambda a, t: f"{a} {t}", ""), RATE + keys))
