@@ -53,9 +53,9 @@ def suggest(program: Path, folder: Path, seed: int) -> dict[str, str]:
         return f"±{50 * math.log(ratio):.2g} %"
 
     column = {}
-    for title, limits in (("Any radius", []), ("The same bar", ["--min-radius", f"{BAR.radius_mm}mm"])):
+    for title, radius in (("Any radius", "25um"), ("The same bar", f"{BAR.radius_mm}mm")):
         entries = []
-        for forecast, row in follow_suggestion(program, folder, seed, *limits):
+        for forecast, row in follow_suggestion(program, folder, seed, "--min-radius", radius):
             promised, found = forecast["width_expected"] < 0.9 * forecast["width_now"], row["status"] == "determined"
             if promised or found:
                 entries.append(f"{row['name']} {half_width(forecast['width_expected']) if promised else 'open'} → "

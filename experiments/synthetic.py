@@ -85,7 +85,7 @@ def add_noise(curves: Sequence[Curve], seed: int, level: float = 0.005, correlat
     generator = random.Random(seed)
     noisy = []
     for curve in curves:
-        deviation = level * max(map(abs, curve.torques))
+        deviation = level * max(abs(torque) for torque in curve.torques)
         error = generator.gauss(0, deviation)
         torques = []
         for torque in curve.torques:

@@ -45,6 +45,28 @@ std::vector<Minimum> unpack_all(const std::vector<parallel::Numbers>& outputs) {
   return minima;
 }
 
+/// The minima of real curves lie at opposite ends of flat directions, and one may attract few starts. So from the best
+/// fit, each shared variable in turn is held at either end of its range while the others follow, and is then let go.
+std::vector<Minimum> hop_from(const Minimum& best, FitProblem& problem, parallel::TaskRunner& runner,
+                              const std::string& stage) {
+  std::vector<parallel::Numbers> inputs;
+  for (int i = 0; i < problem.dimension(); ++i) {
+    if (problem.variables()[i].sample || problem.variables()[i].inert) continue;
+    for (const double end : {0.0, 1.0}) {
+      if (std::abs(best.x[i] - end) < distinct_distance) continue;
+      inputs.push_back(pack(best));
+      inputs.back().insert(inputs.back().end(), {static_cast<double>(i), end});
+    }
+  }
+  return unpack_all(runner.run(stage, inputs, [&](std::size_t /*id*/, const parallel::Numbers& input) {
+    const auto variable = static_cast<int>(input[input.size() - 2]);
+    Eigen::VectorXd x = best.x;
+    x[variable] = input.back();
+    x = search::descend(problem, x, {.held = {variable}, .max_evaluations = 40, .cost_tolerance = 1e-3}).x;
+    return pack(search::descend(problem, x, {.cost_tolerance = 1e-4}));
+  }));
+}
+
 }  // namespace
 
 parallel::Numbers pack(const Minimum& minimum) {
@@ -72,6 +94,14 @@ SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, cons
   const auto start = [&](std::size_t id, const parallel::Numbers& /*input*/) { return pack(run_start(problem, id)); };
   const std::vector<parallel::Numbers> no_inputs(problem.study().search.starts);
   SearchOutcome outcome = summarise_starts(runner.run(stage, no_inputs, start));
+
+  // Where nearly all starts agree, there is no sign of a second valley to look for.
+  if (!outcome.candidates.empty() &&
+      count_at_best(outcome, problem.cost_floor()) < 0.9 * static_cast<double>(outcome.starts.size())) {
+    std::vector<Minimum> minima = hop_from(outcome.candidates.front(), problem, runner, stage + "/hop");
+    minima.insert(minima.begin(), outcome.candidates.begin(), outcome.candidates.end());
+    outcome.candidates = best_distinct(std::move(minima));
+  }
 
   // The starts stop early, since most of them lose. Only the best few are followed to the end of their valleys.
   const auto polish = [&](std::size_t /*id*/, const parallel::Numbers& input) {

@@ -15,7 +15,7 @@ struct SearchOutcome {
   int starts_at_best = 0;                   ///< Those within 0.1 % of the best RMS residual.
 };
 
-/// Runs the study's starts as tasks. The first stage is named `stage`, and the second `stage`/polish.
+/// Runs the study's starts as tasks. The first stage is named `stage`, and the names of the others begin with it.
 SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, const std::string& stage = "search");
 
 /// What the finished tasks of the first stage of an interrupted search amount to.

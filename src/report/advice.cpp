@@ -53,7 +53,7 @@ std::string names_where(const Suggestion& suggestion, bool (*holds)(const Foreca
   return analysis::list_in_words(names);
 }
 
-bool narrows_surely(const Forecast& forecast) { return narrows(forecast) && forecast.width_poor < forecast.width_now; }
+bool narrows_surely(const Forecast& forecast) { return narrows(forecast) && forecast.width_poor < 2; }
 
 bool narrows_perhaps(const Forecast& forecast) { return narrows(forecast) && !narrows_surely(forecast); }
 

@@ -1,8 +1,8 @@
 // How a fit scales with samples that each have their own rho_i and chi_i.
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
+#include <ctime>
 
 #include "benchmarks/figure.hpp"
 #include "problem/search_stage.hpp"
@@ -13,7 +13,7 @@ namespace {
 
 using namespace tdtfit;
 
-/// The least of many timings of an evaluation with derivatives, for each test.
+/// The least of many CPU timings of an evaluation with derivatives, for each test.
 double seconds_per_test(int samples) {
   problem::FitProblem problem(testing::clean_samples(samples), {});
   Eigen::VectorXd x(problem.dimension());
@@ -23,9 +23,9 @@ double seconds_per_test(int samples) {
   }
   double least = HUGE_VAL;
   for (int repeat = 0; repeat < 50; ++repeat) {
-    const auto start = std::chrono::steady_clock::now();
+    const std::clock_t start = std::clock();
     if (!problem.evaluate(x, search::Derivatives::yes)) return NAN;
-    least = std::min(least, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
   }
   return least / samples;
 }

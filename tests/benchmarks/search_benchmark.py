@@ -1,11 +1,12 @@
 #!/usr/bin/python3
 """Model evaluations to reach the best known cost of the real curves: our starts against SciPy's least_squares.
 
-    search_benchmark.py BUILD [STARTS]
+    search_benchmark.py BUILD [SUCCESSES]
 
-Both search the same unit box, through the same model and its exact Jacobian. A residual vector counts as one evaluation
-and so does a Jacobian. A start ends by its own rules, or as soon as it is within 0.1 % of the best known RMS. The figure
-is all evaluations over the starts that got there. SciPy is credited, for each curve, with the best of its set-ups.
+Both search the same unit box, with the same model and exact Jacobian. A residual vector counts as one evaluation
+and so does a Jacobian. A start ends by its own rules, or once it is within 0.1 % of the best known RMS. The figure
+is all evaluations over the starts that got there, and each side runs until SUCCESSES have.
+SciPy is credited, for each curve, with the best of its set-ups.
 """
 
 import ctypes
@@ -23,6 +24,7 @@ Array = NDArray[np.float64]
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 BEST_KNOWN_RMS = {"al6061-1": 0.04488, "al6061-2": 0.08803, "steel1018-1": 0.07079, "steel1018-2": 0.1974,
                   "rods-al6061": 0.06246, "copper": 5.724e6}
+MAX_STARTS = 4096
 # Looser tolerances stall in the valleys, and "dogbox" or x_scale="jac" need several times as many evaluations.
 SET_UPS: list[dict[str, Any]] = [{"method": "trf", "ftol": 1e-6}, {"method": "trf", "ftol": 1e-8}]
 
@@ -56,18 +58,22 @@ class Model:
             raise Reached
         return residuals
 
-    def ours(self, starts: int) -> float:
+    def ours(self, successes: int) -> float:
         total = reached = 0
-        for start in range(starts):
+        for start in range(MAX_STARTS):
+            if reached == successes:
+                break
             count = ctypes.c_int()
             reached += self.library.model_run_start(self.handle, start, ctypes.c_double(self.target),
                                                     ctypes.byref(count))
             total += count.value
         return total / reached if reached else np.inf
 
-    def scipy(self, starts: int, set_up: dict[str, Any]) -> float:
+    def scipy(self, successes: int, set_up: dict[str, Any]) -> float:
         self.count = reached = 0
-        for start in qmc.Sobol(self.columns, seed=1).random(starts):
+        for start in qmc.Sobol(self.columns, seed=1).random(MAX_STARTS):
+            if reached == successes:
+                break
             try:
                 least_squares(self.residuals, start, lambda x: self.evaluate(x, True), bounds=(0, 1), max_nfev=200,
                               **set_up)
@@ -85,10 +91,10 @@ def main() -> None:
     library = ctypes.CDLL(str(Path(sys.argv[1]).resolve() / "benchmarks" / "libcounted_model.so"))
     library.model_open.restype = ctypes.c_void_p
     library.model_run_start.restype = ctypes.c_bool
-    starts = int(sys.argv[2]) if len(sys.argv) > 2 else 32
+    successes = int(sys.argv[2]) if len(sys.argv) > 2 else 16
     for name in BEST_KNOWN_RMS:
         model = Model(library, name)
-        ours, theirs = model.ours(starts), min(model.scipy(starts, set_up) for set_up in SET_UPS)
+        ours, theirs = model.ours(successes), min(model.scipy(successes, set_up) for set_up in SET_UPS)
         library.model_close(model.handle)
         print(f"Evaluations to the best known cost of {name}, ours\t{ours:.0f}\t")
         print(f"Evaluations to the best known cost of {name}, ours over SciPy's\t{ours / theirs:.3g}\t<= 1", flush=True)

@@ -137,6 +137,16 @@ TEST(Search, RecoversTheCampaignAndManySamples) {
   }
 }
 
+TEST(Search, HopsToAValleyThatFewStartsFind) {
+  if (!std::filesystem::exists(shared_folder() / "data")) GTEST_SKIP() << "../shared/data is absent";
+  Study study = with_starts(load_study(shared_folder() / "data/rods-al6061.toml"), 6);  // One start in twelve finds it.
+  for (study.search.seed = 1; study.search.seed <= 4; ++study.search.seed) {
+    FitProblem problem(study, {});
+    const auto points = static_cast<double>(study.tests[0].points.size());
+    EXPECT_LT(std::sqrt(search_with(problem).candidates.at(0).cost / points), 1.01 * 0.06246);
+  }
+}
+
 TEST(Search, ReachesTheBestKnownFitsOfRealCurvesForTenSeeds) {
   if (!std::filesystem::exists(shared_folder() / "data")) GTEST_SKIP() << "../shared/data is absent";
   const std::vector<std::pair<std::string, double>> best_known{{"al6061-1", 0.04488},    {"al6061-2", 0.08803},
@@ -151,7 +161,8 @@ TEST(Search, ReachesTheBestKnownFitsOfRealCurvesForTenSeeds) {
         target += (1.01 * rms * problem.weights(test)).squaredNorm();
       int id = 0;  // A search keeps its best start, so the first that is good enough settles it.
       while (id < study.search.starts && run_start(problem, id).cost > target) ++id;
-      EXPECT_LT(id, study.search.starts) << name << ", seed " << study.search.seed;
+      if (id < study.search.starts) continue;
+      EXPECT_LE(search_with(problem).candidates.at(0).cost, target) << name << ", seed " << study.search.seed;
     }
   }
 }
