@@ -38,6 +38,7 @@ struct Test {
   Experiment experiment;
   std::vector<LoadPoint> points;   ///< The data as fitted, in the order of loading. Empty without a data file.
   std::vector<double> measured;    ///< The response at each point.
+  std::vector<double> averaged;    ///< The rows of the file that each point is the mean of. Empty if all are one.
   std::optional<double> noise;     ///< Residuals are divided by it.
   bool held_out = false;           ///< Predicted, but not fitted.
   std::vector<std::string> notes;  ///< Each correction that was made to the data, in words.

@@ -26,6 +26,18 @@ constexpr std::array noise_floors = {1.0, 0.7, 0.5, 0.35, 0.25, 0.15, 0.08, 0.03
 /// Noise is taken as constant unless growth with the response gains this much of −2 ln(likelihood).
 constexpr double evidence_for_growth = 3.84;
 
+/// Of the variance of a point that is the mean of typically many rows, the share that falls with their number.
+constexpr std::array averaged_shares = {1.0, 0.3, 0.05, 0.0};
+
+/// How averaging may make the deviation differ from point to point.
+std::vector<VectorXd> averaging_patterns(const Test& test) {
+  if (test.averaged.empty()) return {VectorXd::Ones(std::ssize(test.measured))};
+  const Eigen::Map<const Eigen::ArrayXd> rows(test.averaged.data(), std::ssize(test.averaged));
+  std::vector<VectorXd> patterns;
+  for (const double share : averaged_shares) patterns.emplace_back((1 - share + share * rows.mean() / rows).sqrt());
+  return patterns;
+}
+
 /// How the deviation varies along a curve, as a fraction of that at the peak.
 struct Shape {
   double floor = 1;
@@ -82,9 +94,12 @@ class TestNoise {
     VectorXd response = block.residuals;
     for (Index i = 0; i < response.size(); ++i) response[i] += weight * test.measured[i];
     peak_ = std::max({response.cwiseAbs().maxCoeff(), weight * problem::peak_response(test), 1e-30});
-    for (const double floor : noise_floors) {
-      const VectorXd values = (floor * floor + (1 - floor * floor) * (response / peak_).array().square()).sqrt();
-      shapes_.push_back({floor, values, 2 * values.array().log().sum() + (floor < 1 ? evidence_for_growth : 0)});
+    const Eigen::ArrayXd squares = (response / peak_).array().square();
+    for (const VectorXd& averaging : averaging_patterns(test)) {
+      for (const double floor : noise_floors) {
+        const VectorXd values = averaging.array() * (floor * floor + (1 - floor * floor) * squares).sqrt();
+        shapes_.push_back({floor, values, 2 * values.array().log().sum() + (floor < 1 ? evidence_for_growth : 0)});
+      }
     }
     set_level(0);
   }

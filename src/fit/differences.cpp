@@ -103,6 +103,7 @@ class Comparer {
       if (old.points[i] == now.points[i] && old.measured[i] == now.measured[i]) continue;
       if (note(fmt::format("data point {}", i + 1), describe_point(old, i), describe_point(now, i))) return;
     }
+    if (old.averaged != now.averaged) found.push_back(place_ + "the points are means of other numbers of rows");
   }
 
   void compare(const Experiment& old, const Experiment& now) {

@@ -15,6 +15,7 @@ struct Sample {
   double clock = 0;  ///< Seconds, or the row's index where the file has no time.
   std::uint32_t line = 0;
   std::uint32_t segment = 0;
+  std::uint32_t rows = 1;
 };
 
 /// A measured curve on its way from the file to the fit, with an account of what was done to it.

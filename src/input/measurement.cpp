@@ -162,7 +162,9 @@ Test with_curve(Test test, Curve curve, const DataRequest& request) {
   confine(curve, program);
 
   test.experiment.program = std::move(program);
+  const bool averaged = std::ranges::max(curve.samples, {}, &Sample::rows).rows > 1;
   for (const Sample& sample : curve.samples) {
+    if (averaged) test.averaged.push_back(sample.rows);
     test.points.push_back({sample.segment, sample.load + 0.0});
     test.measured.push_back(sample.response + 0.0);
   }

@@ -55,6 +55,7 @@ Extent extent_of(std::span<const Sample> samples, double Sample::*quantity) {
 
 Sample mean_of(std::span<const Sample> samples) {
   Sample mean = samples.front();
+  for (const Sample& sample : samples.subspan(1)) mean.rows += sample.rows;
   for (const auto quantity : {&Sample::load, &Sample::response, &Sample::clock}) {
     double sum = 0;
     for (const Sample& sample : samples) sum += sample.*quantity - mean.*quantity;

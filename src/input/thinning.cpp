@@ -127,6 +127,7 @@ std::size_t merge_repeats(Curve& curve, const std::vector<Segment>& program) {
       const double share = weights.back() / (weight + weights.back());
       sample.load = std::lerp(sample.load, pools.back().load, share);
       sample.response = std::lerp(sample.response, pools.back().response, share);
+      sample.rows += pools.back().rows;
       weight += weights.back();
       pools.pop_back();
       weights.pop_back();

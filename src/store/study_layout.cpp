@@ -101,7 +101,7 @@ std::vector<LoadPoint> read_points(const Group& group) {
 }
 
 void write_test(const Group& list, const std::string& key, const Test& test) {
-  const auto& [name, sample, experiment, points, measured, noise, held_out, notes, warnings] = test;
+  const auto& [name, sample, experiment, points, measured, averaged, noise, held_out, notes, warnings] = test;
   const Units units = units_of(experiment.kind);
   const Group group = list.create_group(key);
   group.write_text("name", name);
@@ -109,6 +109,7 @@ void write_test(const Group& list, const std::string& key, const Test& test) {
   write_experiment(group, experiment);
   write_points(group, points, units);
   group.write("measured", measured, units.response);
+  if (!averaged.empty()) group.write("averaged", averaged, "1");
   if (noise) group.write_number("noise", *noise, units.response);
   group.set_attribute("held_out", held_out ? 1 : 0);
   write_texts(group, "notes", notes);
@@ -124,6 +125,10 @@ Test read_test(const Group& list, const std::string& key) {
   test.points = read_points(group);
   test.measured = group.read("measured");
   require_same_length(test.points.size(), test.measured.size());
+  if (group.has("averaged")) {
+    test.averaged = group.read("averaged");
+    require_same_length(test.points.size(), test.averaged.size());
+  }
   test.noise = read_optional(group, "noise");
   test.held_out = group.attribute("held_out") != 0;
   test.notes = read_texts(group, "notes");

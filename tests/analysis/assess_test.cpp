@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/coverage.hpp"
+#include "analysis/noise_model.hpp"
 
 namespace tdtfit::testing {
 namespace {
@@ -70,6 +71,17 @@ TEST(Assess, IntervalsHoldTheTruthAsOftenAsTheyClaim) {
     EXPECT_GE(held, 0.90) << correlation;
     EXPECT_LE(held, 0.99) << correlation;
   }
+}
+
+TEST(Assess, PointsThatAverageFewerRowsCountAsNoisier) {
+  const Study study = as_read(with_noise(clean_log(), 1));
+  const std::vector<double>& rows = study.tests[0].averaged;
+  ASSERT_GT(std::ranges::max(rows), 20 * std::ranges::min(rows));
+  problem::FitProblem problem(study, {});
+  const auto noise =
+      analysis::estimate_noise(problem, *problem.evaluate(place_of_truth(problem), search::Derivatives::yes));
+  for (int i = 0; i < std::ssize(rows); ++i)
+    EXPECT_NEAR(noise[0].deviation[i] * std::sqrt(rows[i]), 0.005 * 31.36, 0.03);
 }
 
 TEST(Assess, NarrowBoundsOnOthersDoNotDetermineAParameter) {

@@ -12,6 +12,7 @@
 
 #include "analysis/assess.hpp"
 #include "analysis/derived.hpp"
+#include "input/measurement.hpp"
 #include "support/synthetic.hpp"
 
 // Fits of synthetic data made from the paper's copper, and how often their intervals hold the truth.
@@ -46,6 +47,26 @@ inline Study with_proportional_noise(const Study& clean, std::uint64_t seed, Noi
       value = exact[i] + (value - exact[i]) * exact[i] / exact.back();
     }
   }
+  return study;
+}
+
+/// The paper's bar as a machine logs it, in 20,000 even steps.
+inline Study clean_log() {
+  Test test{.name = "bar", .sample = "bar", .experiment = paper_bar(), .points = points_along(paper_bar(), 20000)};
+  test.measured = solver::make_solver({.accuracy = 1e-6})->solve(test.experiment, paper_copper, test.points)->response;
+  return {.tests = {test}};
+}
+
+/// A study of one test as it is after reading, which averages a long log.
+inline Study as_read(Study study) {
+  Test& test = study.tests.at(0);
+  input::Curve curve;
+  for (std::size_t i = 0; i < test.points.size(); ++i) {
+    curve.samples.push_back(
+        {.load = test.points[i].load, .response = test.measured[i], .clock = static_cast<double>(i)});
+  }
+  test = input::with_curve({.name = test.name, .sample = test.sample, .experiment = test.experiment}, curve,
+                           {.program = test.experiment.program});
   return study;
 }
 

@@ -1,6 +1,6 @@
 // How often the 95 % intervals hold the truth, over replicates of a synthetic study. See docs/uncertainty.md.
 //
-//     coverage_study bar|three|sparse|campaign constant|proportional CORRELATION REPLICATES
+//     coverage_study bar|three|sparse|log|campaign constant|proportional CORRELATION REPLICATES
 
 #include <fmt/core.h>
 
@@ -26,6 +26,7 @@ void print(const std::string& name, const Coverage::Tally& tally) {
 
 Study clean_study(const std::string& name) {
   if (name == "campaign") return clean_campaign();
+  if (name == "log") return clean_log();
   if (name == "sparse") return {.tests = {clean_test("bar", paper_bar(), paper_copper, 25)}};
   if (name == "three") return with_only(clean_bar(), {Parameter::s, Parameter::K_rho, Parameter::K});
   return clean_bar();
@@ -37,7 +38,7 @@ int main(int count, char** words) {
   const std::vector<std::string> arguments(words + 1, words + count);
   if (arguments.size() != 4) {
     fmt::print(stderr,
-               "usage: coverage_study bar|three|sparse|campaign constant|proportional CORRELATION REPLICATES\n");
+               "usage: coverage_study bar|three|sparse|log|campaign constant|proportional CORRELATION REPLICATES\n");
     return 2;
   }
   const Study clean = clean_study(arguments[0]);
@@ -45,8 +46,8 @@ int main(int count, char** words) {
   Coverage coverage(clean);
   for (int seed = 1; seed <= std::stoi(arguments[3]); ++seed) {
     const bool proportional = arguments[1] == "proportional";
-    coverage.add(
-        fit_and_assess(proportional ? with_proportional_noise(clean, seed, noise) : with_noise(clean, seed, noise)));
+    const Study noisy = proportional ? with_proportional_noise(clean, seed, noise) : with_noise(clean, seed, noise);
+    coverage.add(fit_and_assess(arguments[0] == "log" ? as_read(noisy) : noisy));
   }
   fmt::print("{:22}{:>8}{:>10}{:>12}{:>10}{:>16}\n", "", "cases", "held, %", "determined", "held, %", "half-width, %");
   for (const auto& [name, tally] : coverage.tallies) print(name, tally);
