@@ -1,26 +1,10 @@
-set(commands
-    fit.cpp job.cpp
-
-    resume.cpp
-
-    status.cpp
-
-    submit.cpp
-
-    log.cpp parameter_source.cpp simulate.cpp
-
-    inspect.cpp
-
-    report.cpp
-
-    compare.cpp
-
-    suggest.cpp
-)
+set(commands compare.cpp fit.cpp inspect.cpp report.cpp resume.cpp simulate.cpp status.cpp submit.cpp suggest.cpp)
 
 tdtfit_layers_below(cli layers)
-tdtfit_module(cli SOURCES command.cpp help.cpp manual.cpp parser.cpp program.cpp ${commands}
-              PUBLIC ${layers} PRIVATE CLI11::CLI11 spdlog::spdlog)
+tdtfit_module(cli
+  SOURCES command.cpp help.cpp job.cpp log.cpp manual.cpp parameter_source.cpp parser.cpp program.cpp ${commands}
+  PUBLIC ${layers}
+  PRIVATE CLI11::CLI11 spdlog::spdlog)
 # CLI11 runs for microseconds, and takes many seconds to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

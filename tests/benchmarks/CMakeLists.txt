@@ -25,6 +25,7 @@ target_link_libraries(dispatch_rate PRIVATE tdtfit_parallel fmt::fmt)
 set_target_properties(dispatch_rate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/benchmarks)
 add_dependencies(benchmarks dispatch_rate)
 
+tdtfit_benchmark(accuracy SOURCES accuracy_benchmark.cpp LIBRARIES tdtfit_solver)
 tdtfit_benchmark(samples SOURCES samples_benchmark.cpp LIBRARIES tdtfit_problem)
 
 # search_benchmark.py loads this.
