@@ -45,7 +45,7 @@ class DirectFlow {
     return std::nullopt;
   }
 
-  /// ∫ τ_Y x² dx at each stop. Panels of eight Gauss radii are halved until the yield fronts within them are resolved.
+  /// ∫ τ_Y x² dx at each stop. Panels of eight radii are halved until the yield fronts within them are resolved.
   std::optional<Failure> moment(const Job& job, std::vector<T>& total) {
     std::vector<Panel> open;
     double peak = 0;
@@ -70,7 +70,7 @@ class DirectFlow {
         if (auto failure = integrate(job, half)) return failure;
       }
       // A front lies in one panel at a time, so the panels' errors do not add up.
-      if (largest_change(whole, halves) > panel_tolerance * job.accuracy * peak) {
+      if (error_of(halves, whole) > panel_tolerance * job.accuracy * peak) {
         for (Panel& half : halves) open.push_back(std::move(half));
         continue;
       }
@@ -90,37 +90,49 @@ class DirectFlow {
     double start;
     double width;
     std::vector<T> moment;
+    double roughness = 0;  ///< The largest Legendre term of degree 7 in the integrand, over the stops.
   };
 
   std::optional<Failure> integrate(const Job& job, Panel& panel) {
-    static constexpr std::array abscissas = {0.1834346424956498, 0.5255324099163290, 0.7966664774136267,
-                                             0.9602898564975363};
-    static constexpr std::array weights = {0.3626837833783620, 0.3137066458778873, 0.2223810344533745,
-                                           0.1012285362903763};
+    // Lobatto's rule includes both ends, where a sharp front could hide from Gauss's.
+    static constexpr std::array abscissas = {1.0, 0.8717401485096066, 0.5917001814331423, 0.2092992179024789};
+    static constexpr std::array weights = {1.0 / 28, 0.2107042271435061, 0.3411226924835044, 0.4124587946587039};
     LaneValues x;
     for (std::size_t lane = 0; lane < lane_count; ++lane) {
       x[lane] = panel.start + panel.width / 2 * (1 + (lane % 2 == 0 ? -1 : 1) * abscissas[lane / 2]);
     }
     const std::size_t stops = job.path.stop_count();
     rows_.resize(lane_count * stops);
-    if (auto failure = profile(job, x, rows_.data(), stops)) return failure;
+    LaneValues off_axis = x;
+    if (x[0] == 0) off_axis[0] = x[2];  // The axis has no strain rate, and no weight.
+    if (auto failure = profile(job, off_axis, rows_.data(), stops)) return failure;
 
-    panel.moment.assign(stops, 0.0);
+    LaneValues weight;
+    LaneValues ripple;
     for (std::size_t lane = 0; lane < lane_count; ++lane) {
-      const double weight = panel.width / 2 * weights[lane / 2] * x[lane] * x[lane];
-      for (std::size_t stop = 0; stop < stops; ++stop) {
-        panel.moment[stop] = mul_add(weight, rows_[lane * stops + stop], panel.moment[stop]);
+      const double scale = panel.width / 2 * x[lane] * x[lane];
+      weight[lane] = scale * weights[lane / 2];
+      ripple[lane] = scale * std::sqrt(weights[lane / 2] / 28) * ((lane + lane / 2) % 2 == 0 ? -1 : 1);
+    }
+    panel.moment.assign(stops, 0.0);
+    for (std::size_t stop = 0; stop < stops; ++stop) {
+      double term = 0;
+      for (std::size_t lane = 0; lane < lane_count; ++lane) {
+        panel.moment[stop] = mul_add(weight[lane], rows_[lane * stops + stop], panel.moment[stop]);
+        term += ripple[lane] * first(rows_[lane * stops + stop]);
       }
+      panel.roughness = std::max(panel.roughness, std::abs(term));
     }
     return std::nullopt;
   }
 
-  static double largest_change(const Panel& whole, const std::array<Panel, 2>& halves) {
-    double change = 0;
+  /// Halves can agree with their whole by luck, but a front that they do not resolve always leaves them rough.
+  static double error_of(const std::array<Panel, 2>& halves, const Panel& whole) {
+    double error = std::max(halves[0].roughness, halves[1].roughness) / 5;
     for (std::size_t stop = 0; stop < whole.moment.size(); ++stop) {
-      change = std::max(change, std::abs(first(halves[0].moment[stop] + halves[1].moment[stop] - whole.moment[stop])));
+      error = std::max(error, std::abs(first(halves[0].moment[stop] + halves[1].moment[stop] - whole.moment[stop])));
     }
-    return change;
+    return error;
   }
 
   typename Integrator<carry>::Tracks tracks_;
