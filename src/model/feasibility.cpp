@@ -49,6 +49,12 @@ bool nu_stays_positive(const Experiment& experiment, const Parameters& parameter
   });
 }
 
+// −dτ_Y/dβ = s² K_ρ (ρ e^{1/χ} − 1)/2 in steady flow
+double initial_softening(const Parameters& parameters) {
+  const double crowding = parameters[Parameter::rho_i] * std::exp(1 / parameters[Parameter::chi_i]);
+  return std::pow(parameters[Parameter::s], 2) * parameters[Parameter::K_rho] * (crowding - 1) / 2;
+}
+
 Failure nu_not_positive() {
   return {Failure::Kind::infeasible, "nu falls to zero: T_P is too low for so hot and slow a test"};
 }

@@ -20,6 +20,9 @@ std::optional<Failure> check_feasible(const Experiment& experiment, const Parame
 /// True if no density that the metal can reach brings ν to zero. If false, only a solve can tell.
 bool nu_stays_positive(const Experiment& experiment, const Parameters& parameters, const LoadPath& path);
 
+/// How fast the metal softens at first, per plastic strain and in units of μ. Above 1 it outpaces elastic unloading.
+double initial_softening(const Parameters& parameters);
+
 Failure nu_not_positive();
 Failure stress_collapse();
 

@@ -44,6 +44,8 @@ class BackStress {
   template <class Flow>
   std::optional<Failure> add(const Job& job, Flow& flow, Moments<T>& total) {
     start(job, total);
+    // With few twists, meshes may agree at all of them by luck. A finer mesh then costs little.
+    const double tolerance = mesh_tolerance * job.accuracy / (strains_.size() <= 2 * lane_count ? 4 : 1);
     for (int cells = 2; cells <= max_cells; cells *= 2) {
       if (job.heartbeat) job.heartbeat();
       const FluxMesh mesh(model::graded_mesh(job.inner(), layer_, cells),
@@ -51,7 +53,7 @@ class BackStress {
       if (auto failure = add_rows(job, mesh, flow)) return failure;
       if (!solve_level(job, mesh)) break;
       update_peak(total);
-      if (depth_ < 2 || error(job, mesh) > mesh_tolerance * job.accuracy * peak_) continue;
+      if (depth_ < 2 || error(job, mesh) > tolerance * peak_) continue;
 
       add_extrapolated(&Moments<T>::flow, total);
       add_extrapolated(&Moments<T>::k0, total);

@@ -121,7 +121,9 @@ class FastSolver final : public Solver {
  private:
   Outcome<Solution> walk(const Experiment& experiment, const Parameters& parameters, const model::LoadPath& path,
                          Extras extras) override {
-    const Job job{experiment, parameters, path, options_.accuracy, heartbeat()};
+    // A steep drop at yield amplifies the errors that were made before it.
+    const double accuracy = options_.accuracy / (model::initial_softening(parameters) > 0.5 ? 8 : 1);
+    const Job job{experiment, parameters, path, accuracy, heartbeat()};
     if (auto failure = check_core(job)) return *failure;
     Outcome<Solution> solution = extras.derivatives ? with_slopes_.solve(job) : plain_.solve(job);
     if (!solution || (options_.scheme == Scheme::graded && !extras.fields)) return solution;
