@@ -28,7 +28,7 @@
 // fallback and sanitized builds would take minutes to compile that way.
 #undef TDTFIT_KERNEL
 #undef TDTFIT_UNROLL
-#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_IS_ASAN
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_IS_ASAN || defined(__SANITIZE_ADDRESS__)
 #define TDTFIT_KERNEL
 #define TDTFIT_UNROLL
 #else
