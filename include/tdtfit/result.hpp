@@ -113,7 +113,7 @@ struct TestResult {
   std::vector<double> model;  ///< At the test's points. Empty if a held-out test has no solution.
   Curve curve;
   std::optional<NoiseEstimate> noise;  ///< Of a fitted test, once the fit is assessed.
-  std::vector<Snapshot> snapshots;     ///< Of a torsion test, once the fit is assessed.
+  std::vector<Snapshot> snapshots;     ///< Of a torsion test, once the fit is complete.
 };
 
 /// The best fit, solved again as the full DAE on PETSc.

@@ -71,7 +71,6 @@ Result conclude(problem::FitProblem& problem, const problem::SearchOutcome& sear
     result.tests[problem.fitted_tests()[block]].noise = optimum.noise[block].estimate;
   }
   add_bands(result, problem, optimum, profiles.witnesses);
-  add_snapshots(result, problem);
   add_trade_offs(result, problem, optimum);
   result.conclusion = conclusion_of(result);
   add_warnings(result, problem, optimum.noise, profiles.better.has_value());

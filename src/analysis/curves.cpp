@@ -45,20 +45,6 @@ bool has_estimates(const problem::FitProblem& problem, std::size_t test) {
   });
 }
 
-/// About a hundred nodes are enough to draw.
-RadialFields thinned(RadialFields fields) {
-  for (std::vector<double>* field : {&fields.radius, &fields.tau, &fields.tau_Y, &fields.tau_B, &fields.beta,
-                                     &fields.rho, &fields.rho_g, &fields.chi}) {
-    const std::size_t stride = std::max<std::size_t>(field->size() / 100, 1);
-    std::vector<double> kept;
-    for (std::size_t i = 0; i < field->size(); ++i) {
-      if (i % stride == 0 || i + 1 == field->size()) kept.push_back((*field)[i]);
-    }
-    *field = std::move(kept);
-  }
-  return fields;
-}
-
 }  // namespace
 
 void add_bands(Result& result, problem::FitProblem& problem, const Optimum& optimum,
@@ -72,21 +58,6 @@ void add_bands(Result& result, problem::FitProblem& problem, const Optimum& opti
     if (!solution) continue;
     add_linear_band(curve, problem, test, *solution, optimum, covariance);
     if (!std::ranges::binary_search(problem.fitted_tests(), test)) widen_to_witnesses(curve, problem, test, witnesses);
-  }
-}
-
-void add_snapshots(Result& result, problem::FitProblem& problem) {
-  for (std::size_t test = 0; test < result.tests.size(); ++test) {
-    const Experiment& experiment = problem.study().tests[test].experiment;
-    TestResult& summary = result.tests[test];
-    const std::vector<LoadPoint>& grid = summary.curve.points;
-    if (experiment.kind != TestKind::torsion || grid.empty()) continue;
-    // With one segment, these are at about an eighth, a half and the whole of the twist.
-    const std::vector<LoadPoint> points = {grid[grid.size() / 2], grid[grid.size() * 4 / 5], grid.back()};
-    Outcome<Solution> solution = problem.solver().solve(experiment, summary.parameters, points, {.fields = true});
-    for (std::size_t i = 0; solution && i < solution->fields.size(); ++i) {
-      summary.snapshots.push_back({points[i], thinned(std::move(solution->fields[i]))});
-    }
   }
 }
 

@@ -13,7 +13,4 @@ namespace tdtfit::analysis {
 void add_bands(Result& result, problem::FitProblem& problem, const Optimum& optimum,
                const std::vector<Witness>& witnesses);
 
-/// Adds the radial fields at three loads to each torsion test.
-void add_snapshots(Result& result, problem::FitProblem& problem);
-
 }  // namespace tdtfit::analysis
