@@ -76,7 +76,9 @@ std::string list(const std::vector<Column>& columns) {
                                  const std::vector<Column>& columns) {
   const bool second =
       (role == Role::torque || role == Role::stress) && columns.size() == table.columns.size() && columns.size() > 1;
-  const Column& example = columns[second ? 1 : 0];
+  const auto suitable = std::ranges::find_if(
+      columns, [&](const Column& column) { return likelihood(column, role) > 2 && !is_engineering(column.heading); });
+  const Column& example = suitable != columns.end() ? *suitable : columns[second ? 1 : 0];
   std::vector<Assignment> cure{{key_of(role, "column"), std::to_string(example.index + 1)}};
   if (example.unit.empty() && role != Role::strain)
     cure.push_back({key_of(role, "unit"), in_quotes(info_of(role).usual_unit)});
@@ -123,6 +125,29 @@ Column choose_column(const Table& table, Role role, const ColumnHint& hint) {
   refuse_columns(table, role, fmt::format("no column of numbers is {}. There are", wanted), table.columns);
 }
 
+constexpr std::string_view surface_strain = "the shear strain at the surface";
+
+/// Other normalisations differ from those that we convert by a factor, which only the user can give.
+void refuse_other_normalisation(const Table& table, const Channel& channel) {
+  const Column& column = channel.column;
+  const std::string& name = is_unit(column.unit) ? column.name : column.heading;
+  std::string_view advice;
+  if (channel.role == Role::torque && is_other_normalisation(name)) {
+    advice = "1.5708 for 2T/(πR³), or 8 for T/D³";
+  } else if (channel.conversion == surface_strain && is_other_strain(name)) {
+    advice = "1.732 for a von Mises strain. A plastic strain needs its elastic part added first";
+  } else {
+    return;
+  }
+  std::vector<Assignment> cure{{key_of(channel.role, "column"), std::to_string(column.index + 1)},
+                               {key_of(channel.role, "scale"), "FACTOR"}};
+  if (channel.unit != column.unit) cure.push_back({key_of(channel.role, "unit"), in_quotes(channel.unit)});
+  refuse(table,
+         fmt::format("{} does not seem to be {}. Give the scale that makes it so, such as {}. ", column.describe(),
+                     channel.conversion, advice),
+         cure);
+}
+
 /// Wire papers plot T/R³ against the surface strain ωR, where ω is the twist per length.
 bool convert_normalised(const Table& table, const Experiment& experiment, Channel& channel) {
   const Meaning meaning = meaning_of(channel.column.name);
@@ -143,10 +168,10 @@ bool convert_normalised(const Table& table, const Experiment& experiment, Channe
   }
   if (channel.role != Role::twist) return false;
   const double per_strain = experiment.length / experiment.radius;
-  constexpr std::string_view strain = "the shear strain at the surface";
-  if (meaning == Meaning::strain && convert(Dimension::angle, per_strain, strain)) return true;
+  if (meaning == Meaning::strain && convert(Dimension::angle, per_strain, surface_strain)) return true;
   return convert(Dimension::twist_per_length, experiment.length, "the twist per length") ||
-         ((meaning == Meaning::strain || !channel.unit.empty()) && convert(Dimension::strain, per_strain, strain));
+         ((meaning == Meaning::strain || !channel.unit.empty()) &&
+          convert(Dimension::strain, per_strain, surface_strain));
 }
 
 bool has_power_of_ten(std::string_view name) {
@@ -182,12 +207,7 @@ std::string warning_about(const Channel& channel, const ColumnHint& hint) {
     return fmt::format("The file has {}, but it is read in {} as stated.", channel.column.describe(),
                        in_quotes(channel.unit));
   }
-  const std::vector<std::string> words = words_of(channel.column.heading);
-  const auto is_engineering = [](const std::string& word) {
-    return word == "eng" || word == "engineering" || word == "nominal" || word.starts_with("techn") ||
-           word.starts_with("nenn");
-  };
-  if ((channel.role == Role::strain || channel.role == Role::stress) && std::ranges::any_of(words, is_engineering)) {
+  if ((channel.role == Role::strain || channel.role == Role::stress) && is_engineering(channel.column.heading)) {
     return fmt::format("The model needs the true {}, but {} holds engineering values. Convert them first.",
                        name_of(channel.role), channel.column.describe());
   }
@@ -231,6 +251,8 @@ Channel choose_channel(const Table& table, Role role, const ColumnHint& hint, co
                                            : unit_of(channel.unit, info_of(role).dimension);
     if (!unit) refuse_unit(table, channel);
     channel.factor *= unit->factor;
+  } else if (!hint.scale) {
+    refuse_other_normalisation(table, channel);
   }
   channel.unit_assumed = channel.unit.empty() && !hint.scale;
   return channel;

@@ -35,6 +35,7 @@ struct TableHints {
 
 /// Each is made only where the data show the need.
 struct Corrections {
+  bool wraps = true;
   bool spikes = true;
   bool pauses = true;
   bool sign = true;
@@ -46,7 +47,9 @@ struct Corrections {
   bool repeats = true;
   bool reduce = true;
 
-  static constexpr Corrections none() { return {false, false, false, false, false, false, false, false, false, false}; }
+  static constexpr Corrections none() {
+    return {false, false, false, false, false, false, false, false, false, false, false};
+  }
 };
 
 /// All that a study says about the data of one test.

@@ -9,16 +9,17 @@ namespace {
 
 double slope_between(const Sample& a, const Sample& b) { return (b.response - a.response) / (b.load - a.load); }
 
-/// The line through the rows between 30 % and all of `rise`, if they are straight. It comes from the means of their
-/// thirds, because noise in the load would flatten a least-squares line.
-std::optional<ElasticLine> line_up_to(std::span<const Sample> stroke, double rise, const Scatter& scatter) {
+/// The line through the rows between the share `from` and all of `rise`, if they are straight. It comes from the means
+/// of their thirds, because noise in the load would flatten a least-squares line.
+std::optional<ElasticLine> line_up_to(std::span<const Sample> stroke, double from, double rise,
+                                      const Scatter& scatter) {
   const Sample& start = stroke.front();
   const auto first_above = [&](double level) {
     return std::ranges::find_if(stroke, [&](const Sample& sample) { return sample.response - start.response > level; });
   };
-  const std::span<const Sample> window(first_above(0.3 * rise), first_above(rise));
+  const std::span<const Sample> window(from > 0 ? first_above(from * rise) : stroke.begin(), first_above(rise));
   const std::size_t third = window.size() / 3;
-  if (third == 0) return std::nullopt;
+  if (third == 0 || (from == 0 && window.size() < 5)) return std::nullopt;
   const Sample low = mean_of(window.first(third));
   const Sample middle = mean_of(window.subspan(third, window.size() - 2 * third));
   const Sample high = mean_of(window.last(third));
@@ -37,16 +38,14 @@ std::optional<ElasticLine> line_up_to(std::span<const Sample> stroke, double ris
   return line;
 }
 
-}  // namespace
-
-std::optional<ElasticLine> find_elastic_line(std::span<const Sample> stroke, const Scatter& scatter) {
+std::optional<ElasticLine> steepest_line(std::span<const Sample> stroke, double from, const Scatter& scatter) {
   const double peak = extent_of(stroke, &Sample::response).high - stroke.front().response;
   if (peak <= 0) return std::nullopt;
   // A strong alloy is elastic to near its peak, and an annealed metal to a few percent of it.
   std::vector<ElasticLine> lines;
   double steepest = 0;
   for (int step = 0; step < 18; ++step) {
-    if (const auto line = line_up_to(stroke, 0.9 * std::pow(0.8, step) * peak, scatter)) {
+    if (const auto line = line_up_to(stroke, from, 0.9 * std::pow(0.8, step) * peak, scatter)) {
       lines.push_back(*line);
       steepest = std::max(steepest, line->slope * (1 - 2 * line->slope_error));
     }
@@ -58,6 +57,22 @@ std::optional<ElasticLine> find_elastic_line(std::span<const Sample> stroke, con
   ElasticLine line = longest_within(0.005);
   line.rise = longest_within(0.1).rise;
   return line;
+}
+
+}  // namespace
+
+std::optional<ElasticLine> find_elastic_line(std::span<const Sample> stroke, const Scatter& scatter) {
+  return steepest_line(stroke, 0.3, scatter);
+}
+
+std::optional<ElasticLine> find_short_elastic_line(std::span<const Sample> stroke, const Scatter& scatter) {
+  const auto line = steepest_line(stroke, 0, scatter);
+  if (!line) return std::nullopt;
+  // Hardening bends too, but it would have doubled by five times the load.
+  const Sample& start = stroke.front();
+  const auto later = std::ranges::find_if(
+      stroke, [&](const Sample& sample) { return sample.load - start.load > 5 * line->rise / line->slope; });
+  return later != stroke.end() && later->response - start.response < 1.8 * line->rise ? line : std::nullopt;
 }
 
 }  // namespace tdtfit::input

@@ -25,4 +25,8 @@ struct ElasticLine {
 /// `stroke` is the first loading, with load and response rising. Nothing if its rows are too few or too noisy to tell.
 std::optional<ElasticLine> find_elastic_line(std::span<const Sample> stroke, const Scatter& scatter);
 
+/// For an elastic part of only a few rows: the line through all of them, if a sharp yield ends it. It takes the first
+/// row on trust, so it tells nothing about offsets or slack.
+std::optional<ElasticLine> find_short_elastic_line(std::span<const Sample> stroke, const Scatter& scatter);
+
 }  // namespace tdtfit::input

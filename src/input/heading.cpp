@@ -157,6 +157,30 @@ Meaning meaning_of(std::string_view name) {
   return Meaning::unknown;
 }
 
+bool is_other_normalisation(std::string_view name) {
+  if (mentions(words_of(name), "shear schub equivalent mises τ π", "tau pi")) return true;
+  std::string formula = fold(name);
+  std::erase_if(formula, [](char c) { return std::string_view(" ^*_()[]{}").find(c) != npos; });
+  const std::size_t slash = formula.find('/');
+  if (slash == npos) return false;
+  const std::string divisor = formula.substr(slash + 1);
+  return (divisor != "r3" && divisor != "a3") || formula.find_first_of("0123456789") < slash;
+}
+
+bool is_other_strain(std::string_view name) {
+  return mentions(words_of(name),
+                  "equiv effective mises vergleich umformgrad plasti elasti axial tensile longitudinal laengs hencky "
+                  "logarithm epsilon omegad sqrt √",
+                  "eq eqv eff pl eps true wahre normal");
+}
+
+bool is_engineering(std::string_view name) {
+  return std::ranges::any_of(words_of(name), [](const std::string& word) {
+    return word == "eng" || word == "engineering" || word == "nominal" || word.starts_with("techn") ||
+           word.starts_with("nenn");
+  });
+}
+
 bool is_side_channel(std::string_view name) {
   return mentions(words_of(name), "command setpoint soll geschwindigkeit velocity bending biege",
                   "cmd target rate speed error max maximum peak limit std");

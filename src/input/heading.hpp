@@ -23,6 +23,15 @@ enum class Meaning { unknown, twist, strain, torque, normalised_torque, stress, 
 
 Meaning meaning_of(std::string_view name);
 
+/// Whether a name for a torque in units of stress says that it is something else than T/R³, as "2T/(πR³)" does.
+bool is_other_normalisation(std::string_view name);
+
+/// Whether a name for a strain says that it is something else than the whole shear strain at the surface.
+bool is_other_strain(std::string_view name);
+
+/// Whether a name marks an engineering stress or strain.
+bool is_engineering(std::string_view name);
+
 /// Whether a name marks a channel beside the measured one: a set point, a rate or a peak value.
 bool is_side_channel(std::string_view name);
 

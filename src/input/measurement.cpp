@@ -90,7 +90,10 @@ void keep_range(Curve& curve, const DataRequest& request) {
 
 void thin(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter, double elastic_range,
           const Corrections& corrections) {
-  if (corrections.repeats && !curve.timed && scatter.jitter == 0) {
+  const bool sorts = corrections.repeats && !curve.timed && scatter.jitter == 0;
+  warn_of_steps_back(curve, program, scatter, sorts ? 3 : 0);
+  if (corrections.repeats) drop_unresolved(curve, program, scatter);
+  if (sorts) {
     if (const std::size_t line = sort_by_load(curve, program)) {
       curve.report("repeats",
                    fmt::format("The {} steps back in line {}. The rows are sorted.", curve.load_name(), line));
@@ -126,6 +129,7 @@ Test with_curve(Test test, Curve curve, const DataRequest& request) {
   const Corrections& on = request.corrections;
   const Sample first = curve.samples.front();
   require_a_curve(curve, first);
+  if (on.wraps) unwrap_angle(curve);
   if (on.sign) reverse_if_descending(curve);
   const Scatter scatter = estimate_scatter(curve.samples);
   if (on.spikes) remove_spikes(curve, scatter);
@@ -147,8 +151,10 @@ Test with_curve(Test test, Curve curve, const DataRequest& request) {
   if (on.fracture) cut_at_fracture(curve, scatter);
   require_a_curve(curve, first);
 
-  const auto line = find_elastic_line(std::span(curve.samples).first(first_loading().size), scatter);
-  const double compliance = settle_compliance(curve, line, expected_slope, request);
+  const auto loading = std::span(curve.samples).first(first_loading().size);
+  const auto line = find_elastic_line(loading, scatter);
+  const double compliance =
+      settle_compliance(curve, line ? line : find_short_elastic_line(loading, scatter), expected_slope, request);
   const double slope = line ? line->slope : expected_slope;
   const double elastic_range = line        ? line->rise / slope
                                : slope > 0 ? 0.1 * extent_of(curve.samples, &Sample::response).high / slope

@@ -62,7 +62,46 @@ void cut(Curve& curve, std::size_t first, std::string_view why) {
   samples.resize(first);
 }
 
+constexpr double full_turn = 360 * degree;
+
+/// Whether the step to sample `i` is a whole turn off one that would carry on the motion.
+bool wraps_at(Samples samples, std::size_t i, double response_span) {
+  const auto step = [&](std::size_t k) { return samples[k].load - samples[k - 1].load; };
+  if (std::abs(std::abs(step(i)) - full_turn) > 0.26 * full_turn) return false;
+  // A second test starts again in its torque too.
+  const auto torque = [&](std::size_t k) { return std::abs(samples[k].response - samples[0].response); };
+  if (torque(i) < 0.5 * torque(i - 1) && torque(i - 1) > 0.3 * response_span) return false;
+  const double rest = std::remainder(step(i), full_turn);
+  const auto continues = [&](std::size_t k) {
+    return k > 0 && k < samples.size() && rest * step(k) > 0 && std::abs(rest) <= 3 * std::abs(step(k));
+  };
+  return std::abs(rest) < 2 * degree || continues(i - 1) || continues(i + 1);
+}
+
 }  // namespace
+
+void unwrap_angle(Curve& curve) {
+  std::vector<Sample>& samples = curve.samples;
+  const auto beyond_a_turn =
+      std::ranges::count_if(samples, [](const Sample& sample) { return std::abs(sample.load) > 1.01 * full_turn; });
+  if (curve.kind != TestKind::torsion || 100 * beyond_a_turn > std::ssize(samples)) return;
+  const double response_span = extent_of(samples, &Sample::response).size();
+  std::vector<std::size_t> wraps;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    if (wraps_at(samples, i, response_span)) wraps.push_back(i);
+  }
+  if (wraps.empty()) return;
+  const Sample& first = samples[wraps.front()];
+  curve.report("wraps", fmt::format("The twist wraps round {}, first from {} to {} in line {}. It is unwrapped.",
+                                    counted(wraps.size(), "time"), curve.show_load(samples[wraps.front() - 1].load),
+                                    curve.show_load(first.load), first.line));
+  double lost = 0;
+  for (std::size_t i = wraps.front(); i < samples.size(); ++i) {
+    if (std::ranges::binary_search(wraps, i))
+      lost += std::copysign(full_turn, samples[i - 1].load - lost - samples[i].load);
+    samples[i].load += lost;
+  }
+}
 
 void reverse_if_descending(Curve& curve) {
   std::vector<Sample>& samples = curve.samples;

@@ -7,6 +7,9 @@
 
 namespace tdtfit::input {
 
+/// Adds the whole turns that an angle lost where it wraps, at ±180° or at 0° and 360°.
+void unwrap_angle(Curve& curve);
+
 /// Turns round a curve without times that is listed from its end back to zero.
 void reverse_if_descending(Curve& curve);
 

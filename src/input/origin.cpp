@@ -58,7 +58,9 @@ Start examine_start(const Curve& curve, const FirstLoading& loading) {
   }
   if (const std::size_t quiet = count_level(stroke, &Sample::response, 10 * noise) / 2;
       quiet >= 8 && !loading.after_pause) {
-    start.response = trend_of(stroke.first(quiet), &Sample::response).at(stroke[0].clock);
+    // A trend that misses the first reading has run across a yield point.
+    const double smoothed = trend_of(stroke.first(quiet), &Sample::response).at(stroke[0].clock);
+    if (std::abs(smoothed - start.response) <= 3.5 * noise) start.response = smoothed;
   }
 
   if (const std::size_t quiet = count_level(stroke, &Sample::load, 2 * loading.scatter.jitter) / 2;

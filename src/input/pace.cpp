@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "input/data_request.hpp"
 #include "input/text.hpp"
@@ -17,15 +18,21 @@ using Piece = std::span<const Sample>;
 double travel_of(Piece piece) { return std::abs(piece.back().load - piece.front().load); }
 double duration_of(Piece piece) { return piece.back().clock - piece.front().clock; }
 
-/// The last sample that one straight line from `begin` reaches while it stays within `tolerance` of all on the way.
-std::size_t end_of_line(Piece samples, std::size_t begin, double tolerance) {
+/// The last sample that one straight line from `begin` reaches while it stays within `tolerance` of all on the way,
+/// or within the rounding of their stamps to `tick`.
+std::size_t end_of_line(Piece samples, std::size_t begin, double tolerance, double tick) {
+  const double direction = samples.back().load < samples.front().load ? -1 : 1;
+  const double rounding = 1.5 * tick;
   double lowest = -unbounded;
   double highest = unbounded;
   for (std::size_t i = begin + 1; i < samples.size(); ++i) {
     const double time = samples[i].clock - samples[begin].clock;
-    if (time <= 0) continue;
-    lowest = std::max(lowest, (samples[i].load - samples[begin].load - tolerance) / time);
-    highest = std::min(highest, (samples[i].load - samples[begin].load + tolerance) / time);
+    const double travel = direction * (samples[i].load - samples[begin].load);
+    if (time + rounding <= 0) continue;
+    const double slowest = travel / (time + rounding);
+    lowest =
+        std::max(lowest, time > 0 ? std::min(slowest, (travel - tolerance) / time) : slowest - tolerance / rounding);
+    if (time > rounding) highest = std::min(highest, std::max((travel + tolerance) / time, travel / (time - rounding)));
     if (lowest > highest) return i - 1;
   }
   return samples.size() - 1;
@@ -41,13 +48,13 @@ std::size_t farthest_from_chord(Piece samples, std::size_t first, std::size_t la
   return first + 1 + static_cast<std::size_t>(std::ranges::max_element(between, {}, distance) - between.begin());
 }
 
-std::vector<Piece> straight_pieces(Piece samples, double tolerance) {
+std::vector<Piece> straight_pieces(Piece samples, double tolerance, double tick = 0) {
   std::vector<Piece> pieces;
   for (std::size_t begin = 0; begin + 1 < samples.size();) {
-    std::size_t end = end_of_line(samples, begin, tolerance);
+    std::size_t end = end_of_line(samples, begin, tolerance, tick);
     // The line runs on past a corner until it has strayed by the tolerance, so look back for the corner itself.
     if (end + 1 < samples.size()) {
-      const std::size_t corner = farthest_from_chord(samples, begin, end_of_line(samples, end, tolerance));
+      const std::size_t corner = farthest_from_chord(samples, begin, end_of_line(samples, end, tolerance, tick));
       if (4 * (corner - begin) >= end - begin) end = std::min(end, corner);
     }
     pieces.push_back(samples.subspan(begin, end - begin + 1));
@@ -108,19 +115,47 @@ struct Stretch {
   double travel = 0;
   double duration = 0;
   Extent rates;
+  bool unconfirmed = false;  ///< Its rows are so few that the rate may have been higher between them.
   double rate() const { return travel / duration; }
 };
 
-/// Leaves out the pieces too short to tell a rate by: the ramps between two rates, and gaps in the log.
-std::vector<Stretch> steady_stretches(Piece stroke, double tolerance) {
+/// Short pieces in a row are a stretch of their own if they go a good way, and much faster than the rates beside them.
+std::optional<Stretch> as_dash(std::span<const Piece> pieces, double rate_beside, double least_travel, double tick) {
+  if (pieces.empty() || rate_beside == 0) return std::nullopt;
+  const Piece whole(pieces.front().begin(), pieces.back().end());
+  if (travel_of(whole) < least_travel || travel_of(whole) < 1.9 * rate_beside * (duration_of(whole) + tick))
+    return std::nullopt;
+  // The pieces at its ends straddle the jumps, so the one that goes farthest tells the rate best.
+  const Piece core = std::ranges::max(pieces, {}, travel_of);
+  const double rate = travel_of(core) / std::max(duration_of(core), tick);
+  if (!std::isfinite(rate)) return std::nullopt;
+  return Stretch{
+      core, core, travel_of(whole), travel_of(whole) / rate, {rate, rate}, core.size() < 3 || whole.size() < 4};
+}
+
+/// Leaves out the other pieces too short to tell a rate by: the ramps between two rates, and gaps in the log.
+std::vector<Stretch> find_stretches(Piece stroke, double tolerance, double tick) {
   std::vector<Stretch> stretches;
-  for (const Piece piece : straight_pieces(stroke, tolerance)) {
+  std::vector<Piece> short_pieces;
+  const auto close_short_pieces = [&](double next_rate) {
+    const double rate_beside = std::max(next_rate, stretches.empty() ? 0 : stretches.back().rate());
+    if (const auto dash = as_dash(short_pieces, rate_beside, std::max(0.02 * travel_of(stroke), 4 * tolerance), tick))
+      stretches.push_back(*dash);
+    short_pieces.clear();
+  };
+  for (const Piece piece : straight_pieces(stroke, tolerance, tick)) {
     const bool sizeable =
         travel_of(piece) >= 0.01 * travel_of(stroke) || duration_of(piece) >= 0.05 * duration_of(stroke);
-    if (piece.size() < 4 || travel_of(piece) < 4 * tolerance || !sizeable) continue;
     const double rate = std::abs(trend_of(piece, &Sample::load).slope);
-    if (rate > 0) stretches.push_back({piece, piece, rate * duration_of(piece), duration_of(piece), {rate, rate}});
+    if (piece.size() >= 4 && travel_of(piece) >= 4 * tolerance && duration_of(piece) > 3.5 * tick && sizeable &&
+        rate > 0) {
+      close_short_pieces(rate);
+      stretches.push_back({piece, piece, rate * duration_of(piece), duration_of(piece), {rate, rate}});
+    } else {
+      short_pieces.push_back(piece);
+    }
   }
+  close_short_pieces(0);
   return stretches;
 }
 
@@ -153,6 +188,29 @@ double load_at_jump(Piece before, Piece after) {
   const bool between = clock > a.clock && clock < b.clock && after.data() - &before.back() < 3 + std::ssize(before) / 4;
   const double load = a.at(clock);
   return between && (load - a.value) * (b.value - load) > 0 ? load : before.back().load;
+}
+
+/// The rows of the first segment that stray from its rate by more than a tenth of its length, if there is one.
+Piece find_contradiction(Piece stroke, const std::vector<Segment>& segments, double tolerance, double tick) {
+  const double direction = stroke.back().load < stroke.front().load ? -1 : 1;
+  double start = stroke.front().load;
+  for (const Segment& segment : segments) {
+    const double length = direction * (segment.end - start);
+    const double margin = 0.02 * length + tolerance;  // For ramps.
+    const auto first_beyond = [&](double travel) {
+      return std::ranges::find_if(stroke, [&](const Sample& row) { return direction * (row.load - start) > travel; });
+    };
+    stroke = {first_beyond(margin), stroke.end()};
+    const Piece rows(stroke.begin(), first_beyond(length - margin));
+    Extent leads{unbounded, -unbounded};
+    for (const Sample& row : rows) {
+      const double lead = direction * row.load - segment.rate * row.clock;
+      leads = {std::min(leads.low, lead), std::max(leads.high, lead)};
+    }
+    if (leads.size() > 0.1 * std::abs(length) + 2 * (tolerance + segment.rate * tick)) return rows;
+    start = segment.end;
+  }
+  return {};
 }
 
 }  // namespace
@@ -197,13 +255,14 @@ bool remove_pauses(Curve& curve, const Scatter& scatter) {
 }
 
 Pace find_pace(std::span<const Sample> stroke, const Scatter& scatter, bool with_jumps) {
-  std::vector<Stretch> stretches = steady_stretches(stroke, std::max(scatter.pace, 1e-4 * travel_of(stroke)));
+  const double tolerance = std::max(scatter.pace, 1e-4 * travel_of(stroke));
+  std::vector<Stretch> stretches = find_stretches(stroke, tolerance, scatter.tick);
   double covered = 0;
   for (const Stretch& stretch : stretches) covered += stretch.travel;
   if (covered <= 0.5 * travel_of(stroke)) {
     const double rate = std::abs(trend_of(stroke, &Sample::load).slope);
     if (!(rate > 0) || std::isinf(rate)) return {};
-    return {.segments = {{stroke.back().load, rate}}};
+    stretches = {{stroke, stroke, rate * duration_of(stroke), duration_of(stroke), {rate, rate}}};
   }
   merge_similar(stretches, with_jumps);
   Pace pace;
@@ -212,7 +271,10 @@ Pace find_pace(std::span<const Sample> stroke, const Scatter& scatter, bool with
         i + 1 < stretches.size() ? load_at_jump(stretches[i].last, stretches[i + 1].first) : stroke.back().load;
     pace.segments.push_back({end, stretches[i].rate()});
     pace.unsteady = pace.unsteady || stretches[i].rates.high > 2 * stretches[i].rates.low;
+    if (pace.uncertain.empty() && (stretches[i].unconfirmed || scatter.tick > 0.1 * stretches[i].duration))
+      pace.uncertain = {stretches[i].first.begin(), stretches[i].last.end()};
   }
+  pace.contradicted = find_contradiction(stroke, pace.segments, tolerance, scatter.tick);
   return pace;
 }
 

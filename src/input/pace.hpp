@@ -15,8 +15,10 @@ namespace tdtfit::input {
 bool remove_pauses(Curve& curve, const Scatter& scatter);
 
 struct Pace {
-  std::vector<Segment> segments;  ///< Empty if the clock does not advance.
-  bool unsteady = false;          ///< The rate varies more than twofold within a segment.
+  std::vector<Segment> segments;         ///< Empty if the clock does not advance.
+  bool unsteady = false;                 ///< The rate varies more than twofold within a segment.
+  std::span<const Sample> uncertain;     ///< The first rows whose rate the clock leaves in doubt by over a tenth.
+  std::span<const Sample> contradicted;  ///< The first rows that do not keep to the rate of their segment.
 };
 
 /// The fewest constant rates that describe a stroke: timed samples that move in one direction.

@@ -49,6 +49,15 @@ std::vector<Segment> rates_of(Curve& curve, std::span<const Sample> stroke, cons
   if (pace.unsteady)
     warn_once(fmt::format("The rate is unsteady in {}: it varies more than twofold about the mean that is used.",
                           lines_between(stroke.front(), stroke.back())));
+  if (!pace.uncertain.empty()) {
+    warn_once(fmt::format("The time column is too coarse to give the rate in {} within 10 %. State rate or program.",
+                          lines_between(pace.uncertain.front(), pace.uncertain.back())));
+  }
+  if (!pace.contradicted.empty() && !pace.unsteady) {
+    warn_once(
+        fmt::format("The time column contradicts the steady rate that is used for {}. Check it, or state program.",
+                    lines_between(pace.contradicted.front(), pace.contradicted.back())));
+  }
   if (!pace.segments.empty()) return pace.segments;
   if (request.rate_required)
     curve.refuse(stroke.front(), "the time does not advance from here, so it gives no rate. State the rate");

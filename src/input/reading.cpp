@@ -62,6 +62,11 @@ void report_reading(const Table& table, const Rows& rows, const std::vector<Chan
         fmt::format("Line {} holds numbers but is left out, like all before the table that starts in line {}.",
                     table.stray_lines.front(), table.first_line));
   }
+  if (rows.footer_numbers_line > 0) {
+    curve.warnings.push_back(
+        fmt::format("Line {} holds numbers but is left out, like all of the footer that starts in line {}.",
+                    rows.footer_numbers_line, rows.footer_line));
+  }
   curve.warnings.insert(curve.warnings.end(), rows.faults.begin(), rows.faults.end());
   if (rows.fault_count > rows.faults.size()) {
     curve.warnings.push_back(fmt::format("{} more without their numbers are left out.",

@@ -7,8 +7,10 @@
 #include <cmath>
 #include <limits>
 #include <span>
+#include <utility>
 
 #include "input/cells.hpp"
+#include "input/interruption.hpp"
 #include "input/remedy.hpp"
 #include "input/text.hpp"
 #include "tdtfit/errors.hpp"
@@ -17,6 +19,8 @@ namespace tdtfit::input {
 namespace {
 
 constexpr std::size_t faults_listed = 20;
+constexpr std::size_t longest_footer = 9;  // Rows of numbers.
+constexpr std::size_t texts_examined = 10'000;
 constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
 using Cells = std::span<const std::string_view>;
@@ -91,12 +95,14 @@ class RowReader {
   }
 
   void read(const Line& line) {
-    if (comment_mark(line.text) > 0) {
+    if (const std::size_t mark = comment_mark(line.text); mark > 0) {
       ++rows_.comment_count;
+      if (classify(line.text.substr(mark)) == Interruption::other_units) other_units_line_ = line.number;
       return;
     }
     split_cells(line.text, table_.separator, cells_);
-    if (std::ranges::all_of(cells_, &std::string_view::empty)) return;
+    const bool after_blank = std::exchange(blank_, std::ranges::all_of(cells_, &std::string_view::empty));
+    if (blank_) return;
     for (std::size_t i = 0; i < columns_.size(); ++i) numbers_[i] = number_in(columns_[i]);
     const auto found =
         static_cast<std::size_t>(std::ranges::count_if(std::span(numbers_).first(required_), &Number::operator bool));
@@ -104,6 +110,7 @@ class RowReader {
     if (found == required_ && !shifted) {
       add_row(line.number);
     } else {
+      if (found == 0) note_text(line, after_blank);
       add_fault(line.number, found > 0 && (table_.separator != ' ' || cells_.size() <= table_.width));
     }
   }
@@ -150,14 +157,44 @@ class RowReader {
     return table_.separator == '\t' ? "\"tab\"" : fmt::format("\"{}\"", table_.separator);
   }
 
+  Interruption classify(std::string_view text) {
+    if (rows_.lines.empty() || ++texts_ > texts_examined) return Interruption::remark;
+    return classify_interruption(text, table_, columns_, required_);
+  }
+
+  /// Labels, or a title after a blank line, start a footer even if numbers follow.
+  void note_text(const Line& line, bool after_blank) {
+    const Interruption kind = classify(line.text);
+    if (kind == Interruption::other_units) other_units_line_ = line.number;
+    if (kind == Interruption::other_header) other_header_line_ = line.number;
+    if (kind == Interruption::same_header && rows_.lines.size() == table_rows_) {
+      under_title_ = false;
+      other_header_line_ = 0;
+    } else if (kind != Interruption::remark || (after_blank && !rows_.lines.empty())) {
+      under_title_ = true;
+    }
+  }
+
+  [[noreturn]] void refuse_header(std::size_t line, std::string_view what) const {
+    throw InputError(fmt::format(
+        "{}:{}: a second header gives other {} for the rows below it. Make the file uniform, or read one part. {}",
+        table_.file, line, what,
+        remedy(table_.place, {{"rows", fmt::format("[{}, {}]", table_.first_line, line - 1)}})));
+  }
+
   void add_row(std::size_t line) {
+    if (other_units_line_ > 0) refuse_header(other_units_line_, "units");
     refuse_extra_numbers(line);
     const bool labelled = is_labelled();
     for (std::size_t i = 0; i < columns_.size(); ++i)
       values_[i].add(numbers_[i], {cell_at(cells_, columns_[i].index), line});
     rows_.lines.push_back(static_cast<std::uint32_t>(line));
-    // A long run of labelled rows is data with a column of remarks.
-    if (labelled && rows_.lines.size() - table_rows_ < 10) return start_footer(line);
+    if (under_title_ && !labelled && rows_.footer_numbers_line == 0) rows_.footer_numbers_line = line;
+    // A long run of rows is data, and the text beside or above it a remark.
+    if ((labelled || under_title_) && rows_.lines.size() - table_rows_ <= longest_footer) return start_footer(line);
+    if (other_header_line_ > 0) refuse_header(other_header_line_, "columns");
+    under_title_ = false;
+    rows_.footer_numbers_line = 0;
     table_rows_ = rows_.lines.size();
     table_faults_ = rows_.fault_count;
     rows_.footer_line = 0;
@@ -194,6 +231,11 @@ class RowReader {
   std::size_t labels_begin_ = 0;
   std::size_t labels_end_ = 0;
   std::size_t usual_labels_ = 0;
+  bool blank_ = false;  ///< The latest line.
+  bool under_title_ = false;
+  std::size_t texts_ = 0;
+  std::size_t other_units_line_ = 0;
+  std::size_t other_header_line_ = 0;
   Rows rows_;
   // What lies beyond these counts is the footer, unless more of the table follows.
   std::size_t table_rows_ = 0;

@@ -44,6 +44,25 @@ double quantum(std::span<const Sample> samples, double Sample::*quantity) {
   return 5 * steps.size() < 4 * samples.size() ? quantile(steps, 0.5) : 0;
 }
 
+/// Rounded stamps repeat while the load moves, or one step differs from those around it while the load's does not.
+double tick_of(std::span<const Sample> samples) {
+  const auto time = [&](std::size_t i) { return samples[i].clock - samples[i - 1].clock; };
+  const auto travel = [&](std::size_t i) { return samples[i].load - samples[i - 1].load; };
+  bool repeats = false;
+  double shortest = 0;
+  std::vector<double> flickers;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    repeats = repeats || (time(i) == 0 && travel(i) != 0);
+    if (time(i) > 0 && (shortest == 0 || time(i) < shortest)) shortest = time(i);
+    if (i == 1 || i + 1 == samples.size()) continue;
+    const double flicker = std::abs(time(i) - time(i - 1));
+    if (flicker > 1e-3 * time(i) && std::abs(time(i + 1) - time(i - 1)) < 0.01 * flicker &&
+        2 * std::abs(travel(i) - travel(i - 1)) * time(i - 1) < flicker * std::abs(travel(i - 1)))
+      flickers.push_back(flicker);
+  }
+  return flickers.size() >= 3 ? std::min(shortest, std::ranges::min(flickers)) : repeats ? shortest : 0;
+}
+
 }  // namespace
 
 Extent extent_of(std::span<const Sample> samples, double Sample::*quantity) {
@@ -92,8 +111,9 @@ Scatter estimate_scatter(std::span<const Sample> samples) {
   // Neighbouring rows share some of their noise, so it shows in full only across several.
   return {.response = std::max(response_noise(samples, 1), samples.size() >= 100 ? response_noise(samples, 4) : 0),
           .jitter = jitter,
-          .pace = std::max({jitter, noise, 1.5 * quantum(samples, &Sample::clock),
-                            1e-5 * extent_of(samples, &Sample::load).size()})};
+          .pace = std::max(
+              {jitter, noise, 1.5 * quantum(samples, &Sample::clock), 1e-5 * extent_of(samples, &Sample::load).size()}),
+          .tick = tick_of(samples)};
 }
 
 }  // namespace tdtfit::input

@@ -32,6 +32,7 @@ struct Scatter {
   double response = 0;  ///< A standard deviation.
   double jitter = 0;    ///< How far the load may seem to move when it does not. Zero if it never wavers.
   double pace = 0;      ///< How far it may stray from a steady rate, by its own noise or the clock's.
+  double tick = 0;      ///< The resolution of the clock. Zero unless its stamps show that they are rounded.
 };
 
 Scatter estimate_scatter(std::span<const Sample> samples);

@@ -237,7 +237,8 @@ Corrections read_corrections(const Setting& setting) {
     const Setting value = keys[key];
     return !value || value.boolean();
   };
-  const Corrections corrections{.spikes = on("spikes"),
+  const Corrections corrections{.wraps = on("wraps"),
+                                .spikes = on("spikes"),
                                 .pauses = on("pauses"),
                                 .sign = on("sign"),
                                 .offset = on("offset"),

@@ -1,11 +1,14 @@
 #include "input/thinning.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <span>
 
 #include "input/program.hpp"
-#include "input/scatter.hpp"
+#include "input/text.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -76,7 +79,76 @@ void append_means(const std::vector<std::span<const Sample>>& windows, std::vect
   }
 }
 
+/// The number of rows that a stroke starts with whose load is not resolved. `origin` is where the stroke sets out.
+std::size_t count_unresolved(std::span<const Sample> rows, const Sample& origin, const Scatter& scatter, double peak) {
+  std::size_t count = 0;
+  while (true) {
+    const auto rest = rows.subspan(count);
+    const auto moved = std::ranges::find_if(rest, [&](const Sample& row) { return row.load != rest[0].load; });
+    if (moved == rest.end()) return count;
+    const std::span<const Sample> level(rest.begin(), moved);
+    // The jitter is one and a half steps of the reading.
+    const bool at_origin = count == 0 && std::abs(level[0].load - origin.load) < scatter.jitter / 3 &&
+                           (level.size() > 1 || (level[0].segment > 0 && level[0].load == origin.load));
+    const Extent responses = extent_of(level, &Sample::response);
+    // Further on, the mean is sound as long as the response runs straight.
+    const double expected = at_origin ? origin.response : std::midpoint(responses.low, responses.high);
+    const bool unresolved =
+        std::abs(mean_of(level).response - expected) > std::max(4 * scatter.response, 0.01 * peak) ||
+        responses.size() > std::max(8 * scatter.response, 0.2 * peak);
+    if (!unresolved) return count;
+    count += level.size();
+  }
+}
+
 }  // namespace
+
+void warn_of_steps_back(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter,
+                        std::size_t harmless) {
+  const double least = std::max(3 * scatter.jitter, 0.02 * extent_of(curve.samples, &Sample::load).size());
+  const Sample* farthest = curve.samples.data();
+  const Sample* first = nullptr;
+  std::size_t count = 0;
+  for (const Sample& sample : curve.samples) {
+    const double back = direction_of(program, sample.segment) * (farthest->load - sample.load);
+    if (back <= 0 || sample.segment != farthest->segment) {
+      farthest = &sample;
+    } else if (back > least && count++ == 0) {
+      first = &sample;
+    }
+  }
+  if (first == nullptr || count <= harmless) return;
+  curve.warnings.push_back(
+      fmt::format("The {} falls back to {} in line {}, too far for jitter and not as a reversal. This mixes {} with "
+                  "earlier ones and may ruin the curve. Correct the file, or set rows to end before it.",
+                  curve.load_name(), curve.show_load(first->load), first->line, counted(count, "row")));
+}
+
+void drop_unresolved(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter) {
+  if (scatter.jitter == 0) return;
+  std::vector<Sample>& samples = curve.samples;
+  const Extent responses = extent_of(samples, &Sample::response);
+  std::vector<std::string> places;
+  std::size_t dropped = 0;
+  Sample origin;
+  for (auto begin = samples.begin(); begin != samples.end();) {
+    const std::size_t segment = begin->segment;
+    const std::span<Sample> rows(begin, std::ranges::upper_bound(begin, samples.end(), segment, {}, &Sample::segment));
+    const bool sets_out = segment == 0 || direction_of(program, segment) != direction_of(program, segment - 1);
+    const std::size_t count =
+        sets_out ? count_unresolved(rows, origin, scatter, std::max(responses.high, -responses.low)) : 0;
+    if (count > 0 && places.size() < 5) places.push_back(lines_between(rows[0], rows[count - 1]));
+    for (Sample& row : rows.first(count)) row.rows = 0;
+    dropped += count;
+    origin = rows.back();
+    begin += std::ssize(rows);
+  }
+  if (dropped == 0) return;
+  std::erase_if(samples, [](const Sample& sample) { return sample.rows == 0; });
+  curve.report("repeats", fmt::format("The {} is read too coarsely to follow the elastic part. {} left out: {}{}.",
+                                      curve.load_name(), counted(dropped, "row"), join(places),
+                                      places.size() == 5 ? " and any like them" : ""));
+}
 
 std::size_t sort_by_load(Curve& curve, const std::vector<Segment>& program) {
   const auto earlier = [&](const Sample& a, const Sample& b) {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "input/curve.hpp"
+#include "input/scatter.hpp"
 
 // These work on each segment by itself, so no mean ever straddles a reversal or a rate jump.
 
@@ -12,6 +13,14 @@ namespace tdtfit::input {
 /// A curve of up to this many rows is left whole.
 inline constexpr std::size_t longest_whole_curve = 1000;
 inline constexpr std::size_t reduced_points = 450;
+
+/// Warns if the load falls back within a segment by far more than it jitters, in more than `harmless` rows.
+void warn_of_steps_back(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter,
+                        std::size_t harmless);
+
+/// Drops the rows at the start and after each reversal in which a coarse reading of the load stands still while the
+/// response runs through its elastic range. Their mean would lie far off the curve.
+void drop_unresolved(Curve& curve, const std::vector<Segment>& program, const Scatter& scatter);
 
 /// Puts rows in the order of loading, and gives the line of the first that was not. Zero if all were.
 std::size_t sort_by_load(Curve& curve, const std::vector<Segment>& program);

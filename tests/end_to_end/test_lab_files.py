@@ -124,6 +124,55 @@ def test_an_ambiguity_stops_with_the_line_that_settles_it(inspect, case):
     assert_points(inspect(data, RATE + message.splitlines()[-1]), ROWS[3:] if case == "number" else ROWS)
 
 
+@pytest.mark.parametrize("heading, factor", [("2T/(πR³)", 2 / math.pi), ("T/D^3", 1 / 8), ("2T/R^3", 2), ("τ", 0.5)])
+def test_another_normalised_torque_needs_a_scale(inspect, heading, factor):
+    data = table(lambda a, t: f"{a},{factor * t / R**3 / 1e6}", f"Angle (deg),{heading} (MPa)\n")
+    assert "scale = FACTOR" in inspect(data, RATE + "torque = { column = 2 }", code=2).stderr
+    assert_points(inspect(data, RATE + f"torque = {{ column = 2, scale = {1 / factor} }}"))
+
+
+@pytest.mark.parametrize("heading", ["Equivalent strain", "Plastic strain", "Vergleichsdehnung"])
+def test_another_strain_needs_a_scale(inspect, heading):
+    data = table(lambda a, t: f"{math.radians(a) * R / L / 3**0.5},{t}", f"{heading},Torque (N m)\n")
+    assert "scale = FACTOR" in inspect(data, code=2).stderr
+    assert_points(inspect(data, RATE + f"twist = {{ scale = {3**0.5} }}"))
+
+
+def test_the_advice_prefers_true_to_engineering_values(inspect):
+    data = table(lambda a, t: f"{a},{t},{a},{t}", "Eng strain,Eng stress (MPa),True strain,True stress (MPa)\n")
+    specimen = '[material]\nname = "copper"\n[[test]]\ndata = "curve.csv"\ntemperature = "295 K"\n'
+    keys = 'kind = "uniaxial"\nrate = "0.001 1/s"\n'
+    assert "strain = { column = 3 }" in inspect(data, keys, code=2, specimen=specimen).stderr
+
+
+@pytest.mark.parametrize("text", ["Gauge length (mm),Diameter (mm)", "\nSpecimen", "Max angle (rad),Max torque (N mm)"])
+def test_numbers_in_a_footer_are_no_data(inspect, text):
+    result = inspect(CLEAN + text + "\n2600,6.3\n")
+    assert_points(result)
+    assert "footer" in result.stderr
+
+
+@pytest.mark.parametrize("text", ["Angle (deg),Torque (N cm)", "rad,N m", "# Angle (deg),Torque (N cm)",
+                                  "Torque (N m),Angle (deg)"])
+def test_a_second_header_that_differs_is_refused(inspect, text):
+    data = table(lambda a, t: f"{a},{t}", rows=ROWS[:15]) + table(lambda a, t: f"{a},{t}", text + "\n", ROWS[15:])
+    message = inspect(data, code=2).stderr
+    assert "curve.csv:17: a second header" in message and "rows = [2, 16]" in message
+
+
+@pytest.mark.parametrize("text", ["\nPage 2\n" + HEADER, "n/a,n/a\n", "Operator check\n"])
+def test_a_repeated_header_or_a_remark_loses_no_row(inspect, text):
+    data = table(lambda a, t: f"{a},{t}", rows=ROWS[:-2]) + table(lambda a, t: f"{a},{t}", text, ROWS[-2:])
+    assert_points(inspect(data))
+
+
+def test_unwrapping_can_be_turned_off(inspect):
+    rows = [(a, round(5 * math.tanh(a / 40) + a / 2000, 3)) for a in range(0, 800, 4)]
+    data = table(lambda a, t: f"{(a + 180) % 360 - 180},{t}", rows=rows)
+    assert_points(inspect(data), rows)
+    assert "too far for jitter" in inspect(data, RATE + "corrections = { wraps = false }").stderr
+
+
 def test_tables_side_by_side(inspect):
     assert "column 4" in inspect(SIDE_BY_SIDE, code=2).stderr
     assert_points(inspect(SIDE_BY_SIDE, RATE + "twist = { column = 4 }\ntorque = { column = 5 }"))

@@ -7,6 +7,7 @@
 #include "input/text.hpp"
 #include "model/load_path.hpp"
 #include "support/synthetic.hpp"
+#include "tdtfit/errors.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -235,6 +236,136 @@ TEST(Artefacts, TheTimeColumnGivesJumpsAndReversals) {
       EXPECT_NEAR(test.experiment.program[i].end, program[i].end, 0.05 * degree) << said(test);
     }
     EXPECT_NO_THROW(model::make_load_path(test.experiment, test.points));
+  });
+}
+
+Specimen with_a_fast_stretch() {
+  Specimen specimen;
+  specimen.experiment.program = {
+      {20 * degree, 0.25 * degree}, {40 * degree, 25 * degree}, {60 * degree, 0.25 * degree}};
+  return specimen;
+}
+
+void expect_the_fast_stretch(const tdtfit::Test& test) {
+  const std::vector<Segment>& program = test.experiment.program;
+  ASSERT_EQ(program.size(), 3U) << said(test);
+  EXPECT_NEAR(program[0].end, 20 * degree, 0.5 * degree) << said(test);
+  if (says(test, "too coarse")) return;
+  EXPECT_NEAR(program[1].rate / (25 * degree), 1, 0.1) << said(test);
+  EXPECT_NEAR(program[1].end, 40 * degree, 0.5 * degree) << said(test);
+}
+
+TEST(Artefacts, RoundedStampsGiveTheRateOrAWarning) {
+  const Specimen specimen = with_a_fast_stretch();
+  for (const std::size_t rows : {40U, 67U, 100U, 1000U}) {
+    for (const double tick : {0.001, 0.01, 0.1, 1.0}) {
+      SCOPED_TRACE(std::to_string(rows) + " rows a segment, stamps to " + std::to_string(tick));
+      std::vector<LoadPoint> points{{}};
+      Curve curve{.timed = true, .samples = {{}}};
+      double time = 0;
+      for (std::size_t i = 0; i < 3 * rows; ++i) {
+        const double step = 20 * degree / static_cast<double>(rows);
+        time += step / specimen.experiment.program[i / rows].rate;
+        points.push_back({i / rows, std::min(points.back().load + step, specimen.experiment.program[i / rows].end)});
+        curve.samples.push_back({.load = points.back().load, .clock = tick * std::round(time / tick)});
+      }
+      const std::vector<double> torques = specimen.response(points);
+      for (std::size_t i = 0; i < points.size(); ++i) curve.samples[i].response = torques[i];
+      const tdtfit::Test test = specimen.read(curve);
+      expect_the_fast_stretch(test);
+      EXPECT_EQ(says(test, "too coarse"), tick >= 0.1) << said(test);
+      EXPECT_FALSE(says(test, "contradicts")) << said(test);
+    }
+  }
+}
+
+TEST(Artefacts, AFastStretchOfFewRowsIsFound) {
+  for_seeds(40, [](Random& random) {
+    const Specimen specimen = with_a_fast_stretch();
+    Curve curve = specimen.log(100 + random.below(800), true);
+    add_noise(curve, random, 0.002);
+    expect_the_fast_stretch(specimen.read(curve));
+  });
+}
+
+TEST(Artefacts, AClockThatContradictsTheProgramIsWarnedOf) {
+  Curve curve = Specimen{}.log(200, true);
+  for (Sample& sample : std::span(curve.samples).subspan(100)) sample.clock += 100;
+  EXPECT_TRUE(says(Specimen{}.read(curve), "contradicts"));
+}
+
+TEST(Artefacts, AWrappedAngleIsUnwrapped) {
+  for_seeds(20, [](Random& random) {
+    Specimen specimen;
+    specimen.experiment.program = {{800 * degree, 2 * degree}, {300 * degree, 2 * degree}};
+    const Curve clean = specimen.log(random.pick({131U, 651U}), random.coin());
+    Curve curve = clean;
+    const double middle = random.pick({0.0, 180 * degree});
+    const double sign = random.pick({1.0, -1.0});
+    for (Sample& sample : curve.samples)
+      sample.load = middle + std::remainder(sign * sample.load - middle, 360 * degree);
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_TRUE(says(test, "corrections.wraps") && test.warnings.empty()) << said(test);
+    ASSERT_EQ(test.points.size(), clean.samples.size()) << said(test);
+    for (std::size_t i = 0; i < test.points.size(); ++i) EXPECT_NEAR(test.points[i].load, clean.samples[i].load, 1e-9);
+  });
+}
+
+TEST(Artefacts, TwoTestsOfOneTurnAreNoWrap) {
+  Specimen specimen;
+  specimen.experiment.program[0].end = 358 * degree;
+  Curve curve = specimen.log(180, false);
+  const std::vector<Sample> again = curve.samples;
+  curve.samples.insert(curve.samples.end(), again.begin(), again.end());
+  EXPECT_THROW(specimen.read(curve), InputError);
+}
+
+TEST(Artefacts, ALargeStepBackIsWarnedOf) {
+  for (const bool timed : {false, true}) {
+    Curve curve = Specimen{}.log(300, timed);
+    for (Sample& sample : std::span(curve.samples).subspan(200)) sample.load -= 15 * degree;
+    EXPECT_TRUE(says(Specimen{}.read(curve), "in line 202, too far for jitter"));
+  }
+}
+
+TEST(Artefacts, ACoarseAngleLeavesNoPointAcrossYield) {
+  Specimen specimen;
+  specimen.experiment.program = {{30 * degree, 0.25 * degree}, {-30 * degree, 0.25 * degree}};
+  for (const double quantum : {0.5 * degree, degree}) {
+    for (const std::size_t rows : {901U, 9001U}) {
+      Curve curve = specimen.log(rows, true);
+      for (Sample& sample : curve.samples) sample.load = quantum * std::round(sample.load / quantum);
+      const tdtfit::Test test = specimen.read(curve);
+      EXPECT_TRUE(says(test, "too coarsely")) << said(test);
+      EXPECT_LT(specimen.misfit(test), 0.01) << said(test);
+    }
+  }
+}
+
+TEST(Artefacts, AFewElasticRowsOfADenseLogGiveTheSlope) {
+  for_seeds(10, [](Random& random) {
+    Specimen specimen;
+    Curve curve = specimen.log(20'001, false);
+    add_noise(curve, random, 0.002);
+    EXPECT_TRUE(specimen.read(curve).warnings.empty());
+    DataRequest request = specimen.request_for(curve);
+    request.find_compliance = true;
+    EXPECT_NO_THROW(specimen.read(curve, request));
+    specimen.experiment.radius *= 2;
+    EXPECT_TRUE(says(specimen.read(curve), "was the diameter given as the radius"));
+  });
+}
+
+TEST(Artefacts, ShortCyclesShowNoTorqueAtZeroTwist) {
+  for_seeds(10, [](Random& random) {
+    Specimen specimen;
+    specimen.experiment.program.clear();
+    for (int stroke = 0; stroke < 12; ++stroke)
+      specimen.experiment.program.push_back({(stroke % 2 == 0 ? 2 : -2) * degree, 0.25 * degree});
+    Curve curve = specimen.log(random.pick({301U, 576U}), true);
+    add_noise(curve, random, 0.01);
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_FALSE(says(test, "at zero twist") || says(test, "offset")) << said(test);
   });
 }
 
