@@ -25,10 +25,10 @@
 #include "tdtfit/parameters.hpp"
 
 // TDTFIT_KERNEL inlines all that a hot function calls, and TDTFIT_UNROLL keeps small arrays in registers. The portable
-// fallback and sanitized builds would take minutes to compile that way.
+// fallback would take minutes to compile that way.
 #undef TDTFIT_KERNEL
 #undef TDTFIT_UNROLL
-#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128 || HWY_IS_ASAN || defined(__SANITIZE_ADDRESS__)
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
 #define TDTFIT_KERNEL
 #define TDTFIT_UNROLL
 #else
