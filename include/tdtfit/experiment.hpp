@@ -37,6 +37,9 @@ struct Experiment {
   double inner_radius = 0;  ///< Zero for a solid bar.
   double length = 0;
   std::vector<Segment> program;
+  bool adiabatic = false;  ///< Plastic work heats the specimen from `temperature` on. That needs the next two.
+  double density = 0;      ///< Zero if it is not known, like `specific_heat`.
+  double specific_heat = 0;
   bool operator==(const Experiment&) const = default;
 };
 

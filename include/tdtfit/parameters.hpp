@@ -2,7 +2,10 @@
 
 #include <array>
 #include <cstddef>
+#include <functional>
+#include <map>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace tdtfit {
@@ -23,6 +26,16 @@ struct PerParameter {
 };
 
 using Parameters = PerParameter<double>;
+
+/// The optional terms, which go by name: `tau_a` and `mu_slope`. One that is absent is off.
+using Terms = std::map<std::string, double, std::less<>>;
+
+/// A log-normal prior, cut off at the bounds. Without them 95 % of it lies between median / factor and median × factor.
+struct Prior {
+  double median = 0;
+  double factor = 0;
+  bool operator==(const Prior&) const = default;
+};
 
 struct ParameterInfo {
   Parameter id;

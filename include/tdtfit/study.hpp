@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,6 +19,7 @@ struct ParameterSetting {
   double max = 0;
   std::optional<double> start;
   bool per_sample = false;
+  std::optional<Prior> prior;  ///< In place of the default prior, or of one that is carried over.
 
   bool fixed() const { return min == max; }
   bool operator==(const ParameterSetting&) const = default;
@@ -32,6 +35,14 @@ constexpr PerParameter<ParameterSetting> default_parameter_settings() {
   return settings;
 }
 
+/// The standard errors of the corrections that were estimated from a curve. Zero where none was made.
+struct RigUncertainty {
+  double load_zero = 0;      ///< Of an offset, slack or a preload, in the unit of the load.
+  double response_zero = 0;  ///< In the unit of the response.
+  double compliance = 0;     ///< Of the rig's give, as load per response.
+  bool operator==(const RigUncertainty&) const = default;
+};
+
 struct Test {
   std::string name;
   std::string sample;
@@ -43,6 +54,7 @@ struct Test {
   bool held_out = false;           ///< Predicted, but not fitted.
   std::vector<std::string> notes;  ///< Each correction that was made to the data, in words.
   std::vector<std::string> warnings;
+  RigUncertainty rig;
   bool operator==(const Test&) const = default;
 };
 
@@ -52,6 +64,20 @@ struct SearchSettings {
   bool operator==(const SearchSettings&) const = default;
 };
 
+struct SamplingSettings {
+  int draws = 2000;  ///< The least number of posterior draws to keep.
+  bool operator==(const SamplingSettings&) const = default;
+};
+
+/// The posterior of another run as a prior: a normal distribution in the logarithms of its shared parameters.
+struct CarriedPrior {
+  std::string source;  ///< The run's folder.
+  std::vector<std::string> names;
+  std::vector<double> mean;
+  std::vector<double> covariance;  ///< Row after row.
+  bool operator==(const CarriedPrior&) const = default;
+};
+
 /// A study file with its data, read and checked.
 struct Study {
   std::string name;  ///< The file's name, without folder or extension.
@@ -59,6 +85,10 @@ struct Study {
   PerParameter<ParameterSetting> parameters = default_parameter_settings();
   std::vector<Test> tests;
   SearchSettings search;
+  std::map<std::string, ParameterSetting, std::less<>> terms;  ///< The optional terms that are on, by name.
+  std::optional<double> scatter;  ///< The standard deviation of the specimens' strength, as a fraction. Else estimated.
+  std::optional<CarriedPrior> carried_prior;
+  SamplingSettings sampling;
   bool operator==(const Study&) const = default;
 };
 
