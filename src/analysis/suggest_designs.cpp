@@ -1,6 +1,6 @@
 #include "analysis/suggest_designs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

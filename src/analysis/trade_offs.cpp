@@ -1,6 +1,6 @@
 #include "analysis/trade_offs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "fit/comparison_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "parallel/bytes.hpp"
 #include "store/result_json.hpp"

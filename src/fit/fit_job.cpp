@@ -1,6 +1,6 @@
 #include "fit/fit_job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "fit/pace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tdtfit::fit {
 

@@ -1,6 +1,6 @@
 #include "fit/status.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 #include <string_view>

@@ -1,7 +1,7 @@
 #include "tdtfit/version.hpp"
 
 #include <H5public.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 #include <nlopt.h>
 #include <petscsys.h>

@@ -1,6 +1,6 @@
 #include "store/process_identity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <array>

@@ -1,7 +1,7 @@
 // How often `compare` finds a difference, on pairs of synthetic curves. The figures are in docs/comparing.md.
 //   cmake --build build --target compare_study && build/tests/analysis/compare_study [PAIRS [PART OF A CASE'S NAME]]
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <map>

@@ -2,7 +2,7 @@
 //
 //     coverage_study bar|three|sparse|log|campaign constant|proportional CORRELATION REPLICATES
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <string>

@@ -1,6 +1,6 @@
 // However a table is written, it gives the same numbers.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

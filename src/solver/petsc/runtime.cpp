@@ -1,6 +1,6 @@
 #include "solver/petsc/runtime.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <cstdlib>
