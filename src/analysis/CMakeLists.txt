@@ -1,8 +1,10 @@
 tdtfit_module(analysis
   SOURCES
-    compare.cpp compare_quantities.cpp compare_refit.cpp compare_statistic.cpp compare_subject.cpp
-    suggest.cpp suggest_designs.cpp suggest_ensemble.cpp
-    assess.cpp curves.cpp derived.cpp describe.cpp distributions.cpp intervals.cpp landscape.cpp linearisation.cpp
-    noise_estimation.cpp noise_model.cpp profile.cpp quantity.cpp trade_offs.cpp verdict.cpp
+    assess.cpp describe.cpp distributions.cpp verdict.cpp
+    noise/linearisation.cpp noise/noise_estimation.cpp noise/noise_model.cpp
+    profiles/estimand.cpp profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
+    derived/bands.cpp derived/derived.cpp
+    compare/compare.cpp compare/quantities.cpp compare/refit.cpp compare/statistic.cpp compare/subject.cpp
+    suggest/designs.cpp suggest/ensemble.cpp suggest/suggest.cpp
   PUBLIC tdtfit_problem
   PRIVATE Boost::headers)

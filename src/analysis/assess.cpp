@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <utility>
 
-#include "analysis/curves.hpp"
-#include "analysis/derived.hpp"
-#include "analysis/intervals.hpp"
-#include "analysis/trade_offs.hpp"
+#include "analysis/derived/bands.hpp"
+#include "analysis/derived/derived.hpp"
+#include "analysis/profiles/intervals.hpp"
+#include "analysis/profiles/trade_offs.hpp"
 #include "analysis/verdict.hpp"
 
 namespace tdtfit::analysis {
@@ -41,23 +41,23 @@ void add_parameters(Result& result, const problem::FitProblem& problem, const Pr
 }
 
 /// Whether only fixed parameters enter it.
-bool is_fixed(const Quantity& quantity, const problem::FitProblem& problem, const Eigen::VectorXd& x) {
-  const Parameters slopes = quantity.read(problem.parameters_of(quantity.test, x))->slopes;
-  return gradient_in_box(problem, quantity.test, slopes).isZero(0);
+bool is_fixed(const Estimand& estimand, const problem::FitProblem& problem, const Eigen::VectorXd& x) {
+  const Parameters slopes = estimand.read(problem.parameters_of(estimand.test, x))->slopes;
+  return gradient_in_box(problem, estimand.test, slopes).isZero(0);
 }
 
 void add_derived(Result& result, const problem::FitProblem& problem, const Eigen::VectorXd& x,
                  const std::vector<DerivedQuantity>& derived, const Profiles& profiles) {
   for (std::size_t i = 0; i < derived.size(); ++i) {
-    const auto& [name, strain, strain_rate, quantity, ceiling] = derived[i];
+    const auto& [name, strain, strain_rate, estimand, ceiling] = derived[i];
     Estimate estimate = profiles.derived[i].estimate();
-    if (is_fixed(quantity, problem, x)) {
+    if (is_fixed(estimand, problem, x)) {
       estimate = {.value = estimate.value, .status = Status::fixed};
     } else if (ceiling && (estimate.status != Status::determined || *estimate.upper > *ceiling)) {
       continue;
     }
     result.derived.push_back(
-        {std::string(name), result.tests[quantity.test].name, strain, std::move(estimate), strain_rate});
+        {std::string(name), result.tests[estimand.test].name, strain, std::move(estimate), strain_rate});
   }
 }
 
@@ -70,7 +70,7 @@ Result conclude(problem::FitProblem& problem, const problem::SearchOutcome& sear
   for (std::size_t block = 0; block < optimum.noise.size(); ++block) {
     result.tests[problem.fitted_tests()[block]].noise = optimum.noise[block].estimate;
   }
-  add_bands(result, problem, optimum, profiles.witnesses);
+  add_bands(result, problem, optimum, profiles.acceptable);
   add_trade_offs(result, problem, optimum);
   result.conclusion = conclusion_of(result);
   add_warnings(result, problem, optimum.noise, profiles.better.has_value());

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <functional>
 
-#include "analysis/derived.hpp"
+#include "analysis/derived/derived.hpp"
 
 namespace tdtfit::analysis {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/noise_model.hpp"
+#include "analysis/noise/noise_model.hpp"
 #include "problem/fit_problem.hpp"
 #include "tdtfit/result.hpp"
 

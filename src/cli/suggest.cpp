@@ -1,4 +1,4 @@
-#include "analysis/suggest.hpp"
+#include "analysis/suggest/suggest.hpp"
 
 #include <fmt/format.h>
 

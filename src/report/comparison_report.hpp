@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/compare.hpp"
+#include "analysis/compare/compare.hpp"
 #include "tdtfit/run.hpp"
 
 // What users read of a comparison. None of these shows a value that the data do not determine.

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <string>
 
-#include "analysis/compare.hpp"
+#include "analysis/compare/compare.hpp"
 #include "report/numbers.hpp"
 #include "report/table.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "analysis/coverage.hpp"
-#include "analysis/noise_model.hpp"
+#include "analysis/noise/noise_model.hpp"
 
 namespace tdtfit::testing {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/compare.hpp"
+#include "analysis/compare/compare.hpp"
 #include "analysis/describe.hpp"
 #include "problem/search_stage.hpp"
 #include "problem/weights.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "analysis/compare_quantities.hpp"
+#include "analysis/compare/quantities.hpp"
 #include "analysis/compare_support.hpp"
 
 namespace tdtfit::testing {

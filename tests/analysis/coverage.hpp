@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "analysis/assess.hpp"
-#include "analysis/derived.hpp"
+#include "analysis/derived/derived.hpp"
 #include "input/measurement.hpp"
 #include "support/synthetic.hpp"
 
@@ -97,9 +97,9 @@ class Coverage {
   explicit Coverage(const Study& clean) : one_test_(clean.tests.size() == 1) {
     problem::FitProblem problem(clean, {});
     for (const auto& derived : analysis::derived_quantities(problem, place_of_truth(problem))) {
-      const analysis::Quantity& quantity = derived.quantity;
-      truths_[key(clean.tests[quantity.test].name, derived.name, derived.strain)] =
-          quantity.value_at(quantity.read(paper_copper)->coordinate);
+      const analysis::Estimand& estimand = derived.estimand;
+      truths_[key(clean.tests[estimand.test].name, derived.name, derived.strain)] =
+          estimand.value_at(estimand.read(paper_copper)->coordinate);
     }
   }
 

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "analysis/coverage.hpp"
-#include "analysis/landscape.hpp"
+#include "analysis/profiles/profiler.hpp"
 #include "support/nist.hpp"
 
 namespace tdtfit::testing {
