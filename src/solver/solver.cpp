@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "model/feasibility.hpp"
+#include "model/named_values.hpp"
 
 namespace tdtfit::solver {
 namespace {
@@ -47,6 +48,20 @@ Outcome<Solution> Solver::solve(const Experiment& experiment, const Parameters& 
     restore_order(solution->fields, path.origin);
   }
   return solution;
+}
+
+Outcome<Prediction> Solver::solve(const Experiment& experiment, std::span<const double> values,
+                                  std::span<const LoadPoint> points, Extras extras) {
+  const model::Values all = model::tdt_info().completed(values);
+  if (experiment.adiabatic || !model::terms_of(all).empty()) throw InputError("the solvers have no optional terms");
+  Outcome<Solution> solution = solve(experiment, model::parameters_of(all), points, extras);
+  if (!solution) return solution.failure();
+  Prediction prediction{std::move(solution->response), {}, std::move(solution->fields)};
+  prediction.derivatives.resize(solution->derivatives.size() * all.size());
+  for (std::size_t i = 0; i < solution->derivatives.size(); ++i) {
+    std::ranges::copy(solution->derivatives[i], &prediction.derivatives[i * all.size()]);
+  }
+  return prediction;
 }
 
 std::string_view name_of(SolverKind kind) { return kind_names.at(static_cast<std::size_t>(kind)); }

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <cstddef>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
+#include <vector>
 
+#include "model/law_info.hpp"
 #include "model/load_path.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/experiment.hpp"
@@ -16,13 +19,30 @@ namespace tdtfit::solver {
 /// Called at least every few milliseconds of a solve. It may throw, which abandons the solve.
 using Heartbeat = std::function<void()>;
 
+/// What a solver gives for each load point, in the order asked for.
+struct Prediction {
+  std::vector<double> response;
+  /// d response / d ln(parameter), if asked for: a row for each point, and a column for each row of the law's table.
+  /// The column of a term that is off is zero.
+  std::vector<double> derivatives;
+  std::vector<RadialFields> fields;  ///< If asked for.
+
+  std::span<const double> derivatives_at(std::size_t point) const {
+    const std::size_t columns = derivatives.size() / response.size();
+    return std::span(derivatives).subspan(point * columns, columns);
+  }
+};
+
 /// Predicts a test. A solver keeps its memory between solves, but no result depends on an earlier one.
 class Solver {
  public:
   explicit Solver(Heartbeat heartbeat) : heartbeat_(std::move(heartbeat)) {}
   virtual ~Solver() = default;
 
+  /// `values` are in the order of the law's table, and may stop short of optional terms, which are then off.
   /// The points may come in any order. Throws InputError if one lies outside the load program.
+  Outcome<Prediction> solve(const Experiment& experiment, std::span<const double> values,
+                            std::span<const LoadPoint> points, Extras extras = {});
   Outcome<Solution> solve(const Experiment& experiment, const Parameters& parameters, std::span<const LoadPoint> points,
                           Extras extras = {});
 
@@ -40,6 +60,16 @@ class Solver {
   Heartbeat heartbeat_;
 };
 
+/// A law as the layers above hold it: its table, and its solvers.
+struct Law {
+  model::LawInfo info;
+  std::unique_ptr<Solver> (*make_solver)(const SolverOptions& options, Heartbeat heartbeat);
+};
+
+/// Thermodynamic dislocation theory, the law of the product.
+const Law& tdt_law();
+
+/// A solver of tdt_law().
 std::unique_ptr<Solver> make_solver(const SolverOptions& options = {}, Heartbeat heartbeat = {});
 
 /// The instruction set that the solvers use on this processor, such as "AVX-512".
