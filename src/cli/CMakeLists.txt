@@ -2,7 +2,7 @@ set(commands compare.cpp fit.cpp inspect.cpp report.cpp resume.cpp simulate.cpp 
 
 tdtfit_layers_below(cli layers)
 tdtfit_module(cli
-  SOURCES command.cpp help.cpp job.cpp log.cpp manual.cpp parameter_source.cpp parser.cpp program.cpp ${commands}
+  SOURCES command.cpp help.cpp log.cpp long_command.cpp manual.cpp parameter_source.cpp parser.cpp program.cpp ${commands}
   PUBLIC ${layers}
   PRIVATE CLI11::CLI11 spdlog::spdlog)
 # CLI11 runs for microseconds, and takes many seconds to optimise.

@@ -7,9 +7,9 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "cli/job.hpp"
-#include "fit/comparison_job.hpp"
+#include "cli/long_command.hpp"
 #include "report/comparison_report.hpp"
+#include "run/comparison_job.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::cli {
@@ -43,10 +43,10 @@ std::vector<std::string> names_of(const std::vector<fs::path>& paths) {
   return names;
 }
 
-void compare_runs(const Options& options, fit::Job& job) {
+void compare_runs(const Options& options, run::Job& job) {
   if (options.runs.size() < 2) throw InputError("compare needs at least two runs: tdtfit compare RUN RUN... -o DIR");
   const std::vector<fs::path> paths(options.runs.begin(), options.runs.end());
-  const std::vector<Run> runs = fit::share_runs(job, paths);
+  const std::vector<Run> runs = run::share_runs(job, paths);
   for (std::size_t i = 0; i < runs.size(); ++i) {
     if (runs[i].result) continue;
     throw InputError(
@@ -54,7 +54,7 @@ void compare_runs(const Options& options, fit::Job& job) {
                     "leave it out",
                     options.runs[i]));
   }
-  fit::begin_comparison(job, runs);
+  run::begin_comparison(job, runs);
 
   const analysis::Comparison comparison = analysis::compare(runs, names_of(paths), job.runner());
   if (job.leads()) {
@@ -83,7 +83,7 @@ Command compare_command() {
     std::vector<std::string> again{"compare"};
     again.insert(again.end(), options->runs.begin(), options->runs.end());
     again.insert(again.end(), {"-o", options->output});
-    return run_job(options->output, options->flags, again, [&](fit::Job& job) { compare_runs(*options, job); });
+    return run_job(options->output, options->flags, again, [&](run::Job& job) { compare_runs(*options, job); });
   });
   return command;
 }

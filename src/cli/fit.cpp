@@ -2,9 +2,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/curve_options.hpp"
-#include "cli/job.hpp"
-#include "fit/fit_job.hpp"
+#include "cli/long_command.hpp"
 #include "input/limits.hpp"
+#include "run/fit_job.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::cli {
@@ -34,8 +34,8 @@ Run wanted_run(const Options& options) {
 }
 
 ExitCode run(const Options& options) {
-  return run_fit_job(options.folder, options.job, [&](fit::Job& job) {
-    fit::run_fit(
+  return run_fit_job(options.folder, options.job, [&](run::Job& job) {
+    run::run_fit(
         job, [&] { return wanted_run(options); }, options.overwrite);
   });
 }

@@ -1,9 +1,9 @@
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "cli/job.hpp"
-#include "fit/fit_job.hpp"
+#include "cli/long_command.hpp"
 #include "input/limits.hpp"
+#include "run/fit_job.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -17,7 +17,7 @@ struct Options {
 
 ExitCode run(const Options& options) {
   return run_fit_job(store::folder_of(options.run).string(), options.job,
-                     [&](fit::Job& job) { fit::resume_fit(job, options.run, options.starts, options.intervals); });
+                     [&](run::Job& job) { run::resume_fit(job, options.run, options.starts, options.intervals); });
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "fit/status.hpp"
+#include "run/status.hpp"
 
 #include <iostream>
 #include <memory>
@@ -14,9 +14,9 @@ struct Options {
 };
 
 ExitCode run(const Options& options) {
-  const fit::RunStatus status = fit::read_status(options.run);
+  const run::RunStatus status = run::read_status(options.run);
   for (const std::string& warning : status.run.warnings) std::cerr << "warning: " << warning << '\n';
-  std::cout << (options.json ? fit::status_json(status) : fit::status_text(status));
+  std::cout << (options.json ? run::status_json(status) : run::status_text(status));
   return ExitCode::done;
 }
 

@@ -10,10 +10,10 @@
 #include "cluster/quoting.hpp"
 #include "cluster/sbatch.hpp"
 #include "cluster/time_limit.hpp"
-#include "fit/plan.hpp"
 #include "input/limits.hpp"
 #include "input/units.hpp"
 #include "problem/fit_problem.hpp"
+#include "run/plan.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/study.hpp"
 
@@ -81,7 +81,7 @@ void check_fit(const cluster::Job::Fit& fit, const Options& options) {
     throw InputError(fmt::format("{}: {}", fit.study.string(), error.what()));
   }
   try {
-    fit::check_continuable(fit.run, wanted);
+    run::check_continuable(fit.run, wanted);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}\nA job cannot use --overwrite, so remove the run folder instead.", error.what()));
   }

@@ -1,1 +1,1 @@
-tdtfit_test(fit SOURCES fit_test.cpp LIBRARIES tdtfit_fit)
+tdtfit_test(fit SOURCES fit_test.cpp LIBRARIES tdtfit_api tdtfit_run)

@@ -2,9 +2,9 @@
 
 #include <gtest/gtest.h>
 
-#include "fit/differences.hpp"
 #include "fit/pipeline.hpp"
 #include "parallel/ledger.hpp"
+#include "run/differences.hpp"
 #include "store/result_json.hpp"
 #include "support/scratch.hpp"
 #include "support/synthetic.hpp"
@@ -132,13 +132,13 @@ TEST(Differences, AreNamedWithBothValues) {
   wanted.study.text = "# a new comment";
   wanted.study.search.starts = 99;
   wanted.study.tests[0].experiment.length *= 1 + 2e-16;
-  EXPECT_TRUE(differences(saved, wanted).empty());
+  EXPECT_TRUE(run::differences(saved, wanted).empty());
 
   wanted.study.search.seed = 2;
   wanted.study.parameters[Parameter::K] = {1, 2};
   wanted.study.tests[0].experiment.temperature = 300;
   wanted.study.tests[0].measured[4] *= 1 + 1e-9;
-  const std::vector<std::string> found = differences(saved, wanted);
+  const std::vector<std::string> found = run::differences(saved, wanted);
   ASSERT_EQ(found.size(), 4);
   EXPECT_EQ(found[0], "the seed was 1, and is now 2");
   EXPECT_EQ(found[1], "K was fixed at 379, and is now free from 1 to 2");

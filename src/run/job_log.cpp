@@ -1,4 +1,4 @@
-#include "fit/job_log.hpp"
+#include "run/job_log.hpp"
 
 #include <spdlog/sinks/basic_file_sink.h>
 #include <spdlog/spdlog.h>
@@ -10,7 +10,7 @@
 
 #include "parallel/launch.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 constexpr const char* erase_line = "\r\033[K";
@@ -57,24 +57,24 @@ void JobLog::error(const std::string& message) {
   hide_bar();
 }
 
-void JobLog::show(const Pace& pace, bool new_stage) {
-  if (pace.done() == pace.tasks() && new_stage) return;
+void JobLog::show(const StageMeter& meter, bool new_stage) {
+  if (meter.done() == meter.tasks() && new_stage) return;
   if (new_stage || reporting_.due()) {
     // The bar, or else the first stage of each step, is enough to watch. run.log has them all.
-    const std::string step = pace.stage().substr(0, pace.stage().find('/'));
+    const std::string step = meter.stage().substr(0, meter.stage().find('/'));
     const bool notable = !terminal_ && (std::exchange(step_, step) != step || !new_stage);
-    const std::string line = pace.stage() + ": " + pace.describe();
+    const std::string line = meter.stage() + ": " + meter.describe();
     notable ? info(line) : detail(line);
   }
-  if (terminal_ && pace.tasks() > 0 && drawing_.due()) draw_bar(pace);
+  if (terminal_ && meter.tasks() > 0 && drawing_.due()) draw_bar(meter);
 }
 
-void JobLog::draw_bar(const Pace& pace) {
+void JobLog::draw_bar(const StageMeter& meter) {
   constexpr std::size_t width = 20;
   constexpr std::size_t columns = 79;
-  std::string bar(width * pace.done() / pace.tasks(), '#');
+  std::string bar(width * meter.done() / meter.tasks(), '#');
   bar.resize(width, '-');
-  const std::string line = "[" + bar + "] " + pace.stage() + ": " + pace.describe();
+  const std::string line = "[" + bar + "] " + meter.stage() + ": " + meter.describe();
   std::fputs((erase_line + line.substr(0, columns)).c_str(), stderr);
   bar_visible_ = true;
 }
@@ -83,4 +83,4 @@ void JobLog::hide_bar() {
   if (std::exchange(bar_visible_, false)) std::fputs(erase_line, stderr);
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

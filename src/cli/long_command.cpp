@@ -1,4 +1,4 @@
-#include "cli/job.hpp"
+#include "cli/long_command.hpp"
 
 #include <fmt/format.h>
 
@@ -21,7 +21,7 @@ std::optional<double> max_seconds(const JobFlags& flags) {
   throw InputError(fmt::format("--max-time is {}, but must be positive, such as 10min.", *flags.max_time));
 }
 
-void say_how_to_continue(const fit::Job& job, const std::vector<std::string>& arguments) {
+void say_how_to_continue(const run::Job& job, const std::vector<std::string>& arguments) {
   if (!job.has_begun()) {
     std::cerr << "Stopped before any work began. To continue, run the same command again.\n";
     return;
@@ -39,20 +39,20 @@ void JobFlags::declare(Command& command) {
 }
 
 ExitCode run_job(const std::string& folder, const JobFlags& flags, const std::vector<std::string>& resume_arguments,
-                 const std::function<void(fit::Job&)>& body) {
+                 const std::function<void(run::Job&)>& body) {
   parallel::catch_stop_signals();
   if (folder.empty()) throw InputError("the name of the folder is empty. Give one, such as runs/first.");
-  fit::Job job({.folder = folder,
+  run::Job job({.folder = folder,
                 .max_seconds = max_seconds(flags),
                 .ranks = parallel::Ranks::all,
-                .voice = flags.quiet ? fit::Voice::warnings : fit::Voice::all});
-  if (job.conduct([&] { body(job); }) == fit::Ending::done) return ExitCode::done;
+                .voice = flags.quiet ? run::Voice::warnings : run::Voice::all});
+  if (job.conduct([&] { body(job); }) == run::Ending::done) return ExitCode::done;
   say_how_to_continue(job, resume_arguments);
   return ExitCode::stopped;
 }
 
-ExitCode run_fit_job(const std::string& folder, const JobFlags& flags, const std::function<void(fit::Job&)>& body) {
-  return run_job(folder, flags, {"resume", folder.starts_with('-') ? "./" + folder : folder}, [&](fit::Job& job) {
+ExitCode run_fit_job(const std::string& folder, const JobFlags& flags, const std::function<void(run::Job&)>& body) {
+  return run_job(folder, flags, {"resume", folder.starts_with('-') ? "./" + folder : folder}, [&](run::Job& job) {
     body(job);
     if (!job.leads()) return;
     std::cout << report::fit_summary(job.run()) << std::flush;

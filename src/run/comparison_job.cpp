@@ -1,4 +1,4 @@
-#include "fit/comparison_job.hpp"
+#include "run/comparison_job.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include "store/result_json.hpp"
 #include "tdtfit/errors.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 /// A result holds its bounds and its curves, so with the measurements it stands for the whole run.
@@ -49,4 +49,4 @@ void begin_comparison(Job& job, const std::vector<Run>& runs) {
   job.begin(std::move(checkpoint));
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

@@ -1,17 +1,17 @@
-#include "fit/fit_job.hpp"
+#include "run/fit_job.hpp"
 
 #include <fmt/format.h>
 
 #include <utility>
 
-#include "fit/outputs.hpp"
 #include "fit/pipeline.hpp"
-#include "fit/plan.hpp"
 #include "problem/fit_problem.hpp"
+#include "run/outputs.hpp"
+#include "run/plan.hpp"
 #include "solver/petsc/options.hpp"
 #include "tdtfit/fit.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 void introduce(Job& job) {
@@ -36,7 +36,7 @@ void carry_out(Job& job, const std::function<store::Checkpoint()>& plan) {
   });
   if (!run.progress.finished) {
     solver::set_petsc_options(run.petsc_options);
-    job.keep(run_pipeline(run, job.runner(), [&](Result partial) { job.keep(std::move(partial)); }));
+    job.keep(fit::run_pipeline(run, job.runner(), [&](Result partial) { job.keep(std::move(partial)); }));
   }
   write_outputs(job);
   job.finish();
@@ -59,11 +59,11 @@ void resume_fit(Job& job, const std::filesystem::path& run, std::optional<int> s
   });
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run
 
 tdtfit::Result tdtfit::fit_study(const Study& study, const FitOptions& options) {
-  fit::Job job({.folder = options.folder, .max_seconds = options.max_seconds});
+  run::Job job({.folder = options.folder, .max_seconds = options.max_seconds});
   const auto read = [&] { return Run{.study = study, .solver = options.solver, .intervals = options.intervals}; };
-  job.conduct([&] { fit::run_fit(job, read, options.overwrite); });
-  return fit::result_of(job.run());
+  job.conduct([&] { run::run_fit(job, read, options.overwrite); });
+  return run::result_of(job.run());
 }

@@ -1,4 +1,4 @@
-#include "fit/job.hpp"
+#include "run/job.hpp"
 
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 #include "parallel/signals.hpp"
 #include "store/process_identity.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 /// After a save the job works this many times as long as the save took, which holds their share near 1 %.
@@ -108,8 +108,8 @@ void Job::respect_slurm() {
 }
 
 void Job::supervise() {
-  const bool new_stage = pace_.update(checkpoint_.ledger);
-  log_.show(pace_, new_stage);
+  const bool new_stage = meter_.update(checkpoint_.ledger);
+  log_.show(meter_, new_stage);
   if (!run().progress.finished) check_for_stop();
   if (!folder_) return;
   if (renewing_.due()) folder_->lock().renew();
@@ -127,9 +127,9 @@ void Job::check_for_stop() const {
 }
 
 void Job::save() {
-  pace_.update(checkpoint_.ledger);
+  meter_.update(checkpoint_.ledger);
   checkpoint_.run.progress.seconds = earlier_seconds_ + seconds_since(began_);
-  checkpoint_.run.progress.seconds_left = pace_.seconds_left();
+  checkpoint_.run.progress.seconds_left = meter_.seconds_left();
   if (folder_) folder_->save(checkpoint_);
   saved_ = checkpoint_.ledger.recorded();
 }
@@ -162,4 +162,4 @@ void Job::wind_up_failed(const std::string& error) {
   }
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

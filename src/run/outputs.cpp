@@ -1,4 +1,4 @@
-#include "fit/outputs.hpp"
+#include "run/outputs.hpp"
 
 #include <limits>
 
@@ -7,7 +7,7 @@
 #include "report/fit_report.hpp"
 #include "store/result_json.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 constexpr const char* json_name = output_names[0];
@@ -25,7 +25,7 @@ void summarise_saved_starts(store::Checkpoint& checkpoint) {
   for (const std::optional<parallel::Numbers>& output : stage.outputs) {
     if (output) finished.push_back(*output);
   }
-  problem::FitProblem problem(run.study, fast_options(run.solver));
+  problem::FitProblem problem(run.study, fit::fast_options(run.solver));
   const problem::SearchOutcome search = problem::summarise_starts(finished, problem.cost_floor());
   if (search.candidates.empty() || problem.failure_at(search.candidates.front().x)) return;
   run.result = analysis::describe_fit(problem, search, search.candidates.front().x);
@@ -54,4 +54,4 @@ PartialResults partial_results(Job& job) {
           .write = [&job](Occasion occasion) { occasion == Occasion::stop ? write_outputs(job) : write_json(job); }};
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

@@ -7,12 +7,12 @@
 #include <string>
 #include <string_view>
 
-#include "fit/job_log.hpp"
-#include "fit/pace.hpp"
 #include "parallel/farm.hpp"
+#include "run/job_log.hpp"
+#include "run/stage_meter.hpp"
 #include "store/run_folder.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
 struct JobOptions {
   std::filesystem::path folder;  ///< Empty writes nothing.
@@ -87,7 +87,7 @@ class Job {
   std::unique_ptr<parallel::Farm> farm_;
   std::optional<store::RunFolder> folder_;
   JobLog log_;
-  Pace pace_;
+  StageMeter meter_;
   PartialResults partial_;
   std::optional<Deadline> deadline_;
   parallel::Interval renewing_{std::chrono::seconds(1)};
@@ -99,4 +99,4 @@ class Job {
   std::size_t saved_ = 0;  ///< What the ledger had recorded at the last save.
 };
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

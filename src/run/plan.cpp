@@ -1,15 +1,15 @@
-#include "fit/plan.hpp"
+#include "run/plan.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
 
-#include "fit/differences.hpp"
-#include "fit/outputs.hpp"
+#include "run/differences.hpp"
+#include "run/outputs.hpp"
 #include "tdtfit/errors.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 namespace fs = std::filesystem;
@@ -115,4 +115,4 @@ void check_continuable(const fs::path& folder, const Run& wanted) {
   }
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

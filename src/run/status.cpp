@@ -1,4 +1,4 @@
-#include "fit/status.hpp"
+#include "run/status.hpp"
 
 #include <fmt/format.h>
 
@@ -6,11 +6,11 @@
 #include <string_view>
 #include <utility>
 
-#include "fit/outputs.hpp"
-#include "fit/pace.hpp"
+#include "run/outputs.hpp"
+#include "run/stage_meter.hpp"
 #include "store/run_folder.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -127,4 +127,4 @@ std::string status_json(const RunStatus& status) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

@@ -1,4 +1,4 @@
-#include "fit/differences.hpp"
+#include "run/differences.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 
 #include "solver/solver.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 namespace {
 
 /// Twelve digits, so that "6.35 mm" and "0.635 cm" read the same.
@@ -132,4 +132,4 @@ std::vector<std::string> differences(const Run& saved, const Run& wanted) {
   return std::move(comparer.found);
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

@@ -1,5 +1,5 @@
-tdtfit_layers_below(library layers)
-tdtfit_module(library SOURCES simulate.cpp version.cpp
+tdtfit_layers_below(api layers)
+tdtfit_module(api SOURCES simulate.cpp version.cpp
               PRIVATE ${layers} MPI::MPI_CXX PkgConfig::PETSc PkgConfig::NLopt PkgConfig::Zip HDF5::HDF5)
 
 # Only version.cpp sees the commit, so a new commit compiles one file.
@@ -7,13 +7,13 @@ configure_file(build_facts.hpp.in build_facts.hpp @ONLY)
 add_custom_target(tdtfit_commit BYPRODUCTS commit.hpp VERBATIM
                   COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${CMAKE_CURRENT_BINARY_DIR}/commit.hpp
                           -P ${PROJECT_SOURCE_DIR}/cmake/Commit.cmake)
-add_dependencies(tdtfit_library tdtfit_commit)
-target_include_directories(tdtfit_library PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+add_dependencies(tdtfit_api tdtfit_commit)
+target_include_directories(tdtfit_api PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 # libtdtfit.so is linked from the same objects as the program, and keeps every dependency to itself.
 add_library(tdtfit_shared SHARED)
 add_library(tdtfit::tdtfit ALIAS tdtfit_shared)
-foreach(layer IN LISTS layers ITEMS tdtfit_library)
+foreach(layer IN LISTS layers ITEMS tdtfit_api)
   target_sources(tdtfit_shared PRIVATE $<TARGET_OBJECTS:${layer}>)
   target_link_libraries(tdtfit_shared PRIVATE ${layer})
 endforeach()

@@ -45,8 +45,8 @@ Version version() {
                                              {"HDF5", dotted<unsigned>(H5get_libversion)},
                                              {"NLopt", dotted<int>(nlopt_version)},
                                              {"libzip", zip_libzip_version()}};
-  for (const auto& [name, number] : library::found_at_build) libraries.push_back({name, number});
-  return {library::version_number, library::commit, library::compiler, std::string(solver::simd_target()), libraries};
+  for (const auto& [name, number] : api::found_at_build) libraries.push_back({name, number});
+  return {api::version_number, api::commit, api::compiler, std::string(solver::simd_target()), libraries};
 }
 
 }  // namespace tdtfit

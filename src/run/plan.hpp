@@ -8,7 +8,7 @@
 
 // Where a fit starts from: a new checkpoint, or the one in its folder. Refusals throw InputError and write nothing.
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
 /// The checkpoint that `wanted` begins or continues. A null folder holds nothing.
 store::Checkpoint plan_fit(store::RunFolder* folder, const Run& wanted, bool overwrite);
@@ -22,4 +22,4 @@ store::Checkpoint plan_resume(store::RunFolder& folder, std::optional<int> start
 /// Throws what `plan_fit` would, without MPI, locks or writes.
 void check_continuable(const std::filesystem::path& folder, const Run& wanted);
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "fit/job.hpp"
+#include "run/job.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
 /// The files that a fit writes beside its checkpoints and its log.
 inline constexpr std::array<const char*, 3> output_names = {"result.json", "fit.csv", "report.html"};
@@ -18,4 +18,4 @@ void write_outputs(Job& job);
 /// Keeps the best fit so far in the checkpoint and in result.json, and writes the other files at a stop.
 PartialResults partial_results(Job& job);
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

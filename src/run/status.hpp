@@ -6,7 +6,7 @@
 
 #include "tdtfit/run.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
 struct RunStatus {
   Run run;
@@ -20,4 +20,4 @@ RunStatus read_status(const std::filesystem::path& run);
 std::string status_text(const RunStatus& status);
 std::string status_json(const RunStatus& status);
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

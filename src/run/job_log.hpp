@@ -3,14 +3,14 @@
 #include <memory>
 #include <string>
 
-#include "fit/pace.hpp"
+#include "run/stage_meter.hpp"
 #include "store/run_folder.hpp"
 
 namespace spdlog {
 class logger;
 }
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
 /// What a job says on standard error.
 enum class Voice { silent, warnings, all };
@@ -30,12 +30,12 @@ class JobLog {
   void error(const std::string& message);
 
   /// Call it often. It draws the bar, and logs each new step and now and then the progress.
-  void show(const Pace& pace, bool new_stage);
+  void show(const StageMeter& meter, bool new_stage);
   void hide_bar();
 
  private:
   bool may_write() const { return file_ && lock_->held(); }
-  void draw_bar(const Pace& pace);
+  void draw_bar(const StageMeter& meter);
 
   Voice voice_;
   bool terminal_;
@@ -47,4 +47,4 @@ class JobLog {
   parallel::Interval reporting_{std::chrono::seconds(60)};
 };
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

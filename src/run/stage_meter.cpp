@@ -1,10 +1,10 @@
-#include "fit/pace.hpp"
+#include "run/stage_meter.hpp"
 
 #include <fmt/format.h>
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
-bool Pace::update(const parallel::Ledger& ledger) {
+bool StageMeter::update(const parallel::Ledger& ledger) {
   const bool another = ledger.opened() != opened_;
   if (another) {
     opened_ = ledger.opened();
@@ -19,12 +19,12 @@ bool Pace::update(const parallel::Ledger& ledger) {
   return another;
 }
 
-std::optional<double> Pace::seconds_left() const {
+std::optional<double> StageMeter::seconds_left() const {
   if (fresh_ == 0) return std::nullopt;
   return seconds_since(began_) * static_cast<double>(tasks_ - done()) / static_cast<double>(fresh_);
 }
 
-std::string Pace::describe() const {
+std::string StageMeter::describe() const {
   const std::optional<double> left = seconds_left();
   return fmt::format("{} of {} tasks{}", done(), tasks_, left ? ", " + describe_seconds(*left) + " left" : "");
 }
@@ -40,4 +40,4 @@ std::string describe_seconds(double seconds) {
   return fmt::format("{:.1f} h", seconds / 3600);
 }
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run

@@ -7,10 +7,10 @@
 #include "parallel/ledger.hpp"
 #include "parallel/world.hpp"
 
-namespace tdtfit::fit {
+namespace tdtfit::run {
 
 /// Follows the open stage of a ledger, to say how far it is and how long it will take.
-class Pace {
+class StageMeter {
  public:
   /// Says if another stage has opened since the last call.
   bool update(const parallel::Ledger& ledger);
@@ -39,4 +39,4 @@ double seconds_since(parallel::Clock::time_point start);
 /// Such as "4.2 s", "12 min" or "3.5 h".
 std::string describe_seconds(double seconds);
 
-}  // namespace tdtfit::fit
+}  // namespace tdtfit::run
