@@ -3,7 +3,7 @@
 #include <string>
 
 #include "cli/command.hpp"
-#include "input/curve_study.hpp"
+#include "input/study/options.hpp"
 
 namespace tdtfit::cli {
 

@@ -5,9 +5,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/curve_options.hpp"
-#include "input/csv_writer.hpp"
 #include "input/inspection.hpp"
+#include "report/inspection_text.hpp"
 #include "tdtfit/errors.hpp"
+#include "text/csv.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -22,12 +23,12 @@ struct Options {
 
 Test as_read(const input::Inspection& inspection) {
   Test test{.name = inspection.test.name, .experiment = inspection.test.experiment};
-  if (!inspection.reading) return test;
-  for (const input::Sample& sample : inspection.reading->curve.samples) {
+  if (!inspection.record) return test;
+  for (const input::Reading& sample : inspection.record->curve.readings) {
     test.points.push_back({0, sample.load});
     test.measured.push_back(sample.response);
   }
-  test.warnings = inspection.reading->curve.warnings;
+  test.warnings = inspection.record->curve.warnings;
   return test;
 }
 
@@ -37,9 +38,9 @@ void print_points(const std::vector<input::Inspection>& inspections, bool raw) {
     const Test test = raw ? as_read(inspection) : inspection.test;
     for (const std::string& note : test.notes) spdlog::info("{}: {}", test.name, note);
     for (const std::string& warning : test.warnings) spdlog::warn("{}: {}", test.name, warning);
-    if (const std::string_view own = input::curve_csv_header(test.experiment.kind); own != header)
+    if (const std::string_view own = text::curve_csv_header(test.experiment.kind); own != header)
       fmt::print("{}", header = own);
-    fmt::print("{}", input::curve_csv_rows(test.name, test.experiment.kind, test.points, test.measured));
+    fmt::print("{}", text::curve_csv_rows(test.name, test.experiment.kind, test.points, test.measured));
   }
 }
 
@@ -55,7 +56,7 @@ ExitCode run(const Options& options) {
     print_points(inspections, options.raw);
   } else {
     for (const input::Inspection& each : inspections)
-      fmt::print("{}{}", &each == inspections.data() ? "" : "\n", input::describe(each));
+      fmt::print("{}{}", &each == inspections.data() ? "" : "\n", report::describe_inspection(each));
   }
   return ExitCode::done;
 }

@@ -6,17 +6,17 @@
 #include <iostream>
 
 #include "cluster/quoting.hpp"
-#include "input/units.hpp"
 #include "parallel/signals.hpp"
 #include "report/fit_report.hpp"
 #include "tdtfit/errors.hpp"
+#include "text/units.hpp"
 
 namespace tdtfit::cli {
 namespace {
 
 std::optional<double> max_seconds(const JobFlags& flags) {
   if (!flags.max_time) return std::nullopt;
-  const double seconds = input::parse_quantity(*flags.max_time, input::Dimension::time, "--max-time");
+  const double seconds = text::parse_quantity(*flags.max_time, text::Dimension::time, "--max-time");
   if (seconds > 0) return seconds;
   throw InputError(fmt::format("--max-time is {}, but must be positive, such as 10min.", *flags.max_time));
 }

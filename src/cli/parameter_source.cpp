@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "cli/log.hpp"
-#include "input/text.hpp"
 #include "tdtfit/errors.hpp"
+#include "text/strings.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -25,7 +25,7 @@ void warn_if_extrapolating(const Test& test, const Run& run) {
   if (open.empty()) return;
   log_warning(fmt::format(
       "the run did not fit test {}, and does not determine {}: equally good fits may predict it differently",
-      input::in_quotes(test.name), input::join(open)));
+      text::in_quotes(test.name), text::join(open)));
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ Parameters parameters_in(const Study& study, const std::string& file) {
   throw InputError(fmt::format(
       "{}: there is no value for {}. Under [parameters], give each a value or a start, as in `{} = {:g}`, or take "
       "fitted values with --from RUN.",
-      file, input::join(missing), missing.front(), paper_copper[*find_parameter(missing.front())]));
+      file, text::join(missing), missing.front(), paper_copper[*find_parameter(missing.front())]));
 }
 
 Run read_fitted_run(const std::string& path) {
@@ -62,14 +62,14 @@ Parameters parameters_for(const Test& test, const Run& run, const std::optional<
   std::vector<std::string> samples;
   for (const TestResult& result : fitted) {
     if (result.sample == wanted) return result.parameters;
-    if (std::ranges::count(samples, input::in_quotes(result.sample)) == 0)
-      samples.push_back(input::in_quotes(result.sample));
+    if (std::ranges::count(samples, text::in_quotes(result.sample)) == 0)
+      samples.push_back(text::in_quotes(result.sample));
   }
   const auto like_first = [&](const TestResult& result) { return result.parameters == fitted.front().parameters; };
   if (!sample && std::ranges::all_of(fitted, like_first)) return fitted.front().parameters;
   throw InputError(fmt::format(
       "the run has no parameters for sample {}. Choose one of {} with --sample, or with the test's `sample` key.",
-      input::in_quotes(wanted), input::join(samples)));
+      text::in_quotes(wanted), text::join(samples)));
 }
 
 }  // namespace tdtfit::cli

@@ -10,13 +10,13 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/parameter_source.hpp"
-#include "input/csv_writer.hpp"
-#include "input/load_points.hpp"
-#include "input/text.hpp"
+#include "input/study/load_points.hpp"
 #include "parallel/launch.hpp"
 #include "solver/petsc/options.hpp"
 #include "solver/solver.hpp"
 #include "store/fields_file.hpp"
+#include "text/csv.hpp"
+#include "text/strings.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -69,8 +69,8 @@ std::vector<const Test*> chosen_tests(const Study& study, const Options& options
   }
   for (const std::string& name : options.tests) {
     if (std::ranges::count(names, name) > 0) continue;
-    throw InputError(fmt::format("{}: there is no test {}. Did you mean {}?", options.study, input::in_quotes(name),
-                                 input::in_quotes(input::nearest(name, names))));
+    throw InputError(fmt::format("{}: there is no test {}. Did you mean {}?", options.study, text::in_quotes(name),
+                                 text::in_quotes(text::nearest(name, names))));
   }
   return tests;
 }
@@ -93,7 +93,7 @@ std::vector<LoadPoint> points_for(const Test& test, const Options& options) {
   if (std::isinf(test.experiment.program.back().end)) {
     throw InputError(
         fmt::format("{}: test {} has a rate but no end. Give it a `program` or `data`, or add --at TABLE.csv.",
-                    options.study, input::in_quotes(test.name)));
+                    options.study, text::in_quotes(test.name)));
   }
   return grid(test.experiment, options.points.value_or(default_points));
 }
@@ -128,7 +128,7 @@ void check_field_size(const std::vector<Simulation>& simulations, int nodes) {
 
 Solution solve(solver::Solver& solver, const Simulation& simulation, const Options& options) {
   const auto about = [&](std::string_view what) {
-    return fmt::format("{}: test {}: {}", options.study, input::in_quotes(simulation.test->name), what);
+    return fmt::format("{}: test {}: {}", options.study, text::in_quotes(simulation.test->name), what);
   };
   try {
     Outcome<Solution> solution = solver.solve(simulation.test->experiment, simulation.parameters, simulation.points,
@@ -145,8 +145,8 @@ void print(const std::vector<Simulation>& simulations) {
   std::optional<TestKind> heading;
   for (const auto& [test, parameters, points, solution] : simulations) {
     const TestKind kind = test->experiment.kind;
-    if (std::exchange(heading, kind) != kind) std::cout << input::curve_csv_header(kind);
-    std::cout << input::curve_csv_rows(test->name, kind, points, solution.response);
+    if (std::exchange(heading, kind) != kind) std::cout << text::curve_csv_header(kind);
+    std::cout << text::curve_csv_rows(test->name, kind, points, solution.response);
   }
 }
 

@@ -11,11 +11,11 @@
 #include "cluster/sbatch.hpp"
 #include "cluster/time_limit.hpp"
 #include "input/limits.hpp"
-#include "input/units.hpp"
 #include "problem/fit_problem.hpp"
 #include "run/plan.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/study.hpp"
+#include "text/units.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -40,7 +40,7 @@ struct Options {
 };
 
 double positive_seconds(const std::string& text, const std::string& option) {
-  const double seconds = input::parse_quantity(text, input::Dimension::time, option);
+  const double seconds = text::parse_quantity(text, text::Dimension::time, option);
   if (!(seconds > 0 && seconds < 1e9)) {
     throw InputError(fmt::format("{}: '{}' is out of range. Give a time such as 30min or 2h.", option, text));
   }

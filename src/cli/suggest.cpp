@@ -8,15 +8,15 @@
 
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
-#include "input/units.hpp"
 #include "report/advice.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/run.hpp"
+#include "text/units.hpp"
 
 namespace tdtfit::cli {
 namespace {
 
-using input::Dimension;
+using text::Dimension;
 using Text = std::optional<std::string>;
 
 struct Range {
@@ -37,7 +37,7 @@ struct Options {
 
 std::optional<double> positive(const Text& text, Dimension dimension, const std::string& option) {
   if (!text) return std::nullopt;
-  const double value = input::parse_quantity(*text, dimension, option);
+  const double value = text::parse_quantity(*text, dimension, option);
   if (value <= 0) throw InputError(fmt::format("{} is {}, but must be above zero", option, *text));
   return value;
 }

@@ -27,11 +27,11 @@ void Curve::report(std::string_view correction, std::string_view what) {
   notes.push_back(fmt::format("{} (corrections.{})", what, correction));
 }
 
-void Curve::refuse(const Sample& at, std::string_view why) const {
+void Curve::refuse(const Reading& at, std::string_view why) const {
   throw InputError(fmt::format("{}:{}: {}", file, at.line, why));
 }
 
-std::string lines_between(const Sample& first, const Sample& last) {
+std::string lines_between(const Reading& first, const Reading& last) {
   const auto [low, high] = std::minmax(first.line, last.line);
   return low == high ? fmt::format("line {}", low) : fmt::format("lines {} to {}", low, high);
 }

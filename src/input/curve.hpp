@@ -9,7 +9,7 @@
 namespace tdtfit::input {
 
 /// One row of a data file in SI units, or the mean of several.
-struct Sample {
+struct Reading {
   double load = 0;
   double response = 0;
   double clock = 0;  ///< Seconds, or the row's index where the file has no time.
@@ -23,7 +23,7 @@ struct Curve {
   std::string file;  ///< For errors. Notes and warnings name no file, since they become part of a result.
   TestKind kind = TestKind::torsion;
   bool timed = false;
-  std::vector<Sample> samples;
+  std::vector<Reading> readings;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
 
@@ -36,10 +36,10 @@ struct Curve {
 
   /// Reports a correction, with the key under `corrections` that turns it off.
   void report(std::string_view correction, std::string_view what);
-  [[noreturn]] void refuse(const Sample& at, std::string_view why) const;
+  [[noreturn]] void refuse(const Reading& at, std::string_view why) const;
 };
 
 /// "line 4" or "lines 4 to 9".
-std::string lines_between(const Sample& first, const Sample& last);
+std::string lines_between(const Reading& first, const Reading& last);
 
 }  // namespace tdtfit::input

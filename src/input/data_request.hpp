@@ -7,10 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "input/number.hpp"
 #include "tdtfit/experiment.hpp"
+#include "text/number.hpp"
 
 namespace tdtfit::input {
+
+using text::DecimalMark;
 
 inline constexpr double unbounded = std::numeric_limits<double>::infinity();
 

@@ -7,9 +7,9 @@
 #include <nlohmann/json.hpp>
 
 #include "analysis/verdict.hpp"
-#include "input/settings.hpp"
 #include "report/numbers.hpp"
 #include "report/table.hpp"
+#include "text/strings.hpp"
 
 namespace tdtfit::report {
 namespace {
@@ -84,7 +84,7 @@ std::string test_block(const Test& test) {
   const Experiment& experiment = test.experiment;
   std::string block = "[[test]]\n";
   const auto add = [&](std::string_view key, const std::string& value) {
-    block += fmt::format("{} = {}\n", key, input::toml_string(value));
+    block += fmt::format("{} = {}\n", key, text::toml_string(value));
   };
   add("name", test.name);
   add("sample", test.sample);

@@ -4,9 +4,9 @@
 #include <array>
 #include <nlohmann/json.hpp>
 
-#include "input/csv_writer.hpp"
 #include "report/comparison_report.hpp"
 #include "report/comparison_tables.hpp"
+#include "text/csv.hpp"
 
 namespace tdtfit::report {
 namespace {
@@ -103,8 +103,8 @@ struct CsvRow {
 };
 
 std::string line_of(const CsvRow& row) {
-  using input::csv_text;
-  const auto cell = [](std::optional<double> value) { return value ? input::csv_number(*value) : ""; };
+  using text::csv_text;
+  const auto cell = [](std::optional<double> value) { return value ? text::csv_number(*value) : ""; };
   return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{}\n", row.kind, row.quantity, cell(row.strain), csv_text(row.a),
                      csv_text(row.a_part), csv_text(row.b), csv_text(row.b_part), row.status, cell(row.value),
                      cell(row.lower), cell(row.upper), cell(row.p_value));

@@ -2,19 +2,19 @@
 
 #include <limits>
 
-#include "input/csv_writer.hpp"
 #include "report/fit_report.hpp"
+#include "text/csv.hpp"
 
 namespace tdtfit::report {
 
 std::string fit_csv(const Run& run) {
-  using input::csv_number;
+  using text::csv_number;
   const Result& result = run.result.value();
   std::string text = "test,segment,twist_deg,strain,measured,model,residual,unit,held_out,complete\n";
   for (std::size_t index = 0; index < run.study.tests.size(); ++index) {
     const Test& test = run.study.tests[index];
     const std::vector<double>& model = result.tests.at(index).model;
-    const std::string name = input::csv_text(test.name);
+    const std::string name = text::csv_text(test.name);
     const bool torsion = test.experiment.kind == TestKind::torsion;
     for (std::size_t i = 0; i < test.measured.size(); ++i) {
       const LoadPoint& point = test.points[i];

@@ -12,7 +12,7 @@
 
 #include "analysis/assess.hpp"
 #include "analysis/derived/derived.hpp"
-#include "input/measurement.hpp"
+#include "input/corrections/pipeline.hpp"
 #include "support/synthetic.hpp"
 
 // Fits of synthetic data made from the paper's copper, and how often their intervals hold the truth.
@@ -62,11 +62,11 @@ inline Study as_read(Study study) {
   Test& test = study.tests.at(0);
   input::Curve curve;
   for (std::size_t i = 0; i < test.points.size(); ++i) {
-    curve.samples.push_back(
+    curve.readings.push_back(
         {.load = test.points[i].load, .response = test.measured[i], .clock = static_cast<double>(i)});
   }
-  test = input::with_curve({.name = test.name, .sample = test.sample, .experiment = test.experiment}, curve,
-                           {.program = test.experiment.program});
+  test = input::with_corrected_curve({.name = test.name, .sample = test.sample, .experiment = test.experiment}, curve,
+                                     {.program = test.experiment.program});
   return study;
 }
 

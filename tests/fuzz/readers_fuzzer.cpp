@@ -10,13 +10,13 @@
 #include <string>
 #include <string_view>
 
-#include "input/encoding.hpp"
-#include "input/measurement.hpp"
-#include "input/reading.hpp"
-#include "input/study_file.hpp"
+#include "input/channels/record.hpp"
+#include "input/corrections/pipeline.hpp"
+#include "input/study/study_file.hpp"
 #include "model/load_path.hpp"
 #include "support/specimens.hpp"
 #include "tdtfit/errors.hpp"
+#include "text/encoding.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -49,23 +49,23 @@ DataRequest request_for(unsigned choices) {
 void read_file(std::string bytes, unsigned choices) {
   const DataRequest request = request_for(choices);
   const Test test{.experiment = testing::paper_bar()};
-  Reading reading = read_curve(parse_table(std::move(bytes), "file", {}, ""), request, test.experiment);
-  require_solvable(with_curve(test, std::move(reading.curve), request));
+  Record record = read_curve(parse_table(std::move(bytes), "file", {}, ""), request, test.experiment);
+  require_solvable(with_corrected_curve(test, std::move(record.curve), request));
 }
 
 /// Each four bytes are the steps of load, response and time, and how often they repeat. Text would rarely get so far.
 void correct_curve(std::string_view bytes, unsigned choices) {
-  Curve curve{.timed = (choices & 1U) == 0, .samples = {Sample{.line = 1}}};
+  Curve curve{.timed = (choices & 1U) == 0, .readings = {Reading{.line = 1}}};
   for (; bytes.size() >= 4; bytes.remove_prefix(4)) {
     const auto step = [&](std::size_t i) { return static_cast<double>(static_cast<signed char>(bytes[i])); };
     for (int repeat = 0; repeat <= (bytes[3] & 31); ++repeat) {
-      const Sample last = curve.samples.back();
-      curve.samples.push_back({last.load + step(0) * degree / 50, last.response + step(1) / 10,
-                               last.clock + (curve.timed ? std::abs(step(2)) : 1), last.line + 1});
+      const Reading last = curve.readings.back();
+      curve.readings.push_back({last.load + step(0) * degree / 50, last.response + step(1) / 10,
+                                last.clock + (curve.timed ? std::abs(step(2)) : 1), last.line + 1});
     }
   }
-  if (curve.samples.size() < 3) return;
-  require_solvable(with_curve({.experiment = testing::paper_bar()}, std::move(curve), request_for(choices)));
+  if (curve.readings.size() < 3) return;
+  require_solvable(with_corrected_curve({.experiment = testing::paper_bar()}, std::move(curve), request_for(choices)));
 }
 
 /// A workbook whose sheet, strings and styles are the input, cut at its zero bytes. The checksums of a zip file would
@@ -104,7 +104,7 @@ void read(std::string_view reader, std::string_view input) {
   if (reader == "workbook") read_file(workbook_of(rest), choices);
   if (reader == "curve") correct_curve(rest, choices);
   // Only planned: the data that a mutated study names could be any file of this machine.
-  if (reader == "study") plan_study(decode(std::string(input), "study").text, "study.toml");
+  if (reader == "study") plan_study(text::decode(std::string(input), "study").text, "study.toml");
 }
 
 }  // namespace

@@ -2,12 +2,12 @@
 
 #include <gtest/gtest.h>
 
-#include "input/measurement.hpp"
+#include "input/corrections/pipeline.hpp"
 #include "input/property.hpp"
-#include "input/text.hpp"
 #include "model/load_path.hpp"
 #include "support/synthetic.hpp"
 #include "tdtfit/errors.hpp"
+#include "text/strings.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -45,10 +45,10 @@ struct Specimen {
       while (segment + 1 < durations.size() && left > durations[segment]) left -= durations[segment++];
       const double from = segment == 0 ? 0 : experiment.program[segment - 1].end;
       points.push_back({segment, std::lerp(from, experiment.program[segment].end, left / durations[segment])});
-      curve.samples.push_back({.load = points.back().load, .clock = time});
+      curve.readings.push_back({.load = points.back().load, .clock = time});
     }
     const std::vector<double> torques = response(points);
-    for (std::size_t i = 0; i < rows; ++i) curve.samples[i].response = torques[i];
+    for (std::size_t i = 0; i < rows; ++i) curve.readings[i].response = torques[i];
     return curve;
   }
 
@@ -57,11 +57,11 @@ struct Specimen {
   }
 
   Test read(Curve curve, const DataRequest& request) const {
-    for (std::size_t i = 0; i < curve.samples.size(); ++i) {
-      curve.samples[i].line = static_cast<std::uint32_t>(i + 2);
-      if (!curve.timed) curve.samples[i].clock = static_cast<double>(i);
+    for (std::size_t i = 0; i < curve.readings.size(); ++i) {
+      curve.readings[i].line = static_cast<std::uint32_t>(i + 2);
+      if (!curve.timed) curve.readings[i].clock = static_cast<double>(i);
     }
-    return with_curve({.experiment = experiment}, std::move(curve), request);
+    return with_corrected_curve({.experiment = experiment}, std::move(curve), request);
   }
   Test read(const Curve& curve) const { return read(curve, request_for(curve)); }
 
@@ -73,14 +73,14 @@ struct Specimen {
 
 void add_noise(Curve& curve, Random& random, double level, double jitter = 0) {
   double peak = 0;
-  for (const Sample& sample : curve.samples) peak = std::max(peak, std::abs(sample.response));
-  for (Sample& sample : curve.samples) {
-    sample.response += level * peak * random.normal();
-    sample.load += jitter * random.normal();
+  for (const Reading& reading : curve.readings) peak = std::max(peak, std::abs(reading.response));
+  for (Reading& reading : curve.readings) {
+    reading.response += level * peak * random.normal();
+    reading.load += jitter * random.normal();
   }
 }
 
-std::string said(const Test& test) { return join(test.notes, "\n") + "\n" + join(test.warnings, "\n"); }
+std::string said(const Test& test) { return text::join(test.notes, "\n") + "\n" + text::join(test.warnings, "\n"); }
 bool says(const Test& test, std::string_view text) { return said(test).find(text) != std::string::npos; }
 
 TEST(Artefacts, ACleanCurveIsLeftAsItIs) {
@@ -101,7 +101,7 @@ TEST(Artefacts, ACleanCurveIsLeftAsItIs) {
 
     Curve curve;
     for (std::size_t i = 0; i < clean.points.size(); ++i)
-      curve.samples.push_back({clean.points[i].load, clean.measured[i]});
+      curve.readings.push_back({clean.points[i].load, clean.measured[i]});
     const tdtfit::Test test =
         specimen.read(curve, random.coin() ? DataRequest{.program = program} : specimen.request_for(curve));
     EXPECT_TRUE(test.points == clean.points && test.measured == clean.measured) << said(test);
@@ -112,14 +112,14 @@ TEST(Artefacts, OffsetsAndSignsAreUndone) {
   for_seeds(60, [](Random& random) {
     const Specimen specimen = random.coin() ? Specimen{} : Specimen::strong();
     Curve curve = specimen.log(random.pick({60U, 400U, 900U, 5000U}), random.coin());
-    const double peak = curve.samples.back().response;
-    const Sample offset{random.pick({0.0, -20 * degree, 3 * degree, 48 * degree}),
-                        random.pick({0.0, 0.03, -0.05}) * peak};
-    const Sample sign{random.pick({1.0, -1.0}), random.pick({1.0, -1.0})};
+    const double peak = curve.readings.back().response;
+    const Reading offset{random.pick({0.0, -20 * degree, 3 * degree, 48 * degree}),
+                         random.pick({0.0, 0.03, -0.05}) * peak};
+    const Reading sign{random.pick({1.0, -1.0}), random.pick({1.0, -1.0})};
     add_noise(curve, random, random.pick({0.0, 0.001}));
-    for (Sample& sample : curve.samples) {
-      sample.load = sign.load * (sample.load + offset.load);
-      sample.response = sign.response * (sample.response + offset.response);
+    for (Reading& reading : curve.readings) {
+      reading.load = sign.load * (reading.load + offset.load);
+      reading.response = sign.response * (reading.response + offset.response);
     }
     const tdtfit::Test test = specimen.read(curve);
     EXPECT_LT(specimen.misfit(test), 0.008) << said(test);
@@ -133,17 +133,17 @@ TEST(Artefacts, SlackIsTakenOff) {
     Specimen specimen = Specimen::strong();
     specimen.experiment.program[0].end = 10 * degree;
     Curve curve = specimen.log(random.pick({300U, 800U, 6000U}), false);
-    const double step = curve.samples[1].load;
+    const double step = curve.readings[1].load;
     const auto rows = static_cast<std::size_t>(random.between(0.3, 2) * degree / step);
     const double slack = static_cast<double>(rows) * step;
-    for (Sample& sample : curve.samples) sample.load += slack;
-    curve.samples.insert(curve.samples.begin(), rows, Sample{});
-    for (std::size_t i = 0; i < rows; ++i) curve.samples[i].load = static_cast<double>(i) * step;
+    for (Reading& reading : curve.readings) reading.load += slack;
+    curve.readings.insert(curve.readings.begin(), rows, Reading{});
+    for (std::size_t i = 0; i < rows; ++i) curve.readings[i].load = static_cast<double>(i) * step;
     // The grips bite gradually.
-    const double toe = random.pick({0.0, 0.04}) * curve.samples.back().response;
-    for (Sample& sample : curve.samples) {
-      const double straight = model::elastic_slope(specimen.experiment) * (sample.load - slack);
-      if (std::abs(straight) < toe) sample.response = std::pow(straight + toe, 2) / (4 * toe);
+    const double toe = random.pick({0.0, 0.04}) * curve.readings.back().response;
+    for (Reading& reading : curve.readings) {
+      const double straight = model::elastic_slope(specimen.experiment) * (reading.load - slack);
+      if (std::abs(straight) < toe) reading.response = std::pow(straight + toe, 2) / (4 * toe);
     }
     add_noise(curve, random, random.pick({0.0, 0.001}));
     const tdtfit::Test test = specimen.read(curve);
@@ -156,14 +156,14 @@ TEST(Artefacts, AFractureIsCutOffAndNothingElse) {
   for_seeds(60, [](Random& random) {
     const Specimen specimen = random.coin() ? Specimen{} : Specimen::strong();
     Curve curve = specimen.log(random.pick({50U, 400U, 800U}), random.coin());
-    const std::size_t rows = curve.samples.size();
-    const Sample last = curve.samples.back();
+    const std::size_t rows = curve.readings.size();
+    const Reading last = curve.readings.back();
     const double falling_rows = random.pick({1.0, 3.0});
     for (std::size_t i = 1, tail = random.pick({1U, 3U, 20U, 150U}); i <= tail; ++i) {
       const auto after = static_cast<double>(i);
-      curve.samples.push_back({last.load + after * curve.samples[1].load,
-                               last.response * std::max(0.0, 1 - after / falling_rows),
-                               last.clock + after * curve.samples[1].clock});
+      curve.readings.push_back({last.load + after * curve.readings[1].load,
+                                last.response * std::max(0.0, 1 - after / falling_rows),
+                                last.clock + after * curve.readings[1].clock});
     }
     add_noise(curve, random, random.pick({0.0, 0.003}));
     const tdtfit::Test test = specimen.read(curve);
@@ -177,14 +177,15 @@ TEST(Artefacts, PausesLeaveNeitherRowsNorRateJumps) {
     const Specimen specimen = Specimen::strong();
     const std::size_t rows = random.pick({300U, 4000U});
     Curve curve = specimen.log(rows, random.coin());
-    const Sample step = curve.samples[1];
+    const Reading step = curve.readings[1];
     for (const std::size_t at : {rows / 2 + random.below(rows / 3), rows / 4, std::size_t{0}}) {
       const std::size_t held = rows / 20 + random.below(rows / 4);
-      curve.samples.insert(curve.samples.begin() + static_cast<std::ptrdiff_t>(at), held, curve.samples[at]);
+      curve.readings.insert(curve.readings.begin() + static_cast<std::ptrdiff_t>(at), held, curve.readings[at]);
       for (std::size_t i = 1; i <= held; ++i)
-        curve.samples[at + i].response *= 1 - 0.02 * std::log(1 + static_cast<double>(i));
+        curve.readings[at + i].response *= 1 - 0.02 * std::log(1 + static_cast<double>(i));
     }
-    for (std::size_t i = 0; i < curve.samples.size(); ++i) curve.samples[i].clock = static_cast<double>(i) * step.clock;
+    for (std::size_t i = 0; i < curve.readings.size(); ++i)
+      curve.readings[i].clock = static_cast<double>(i) * step.clock;
     add_noise(curve, random, 0.0005, random.pick({0.0, 0.002 * degree}));
     const tdtfit::Test test = specimen.read(curve);
     EXPECT_TRUE(says(test, "3 pauses")) << said(test);
@@ -198,14 +199,14 @@ TEST(Artefacts, JitterAndCoarseReadingsMakeNoSegments) {
   for_seeds(60, [](Random& random) {
     const Specimen specimen = Specimen::strong();
     Curve curve = specimen.log(random.pick({200U, 900U, 20000U}), true);
-    const Sample step = curve.samples[1];
+    const Reading step = curve.readings[1];
     add_noise(curve, random, 0.003, random.pick({0.0, 0.3, 2.0}) * std::min(step.load, 0.05 * degree));
     const double quantum = random.pick({1e-9, 0.1 * degree});
     const double tick = random.pick({1e-9, 1.0});
     const double wobble = random.pick({0.0, 0.1});
-    for (Sample& sample : curve.samples) {
-      sample.load = quantum * std::round(sample.load / quantum);
-      sample.clock = tick * std::floor((sample.clock + 10 * wobble * std::sin(sample.clock / 10)) / tick);
+    for (Reading& reading : curve.readings) {
+      reading.load = quantum * std::round(reading.load / quantum);
+      reading.clock = tick * std::floor((reading.clock + 10 * wobble * std::sin(reading.clock / 10)) / tick);
     }
     const tdtfit::Test test = specimen.read(curve);
     ASSERT_EQ(test.experiment.program.size(), 1U) << said(test);
@@ -261,16 +262,16 @@ TEST(Artefacts, RoundedStampsGiveTheRateOrAWarning) {
     for (const double tick : {0.001, 0.01, 0.1, 1.0}) {
       SCOPED_TRACE(std::to_string(rows) + " rows a segment, stamps to " + std::to_string(tick));
       std::vector<LoadPoint> points{{}};
-      Curve curve{.timed = true, .samples = {{}}};
+      Curve curve{.timed = true, .readings = {{}}};
       double time = 0;
       for (std::size_t i = 0; i < 3 * rows; ++i) {
         const double step = 20 * degree / static_cast<double>(rows);
         time += step / specimen.experiment.program[i / rows].rate;
         points.push_back({i / rows, std::min(points.back().load + step, specimen.experiment.program[i / rows].end)});
-        curve.samples.push_back({.load = points.back().load, .clock = tick * std::round(time / tick)});
+        curve.readings.push_back({.load = points.back().load, .clock = tick * std::round(time / tick)});
       }
       const std::vector<double> torques = specimen.response(points);
-      for (std::size_t i = 0; i < points.size(); ++i) curve.samples[i].response = torques[i];
+      for (std::size_t i = 0; i < points.size(); ++i) curve.readings[i].response = torques[i];
       const tdtfit::Test test = specimen.read(curve);
       expect_the_fast_stretch(test);
       EXPECT_EQ(says(test, "too coarse"), tick >= 0.1) << said(test);
@@ -290,7 +291,7 @@ TEST(Artefacts, AFastStretchOfFewRowsIsFound) {
 
 TEST(Artefacts, AClockThatContradictsTheProgramIsWarnedOf) {
   Curve curve = Specimen{}.log(200, true);
-  for (Sample& sample : std::span(curve.samples).subspan(100)) sample.clock += 100;
+  for (Reading& reading : std::span(curve.readings).subspan(100)) reading.clock += 100;
   EXPECT_TRUE(says(Specimen{}.read(curve), "contradicts"));
 }
 
@@ -302,12 +303,12 @@ TEST(Artefacts, AWrappedAngleIsUnwrapped) {
     Curve curve = clean;
     const double middle = random.pick({0.0, 180 * degree});
     const double sign = random.pick({1.0, -1.0});
-    for (Sample& sample : curve.samples)
-      sample.load = middle + std::remainder(sign * sample.load - middle, 360 * degree);
+    for (Reading& reading : curve.readings)
+      reading.load = middle + std::remainder(sign * reading.load - middle, 360 * degree);
     const tdtfit::Test test = specimen.read(curve);
     EXPECT_TRUE(says(test, "corrections.wraps") && test.warnings.empty()) << said(test);
-    ASSERT_EQ(test.points.size(), clean.samples.size()) << said(test);
-    for (std::size_t i = 0; i < test.points.size(); ++i) EXPECT_NEAR(test.points[i].load, clean.samples[i].load, 1e-9);
+    ASSERT_EQ(test.points.size(), clean.readings.size()) << said(test);
+    for (std::size_t i = 0; i < test.points.size(); ++i) EXPECT_NEAR(test.points[i].load, clean.readings[i].load, 1e-9);
   });
 }
 
@@ -315,15 +316,15 @@ TEST(Artefacts, TwoTestsOfOneTurnAreNoWrap) {
   Specimen specimen;
   specimen.experiment.program[0].end = 358 * degree;
   Curve curve = specimen.log(180, false);
-  const std::vector<Sample> again = curve.samples;
-  curve.samples.insert(curve.samples.end(), again.begin(), again.end());
+  const std::vector<Reading> again = curve.readings;
+  curve.readings.insert(curve.readings.end(), again.begin(), again.end());
   EXPECT_THROW(specimen.read(curve), InputError);
 }
 
 TEST(Artefacts, ALargeStepBackIsWarnedOf) {
   for (const bool timed : {false, true}) {
     Curve curve = Specimen{}.log(300, timed);
-    for (Sample& sample : std::span(curve.samples).subspan(200)) sample.load -= 15 * degree;
+    for (Reading& reading : std::span(curve.readings).subspan(200)) reading.load -= 15 * degree;
     EXPECT_TRUE(says(Specimen{}.read(curve), "in line 202, too far for jitter"));
   }
 }
@@ -334,7 +335,7 @@ TEST(Artefacts, ACoarseAngleLeavesNoPointAcrossYield) {
   for (const double quantum : {0.5 * degree, degree}) {
     for (const std::size_t rows : {901U, 9001U}) {
       Curve curve = specimen.log(rows, true);
-      for (Sample& sample : curve.samples) sample.load = quantum * std::round(sample.load / quantum);
+      for (Reading& reading : curve.readings) reading.load = quantum * std::round(reading.load / quantum);
       const tdtfit::Test test = specimen.read(curve);
       EXPECT_TRUE(says(test, "too coarsely")) << said(test);
       EXPECT_LT(specimen.misfit(test), 0.01) << said(test);
@@ -390,7 +391,7 @@ TEST(Artefacts, ComplianceIsRemovedOrWarnedOf) {
     specimen.experiment.program = {{10 * degree, degree}, {-10 * degree, degree}};
     Curve curve = specimen.log(random.pick({901U, 9001U}), false);
     const double compliance = random.between(0.3, 2) / model::elastic_slope(specimen.experiment);
-    for (Sample& sample : curve.samples) sample.load += compliance * sample.response;
+    for (Reading& reading : curve.readings) reading.load += compliance * reading.response;
     EXPECT_TRUE(says(specimen.read(curve), "compliance = \"auto\""));
     DataRequest request = specimen.request_for(curve);
     request.find_compliance = random.coin();

@@ -5,12 +5,12 @@
 
 #include <algorithm>
 
-#include "input/csv_writer.hpp"
+#include "input/channels/record.hpp"
 #include "input/property.hpp"
-#include "input/reading.hpp"
-#include "input/settings.hpp"
-#include "input/text.hpp"
-#include "input/units.hpp"
+#include "input/study/settings.hpp"
+#include "text/csv.hpp"
+#include "text/strings.hpp"
+#include "text/units.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -52,7 +52,7 @@ struct Style {
   std::string row(std::vector<std::string> cells, const std::vector<std::size_t>& order) const {
     std::vector<std::string> ordered;
     for (const std::size_t i : order) ordered.push_back(quoted ? fmt::format("\"{}\"", cells[i]) : cells[i]);
-    return join(ordered, separator) + "\n";
+    return text::join(ordered, separator) + "\n";
   }
 };
 
@@ -70,12 +70,12 @@ std::string as_utf16(std::string_view text, bool big_endian) {
 }
 
 std::string encoded(std::string text, Random& random) {
-  replace_all(text, "\n", random.pick({"\n", "\r\n", "\r"}));
+  text::replace_all(text, "\n", random.pick({"\n", "\r\n", "\r"}));
   if (random.coin()) text = std::string("\uFEFF").append(text);
   return random.coin() ? text : as_utf16(text, random.coin());
 }
 
-Reading read(std::string bytes) { return read_curve(parse_table(std::move(bytes), "file", {}, ""), {}, {}); }
+Record read(std::string bytes) { return read_curve(parse_table(std::move(bytes), "file", {}, ""), {}, {}); }
 
 TEST(Forms, AnyFormGivesTheSameNumbers) {
   for_seeds(150, [](Random& random) {
@@ -100,7 +100,7 @@ TEST(Forms, AnyFormGivesTheSameNumbers) {
     const bool unit_row = random.coin();
     for (std::size_t i = 0; i < names.size() && !unit_row; ++i) names[i] += fmt::format(" ({})", units[i]);
     text += style.row(names, order) + (unit_row ? style.row(units, order) : "");
-    std::vector<Sample> truth;
+    std::vector<Reading> truth;
     for (std::size_t i = 0, rows = 5 + random.below(30); i < rows; ++i) {
       truth.push_back({std::round(random.between(-2e7, 2e7)) / 1e3, std::round(random.between(-2e6, 2e6)) / 1e4,
                        0.5 * static_cast<double>(i)});
@@ -112,12 +112,12 @@ TEST(Forms, AnyFormGivesTheSameNumbers) {
 
     SCOPED_TRACE(text);
     const Curve curve = read(encoded(text, random)).curve;
-    ASSERT_EQ(curve.samples.size(), truth.size());
+    ASSERT_EQ(curve.readings.size(), truth.size());
     EXPECT_TRUE(curve.warnings.empty()) << curve.warnings[0];
     for (std::size_t i = 0; i < truth.size(); ++i) {
-      ASSERT_DOUBLE_EQ(curve.samples[i].load, truth[i].load * angle.factor);
-      ASSERT_DOUBLE_EQ(curve.samples[i].response, truth[i].response * torque.factor);
-      ASSERT_EQ(curve.samples[i].clock, truth[i].clock);
+      ASSERT_DOUBLE_EQ(curve.readings[i].load, truth[i].load * angle.factor);
+      ASSERT_DOUBLE_EQ(curve.readings[i].response, truth[i].response * torque.factor);
+      ASSERT_EQ(curve.readings[i].clock, truth[i].clock);
     }
   });
 }
@@ -134,7 +134,7 @@ TEST(Forms, ABadCellAnywhereIsReportedWithItsLine) {
     }
     SCOPED_TRACE(text);
     const Curve curve = read(text).curve;
-    EXPECT_EQ(curve.samples.size(), 11U);
+    EXPECT_EQ(curve.readings.size(), 11U);
     ASSERT_EQ(curve.warnings.size(), 1U);
     EXPECT_TRUE(curve.warnings[0].starts_with(fmt::format("Line {} ", bad_row + 2))) << curve.warnings[0];
   });
@@ -144,7 +144,7 @@ TEST(Forms, AnyTextSurvivesAsATomlString) {
   for_seeds(100, [](Random& random) {
     std::string text;
     for (int i = 0; i < 12; ++i) text += random.pick({"\\", "\"", "\n", "\t", "\x7F", "u00", "b", "µ", "=", "#", " "});
-    EXPECT_EQ(parse_settings("data = " + toml_string(text), "study").children.at(0).spelling, text);
+    EXPECT_EQ(parse_settings("data = " + text::toml_string(text), "study").children.at(0).spelling, text);
   });
 }
 
@@ -174,22 +174,22 @@ TEST(Units, QuantitiesAreReadAsPeopleWriteThem) {
       {"30 %", strain, 0.3},
       {"2 deg/(N mm)", twist_per_torque, 2000 * degree}};
   for (const auto& [text, dimension, value] : cases)
-    EXPECT_NEAR(parse_quantity(text, dimension, "x") / value, 1, 1e-12) << text;
+    EXPECT_NEAR(text::parse_quantity(text, dimension, "x") / value, 1, 1e-12) << text;
 }
 
 TEST(Units, DoubtfulQuantitiesAreRefused) {
   for (const char* text : {"", "6.35", "mm", "6,350 mm", "6.35 kg", "nan mm", "1e999 mm", "6..3 mm", "6 35 mm"}) {
-    EXPECT_THROW(parse_quantity(text, Dimension::length, "x"), InputError) << text;
+    EXPECT_THROW(text::parse_quantity(text, Dimension::length, "x"), InputError) << text;
   }
-  EXPECT_THROW(parse_quantity("3 mN", Dimension::torque, "x"), InputError);
+  EXPECT_THROW(text::parse_quantity("3 mN", Dimension::torque, "x"), InputError);
 }
 
 TEST(CsvWriter, TextStaysTextInASpreadsheet) {
-  EXPECT_EQ(csv_text("bar-1"), "bar-1");
-  EXPECT_EQ(csv_text("=1+1"), "'=1+1");
-  EXPECT_EQ(csv_text(" @a"), "' @a");
-  EXPECT_EQ(csv_text("-a,\"b\""), "\"'-a,\"\"b\"\"\"");
-  EXPECT_EQ(csv_number(-1.0 / 3), "-0.3333333333");
+  EXPECT_EQ(text::csv_text("bar-1"), "bar-1");
+  EXPECT_EQ(text::csv_text("=1+1"), "'=1+1");
+  EXPECT_EQ(text::csv_text(" @a"), "' @a");
+  EXPECT_EQ(text::csv_text("-a,\"b\""), "\"'-a,\"\"b\"\"\"");
+  EXPECT_EQ(text::csv_number(-1.0 / 3), "-0.3333333333");
 }
 
 }  // namespace

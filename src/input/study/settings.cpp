@@ -1,0 +1,164 @@
+#include "input/study/settings.hpp"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+
+#include "tdtfit/errors.hpp"
+#include "text/strings.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+// toml++ recurses once for each part of a dotted key, so a line must be bounded.
+constexpr std::size_t longest_line = 10'000;
+constexpr int deepest_table = 8;
+
+Setting convert(const toml::node& node, const std::string& file, std::string_view key, int depth) {
+  using Type = Setting::Type;
+  Setting setting{Type::other, file, std::max<std::size_t>(1, node.source().begin.line), std::string(key)};
+  if (depth > deepest_table) setting.refuse("is nested deeper than any setting");
+  if (const auto* text = node.as_string()) {
+    setting.type = Type::text;
+    setting.spelling = text->get();
+  } else if (const auto* integer = node.as_integer()) {
+    setting.type = Type::integer;
+    setting.whole = integer->get();
+    setting.spelling = std::to_string(setting.whole);
+  } else if (const auto* real = node.as_floating_point()) {
+    setting.type = Type::real;
+    setting.spelling = fmt::format("{}", real->get());
+  } else if (const auto* boolean = node.as_boolean()) {
+    setting.type = Type::boolean;
+    setting.whole = boolean->get() ? 1 : 0;
+  } else if (const auto* list = node.as_array()) {
+    setting.type = Type::list;
+    for (const toml::node& item : *list) setting.children.push_back(convert(item, file, key, depth + 1));
+  } else if (const auto* table = node.as_table()) {
+    setting.type = Type::table;
+    for (const auto& [name, item] : *table) setting.children.push_back(convert(item, file, name.str(), depth + 1));
+  }
+  return setting;
+}
+
+/// In data = "tests\bar.csv" the user means a folder, and TOML a backspace.
+std::string escape_windows_path(std::string_view line) {
+  const std::size_t equals = line.find('=');
+  const bool path = equals != std::string_view::npos && text::trim(line.substr(0, equals)) == "data" &&
+                    text::trim(line.substr(equals + 1)).starts_with('"');
+  if (!path) return std::string(line);
+  std::string escaped;
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    escaped += line[i];
+    if (line[i] != '\\') continue;
+    const std::string_view rest = line.substr(i + 1);
+    const bool meant = rest.starts_with('\\') || rest.starts_with('"') || rest.starts_with("u00");
+    escaped += meant ? line[++i] : '\\';
+  }
+  return escaped;
+}
+
+std::string_view syntax_remedy(std::string_view line) {
+  for (const std::string_view quote : {"“", "”", "„", "‘", "’"}) {
+    if (line.find(quote) != std::string_view::npos) return "Use straight quotes (\")";
+  }
+  if (text::trim(line).starts_with('[')) return "Each test begins with [[test]], and any other table stands once";
+  return "Write each key once, as key = value. Text and values with a unit or a decimal comma go in quotes, as in "
+         "radius = \"6.35 mm\"";
+}
+
+}  // namespace
+
+Setting parse_settings(std::string_view text, const std::string& file) {
+  std::vector<std::string> lines;
+  for (std::size_t begin = 0; begin <= text.size();) {
+    const std::size_t end = std::min(text.find('\n', begin), text.size());
+    if (end - begin > longest_line) {
+      throw InputError(
+          fmt::format("{}:{}: the line is longer than {} characters. Break it", file, lines.size() + 1, longest_line));
+    }
+    lines.push_back(escape_windows_path(text.substr(begin, end - begin)));
+    begin = end + 1;
+  }
+  try {
+    return convert(toml::parse(text::join(lines, "\n")), file, "", 0);
+  } catch (const toml::parse_error& error) {
+    const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
+    throw InputError(fmt::format("{}:{}: {} is not valid TOML ({}). {}", file, line,
+                                 text::in_quotes(text::trim(lines[line - 1])), error.description(),
+                                 syntax_remedy(lines[line - 1])));
+  }
+}
+
+std::string Setting::place() const { return fmt::format("{}:{}", file, line); }
+
+void Setting::refuse(std::string_view why) const { throw InputError(fmt::format("{}: {} {}", place(), key, why)); }
+
+const std::string& Setting::text() const {
+  if (type != Type::text || text::trim(spelling).empty()) refuse("must be some text in quotes");
+  return spelling;
+}
+
+bool Setting::boolean() const {
+  if (type != Type::boolean) refuse("must be true or false, without quotes");
+  return whole != 0;
+}
+
+std::int64_t Setting::integer(std::int64_t min, std::int64_t max) const {
+  if (type != Type::integer || whole < min || whole > max) {
+    refuse(fmt::format("must be a whole number from {} to {}", min, max));
+  }
+  return whole;
+}
+
+double Setting::quantity(Dimension dimension) const {
+  if (type == Type::absent)
+    refuse(fmt::format("is missing. Add {} = \"VALUE UNIT\", in {}", key, text::usual_units(dimension)));
+  if (spelling.empty()) refuse(fmt::format("must be a number, with the unit {}", text::usual_units(dimension)));
+  return text::parse_quantity(spelling, dimension, fmt::format("{}: {}", place(), key));
+}
+
+double Setting::positive(Dimension dimension) const {
+  const double value = quantity(dimension);
+  if (value <= 0) {
+    refuse(fmt::format("must be above {}, not {}", dimension == Dimension::temperature ? "0 K" : "zero",
+                       text::in_quotes(spelling)));
+  }
+  return value;
+}
+
+const std::vector<Setting>& Setting::list() const {
+  if (type != Type::list || children.empty()) refuse("must be a list in [ ], with at least one entry");
+  return children;
+}
+
+std::size_t Setting::choice(const std::vector<std::string>& choices) const {
+  const auto found = std::ranges::find(choices, text::fold(text::trim(text())));
+  if (found == choices.end())
+    refuse(fmt::format("cannot be {}. Choose from: \"{}\"", text::in_quotes(spelling), text::join(choices, "\", \"")));
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+Keys::Keys(const Setting& table) : table_(&table) {
+  if (table && table.type != Setting::Type::table) table.refuse("must be a table of keys, as in { key = value }");
+}
+
+Setting Keys::operator[](std::string_view key) {
+  known_.emplace_back(key);
+  const auto found = std::ranges::find(table_->children, key, &Setting::key);
+  if (found != table_->children.end()) return *found;
+  return {Setting::Type::absent, table_->file, table_->line, std::string(key)};
+}
+
+void Keys::refuse_unknown() const {
+  const Setting* first = nullptr;
+  for (const Setting& child : table_->children) {
+    if (std::ranges::count(known_, child.key) == 0 && (first == nullptr || child.line < first->line)) first = &child;
+  }
+  if (first == nullptr) return;
+  throw InputError(fmt::format("{}: unknown key {}. Did you mean \"{}\"? The keys here are: {}", first->place(),
+                               text::in_quotes(first->key), text::nearest(first->key, known_), text::join(known_)));
+}
+
+}  // namespace tdtfit::input

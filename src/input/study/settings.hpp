@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "text/units.hpp"
+
+namespace tdtfit::input {
+
+using text::Dimension;
+
+/// A TOML value that knows where it stands, so that every complaint about it names the file and the line.
+struct Setting {
+  enum class Type { absent, text, integer, real, boolean, list, table, other };
+
+  Type type = Type::absent;
+  std::string file;
+  std::size_t line = 1;  ///< Of an absent key: that of its table.
+  std::string key;
+  std::string spelling;  ///< A text, or a number as text.
+  std::int64_t whole = 0;
+  std::vector<Setting> children;
+
+  explicit operator bool() const { return type != Type::absent; }
+
+  /// "study.toml:12"
+  std::string place() const;
+  [[noreturn]] void refuse(std::string_view why) const;
+
+  // Each of these throws InputError if the value is absent or of another type.
+  const std::string& text() const;
+  bool boolean() const;
+  std::int64_t integer(std::int64_t min, std::int64_t max) const;
+  double quantity(Dimension dimension) const;
+  double positive(Dimension dimension) const;
+  const std::vector<Setting>& list() const;
+  /// The index of the text among `choices`, in any letter case.
+  std::size_t choice(const std::vector<std::string>& choices) const;
+};
+
+/// Throws InputError, naming `file`, if the text is not TOML.
+Setting parse_settings(std::string_view text, const std::string& file);
+
+/// Hands out the values of a table. Asking for a key is what declares it: any other is then refused.
+class Keys {
+ public:
+  /// An absent table counts as an empty one.
+  explicit Keys(const Setting& table);
+
+  Setting operator[](std::string_view key);
+  void refuse_unknown() const;
+
+ private:
+  const Setting* table_;
+  std::vector<std::string> known_;
+};
+
+/// Fills a struct whose first member is `Keys keys` and whose others are initialised from it.
+template <class Table>
+Table read_keys(const Setting& setting) {
+  Table table{Keys(setting)};
+  table.keys.refuse_unknown();
+  return table;
+}
+
+}  // namespace tdtfit::input

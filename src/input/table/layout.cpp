@@ -1,0 +1,270 @@
+#include "input/table/layout.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <span>
+#include <utility>
+
+#include "input/limits.hpp"
+#include "input/table/cells.hpp"
+#include "input/table/heading.hpp"
+#include "text/strings.hpp"
+#include "text/units.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+constexpr std::size_t header_reach = 12;  // Lines between the names and the numbers.
+
+struct Row {
+  Line line;  ///< Without the mark of a comment.
+  bool comment = false;
+  std::vector<std::string_view> cells;
+  std::vector<std::size_t> numbers;  ///< The cells that hold one.
+  std::size_t texts = 0;
+};
+
+using RowSpan = std::span<const Row>;
+
+template <class Key>
+Key most_common(const std::map<Key, std::size_t>& counts) {
+  return std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; })->first;
+}
+
+std::vector<Line> sample_lines(const Table& table) {
+  std::vector<Line> lines;
+  std::size_t bytes = 0;
+  LineReader reader(table.text);
+  for (Line line; lines.size() < sampled_lines && bytes < megabyte && reader.next(line);) {
+    if (line.number > table.hints.last_line) break;
+    if (line.number + header_reach < table.hints.first_line ||
+        line.text.find_first_not_of(" \t,;\"") == std::string::npos)
+      continue;
+    lines.push_back({line.text.substr(0, megabyte), line.number});
+    bytes += line.text.size();
+  }
+  return lines;
+}
+
+std::vector<Row> split_rows(const std::vector<Line>& lines, char separator) {
+  std::map<std::string_view, bool> suffixes{{"", true}, {clock_suffix, true}};
+  const auto is_number = [&](std::string_view text) {
+    const auto [number, suffix] = parse_cell(text);
+    if (number && !suffixes.contains(suffix)) suffixes[suffix] = text::is_unit(suffix);
+    return number && suffixes[suffix];
+  };
+  std::vector<Row> rows;
+  for (const Line& line : lines) {
+    const std::size_t mark = comment_mark(line.text);
+    Row row{{line.text.substr(mark), line.number}, mark > 0};
+    split_cells(row.line.text, separator, row.cells);
+    for (std::size_t i = 0; i < row.cells.size(); ++i) {
+      if (!row.comment && is_number(row.cells[i])) {
+        row.numbers.push_back(i);
+      } else if (!row.cells[i].empty()) {
+        ++row.texts;
+      }
+    }
+    if (separator == ' ' && std::ranges::count(row.cells, ",") > 0) row.numbers.clear();
+    rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+std::size_t count_with(RowSpan rows, std::size_t least) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(rows, [&](const Row& row) { return row.numbers.size() >= least; }));
+}
+
+/// Tabs that only line the numbers up leave every row with all its numbers, but in varying cells.
+bool tabs_are_padding(RowSpan rows) {
+  std::map<std::vector<std::size_t>, std::size_t> patterns;
+  for (const Row& row : rows) {
+    if (row.numbers.size() >= 2 && row.texts == 0) ++patterns[row.numbers];
+  }
+  return patterns.size() > 1 && std::ranges::all_of(patterns, [&](const auto& pattern) {
+           return pattern.first.size() == patterns.begin()->first.size();
+         });
+}
+
+/// The comma comes last, since it also cuts "1,5;2,5" and "1,5 2,5" into pieces that look like numbers.
+char find_separator(const std::vector<Line>& lines, std::size_t least) {
+  constexpr std::array separators{'\t', ';', '|', ' ', ','};
+  std::array<std::vector<Row>, separators.size()> splits;
+  std::ranges::transform(separators, splits.begin(), [&](char separator) { return split_rows(lines, separator); });
+  for (std::size_t numbers = 2; numbers >= least; --numbers) {
+    std::size_t best = 0;
+    for (const auto& rows : splits) best = std::max(best, count_with(rows, numbers));
+    for (std::size_t i = 0; i < separators.size() && best > 0; ++i) {
+      if (2 * count_with(splits.at(i), numbers) <= best) continue;
+      return i == 0 && tabs_are_padding(splits[0]) ? ' ' : separators.at(i);
+    }
+  }
+  return ',';
+}
+
+bool is_known_heading(std::string_view text) {
+  const Heading heading = parse_heading(text);
+  return meaning_of(heading.name) != Meaning::unknown || text::is_unit(heading.unit);
+}
+
+/// The first run of numbers, between headers, that is not dwarfed by a later one: a preamble may hold a small table.
+RowSpan find_block(RowSpan rows, std::size_t least) {
+  std::vector<RowSpan> blocks;
+  std::size_t begin = 0;
+  for (std::size_t i = 0; i <= rows.size(); ++i) {
+    const bool header = i < rows.size() && !rows[i].comment && rows[i].numbers.empty() && rows[i].texts >= least &&
+                        std::ranges::any_of(rows[i].cells, is_known_heading);
+    if (!header && i < rows.size()) continue;
+    blocks.push_back(rows.subspan(begin, i - begin));
+    begin = i + 1;
+  }
+  std::size_t largest = 0;
+  for (const RowSpan block : blocks) largest = std::max(largest, count_with(block, least));
+  return *std::ranges::find_if(blocks, [&](RowSpan block) {
+    const std::size_t count = count_with(block, least);
+    return count >= std::min<std::size_t>(largest, 3) && (count >= 8 || 10 * count >= largest);
+  });
+}
+
+/// The rows from the first that is part of the table.
+RowSpan find_body(RowSpan block, std::size_t least) {
+  std::map<std::vector<std::size_t>, std::size_t> patterns;
+  for (const Row& row : block) {
+    if (row.numbers.size() >= least) ++patterns[row.numbers];
+  }
+  const std::vector<std::size_t> usual = most_common(patterns);
+  auto first = std::ranges::find_if(block, [&](const Row& row) { return std::ranges::includes(row.numbers, usual); });
+  const auto is_damaged_row = [&](const Row& row) {
+    const bool lacks_one =
+        row.numbers.size() >= 2 && row.numbers.size() + 1 == usual.size() && std::ranges::includes(usual, row.numbers);
+    return lacks_one || (!row.numbers.empty() && (row.numbers.front() == usual.front() || row.texts == 0));
+  };
+  while (first != block.begin() && is_damaged_row(*(first - 1))) --first;
+  return {first, block.end()};
+}
+
+void find_columns(RowSpan body, std::size_t least, Table& table) {
+  std::map<std::size_t, std::map<std::string_view, std::size_t>> suffixes;
+  std::map<std::size_t, std::size_t> widths;
+  std::array<bool, 2> marks{};
+  for (const Row& row : body) {
+    if (row.numbers.size() < least) continue;
+    ++widths[row.cells.size()];
+    for (const std::size_t index : row.numbers) {
+      const auto [number, suffix] = parse_cell(row.cells[index]);
+      ++suffixes[index][suffix];
+      marks[0] = marks[0] || !number.with_comma;
+      marks[1] = marks[1] || !number.with_point;
+    }
+  }
+  table.width = most_common(widths);
+  if (marks[0] != marks[1]) table.decimal = marks[0] ? DecimalMark::point : DecimalMark::comma;
+  const std::size_t enough = std::min<std::size_t>(3, count_with(body, least) / 2 + 1);
+  for (const auto& [index, counts] : suffixes) {
+    const std::string_view suffix = most_common(counts);
+    if (counts.at(suffix) >= enough) table.columns.push_back({.index = index, .suffix = std::string(suffix)});
+  }
+}
+
+/// What a row says above each column.
+std::vector<std::string> texts_above(const Row& row, const Table& table) {
+  std::vector<std::string> cells(row.cells.begin(), row.cells.end());
+  if (table.separator == ' ' || (row.comment && cells.size() == 1)) cells = split_headings(row.line.text, table.width);
+  std::vector<std::string> texts;
+  for (const Column& column : table.columns) texts.push_back(column.index < cells.size() ? cells[column.index] : "");
+  // Long headings take fewer tabs to line up than short numbers do.
+  std::erase(cells, "");
+  if (table.separator == '\t' && !table.workbook && cells.size() == texts.size() && std::ranges::count(texts, "") > 0)
+    texts = cells;
+  for (std::string& text : texts) {
+    std::ranges::replace(text, '\n', ' ');
+    if (text::parse_number(text) && text != "1") text.clear();
+  }
+  return texts;
+}
+
+bool is_unit_row(const std::vector<std::string>& texts) {
+  std::size_t units = 0;
+  for (const std::string& text : texts) {
+    if (meaning_of(text) != Meaning::unknown) return false;
+    if (!text.empty() && text != "1" && parse_heading(text).name.empty()) ++units;
+  }
+  return units > 0 && 2 * units + static_cast<std::size_t>(std::ranges::count(texts, "")) >= texts.size();
+}
+
+/// How much a row looks like the header: by the columns that it names, and more by names that we know.
+std::size_t header_score(const std::vector<std::string>& texts) {
+  std::size_t named = 0;
+  std::size_t known = 0;
+  for (const std::string& text : texts) {
+    named +=
+        std::ranges::any_of(text::words_of(text), [](const std::string& word) { return !text::is_digit(word.front()); })
+            ? 1
+            : 0;
+    known += is_known_heading(text) ? 1 : 0;
+  }
+  return named < std::min<std::size_t>(2, texts.size()) ? 0 : named + 2 * known;
+}
+
+void read_header(RowSpan above, Table& table) {
+  std::vector<std::string> names(table.columns.size());
+  std::vector<std::string> units(table.columns.size());
+  std::size_t best = 0;
+  bool has_units = false;
+  for (auto row = above.rbegin(); row != above.rend(); ++row) {
+    const std::vector<std::string> texts = texts_above(*row, table);
+    const bool damaged = std::ranges::any_of(row->numbers, [&](std::size_t i) { return row->cells[i] != "1"; });
+    if (is_unit_row(texts) && !damaged) {
+      if (!std::exchange(has_units, true)) units = texts;
+    } else if (const std::size_t score = header_score(texts); score > best) {
+      best = score;
+      names = texts;
+      table.header_line = row->line.number;
+      if (table.separator != ' ' && row->cells.size() > 1) table.width = row->cells.size();
+      if (std::ranges::count_if(texts, is_known_heading) >= 2) break;
+    }
+  }
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    Column& column = table.columns[i];
+    const Heading heading = parse_heading(names[i]);
+    const Heading below = parse_heading(units[i]);
+    const std::string unit_below = below.name.empty() ? below.unit : units[i];
+    const bool in_heading =
+        unit_below.empty() || (text::is_unit(heading.unit) && (unit_below == "-" || !text::is_unit(unit_below)));
+    column.heading = names[i];
+    column.name = in_heading ? heading.name : names[i];
+    column.unit = in_heading ? heading.unit : unit_below;
+    if (!column.suffix.empty()) column.unit = column.suffix;
+    // No unit is spelt so, which leaves the choice to the user.
+    if (text::units_conflict(heading.unit, column.unit)) column.unit = heading.unit + " or " + column.unit;
+  }
+}
+
+}  // namespace
+
+bool find_layout(Table& table, std::size_t least) {
+  const std::vector<Line> lines = sample_lines(table);
+  table.separator = table.hints.separator ? *table.hints.separator : find_separator(lines, least);
+  const std::vector<Row> rows = split_rows(lines, table.separator);
+  const RowSpan allowed{
+      std::ranges::find_if(rows, [&](const Row& row) { return row.line.number >= table.hints.first_line; }),
+      rows.end()};
+  if (count_with(allowed, least) == 0) return false;
+
+  const RowSpan body = find_body(find_block(allowed, least), least);
+  find_columns(body, least, table);
+  if (table.columns.size() < least) return false;
+  const RowSpan above(rows.data(), body.data());
+  read_header(above.last(std::min(above.size(), header_reach)), table);
+  table.first_line = body.front().line.number;
+  for (const Row& row : RowSpan(allowed.data(), body.data())) {
+    const bool under_header = table.header_line > 0 && row.line.number > table.header_line;
+    if (under_header ? !row.numbers.empty() : row.numbers.size() >= least && row.texts == 0)
+      table.stray_lines.push_back(row.line.number);
+  }
+  return true;
+}
+
+}  // namespace tdtfit::input
