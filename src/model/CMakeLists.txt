@@ -1,1 +1,8 @@
-tdtfit_module(model SOURCES feasibility.cpp law_info.cpp load_path.cpp named_values.cpp radial_mesh.cpp)
+tdtfit_module(model
+  SOURCES
+    laws/tdt.cpp
+    loading/load_path.cpp
+    specimen/radial_mesh.cpp
+    specimen/specimen.cpp
+    law_info.cpp
+    named_values.cpp)

@@ -8,10 +8,6 @@ inline constexpr double attempt_time = 1e-12;
 /// a / b: densities are made dimensionless with the length a.
 inline constexpr double spacing_over_burgers = 10;
 
-/// nu falls through zero very near the axis, where the torque does not notice. Inside this fraction of the radius it
-/// takes the strain rate at this fraction.
-inline constexpr double core_fraction = 1e-3;
-
 /// Plastic flow that outruns the imposed rate by this factor, beyond what a drop in rate explains, is a collapse.
 inline constexpr double runaway_flow = 100;
 

@@ -16,8 +16,8 @@ using std::abs, std::copysign, std::exp, std::log, std::log1p;
 
 inline double at_least(double value, double floor) { return std::max(value, floor); }
 
-#include "model/back_stress_law.inc"
-#include "model/flow_law.inc"
+#include "model/laws/back_stress.inc"
+#include "model/laws/tdt.inc"
 
 /// b √(k₁/4π): the depth to which a free surface is felt.
 inline double boundary_layer_width(const Parameters& parameters, double burgers_vector) {

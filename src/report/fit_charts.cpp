@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 
 namespace tdtfit::report {
 namespace {

@@ -1,10 +1,10 @@
 tdtfit_module(solver
   SOURCES
     fast/fast_solver.cpp
-    back_stress_points.cpp
-    flux_mesh.cpp
+    section/back_stress_points.cpp
+    section/flux_mesh.cpp
     make_solver.cpp
-    section.cpp
+    section/section.cpp
     solver.cpp
   PUBLIC tdtfit_model
   PRIVATE hwy::hwy)
@@ -19,6 +19,6 @@ add_subdirectory(petsc)
 # array bounds and arithmetic are still checked.
 if(TDTFIT_SANITIZE)
   set(relief -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,object-size,pointer-overflow)
-  set_source_files_properties(fast/fast_solver.cpp back_stress_points.cpp petsc/flow_nodes.cpp
+  set_source_files_properties(fast/fast_solver.cpp section/back_stress_points.cpp petsc/flow_nodes.cpp
                               PROPERTIES COMPILE_OPTIONS "${relief}")
 endif()

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "model/feasibility.hpp"
+#include "model/laws/tdt.hpp"
 #include "model/named_values.hpp"
 
 namespace tdtfit::solver {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "model/law_info.hpp"
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/experiment.hpp"
 #include "tdtfit/solution.hpp"

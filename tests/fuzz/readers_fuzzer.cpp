@@ -13,7 +13,7 @@
 #include "input/channels/record.hpp"
 #include "input/corrections/pipeline.hpp"
 #include "input/study/study_file.hpp"
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "support/specimens.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/encoding.hpp"

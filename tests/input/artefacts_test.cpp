@@ -4,7 +4,7 @@
 
 #include "input/corrections/pipeline.hpp"
 #include "input/property.hpp"
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "support/synthetic.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/strings.hpp"

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "model/equations.hpp"
-#include "model/feasibility.hpp"
-#include "model/load_path.hpp"
-#include "model/radial_mesh.hpp"
+#include "model/laws/tdt.hpp"
+#include "model/loading/load_path.hpp"
+#include "model/specimen/radial_mesh.hpp"
 #include "support/specimens.hpp"
 
 namespace tdtfit::model {

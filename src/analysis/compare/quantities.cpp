@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "analysis/distributions.hpp"
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 
 namespace tdtfit::analysis {
 namespace {

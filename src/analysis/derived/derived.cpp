@@ -6,8 +6,8 @@
 #include <numbers>
 
 #include "model/equations.hpp"
-#include "model/feasibility.hpp"
-#include "model/load_path.hpp"
+#include "model/laws/tdt.hpp"
+#include "model/loading/load_path.hpp"
 
 namespace tdtfit::analysis {
 namespace {

@@ -15,7 +15,7 @@
 #include "input/corrections/strokes.hpp"
 #include "input/corrections/thinning.hpp"
 #include "input/remedy.hpp"
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::input {

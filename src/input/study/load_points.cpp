@@ -10,7 +10,7 @@
 #include "input/table/cells.hpp"
 #include "input/table/heading.hpp"
 #include "input/table/rows.hpp"
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/csv.hpp"
 #include "text/strings.hpp"

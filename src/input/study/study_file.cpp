@@ -9,7 +9,7 @@
 
 #include "input/corrections/pipeline.hpp"
 #include "input/limits.hpp"
-#include "model/feasibility.hpp"
+#include "model/laws/tdt.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 

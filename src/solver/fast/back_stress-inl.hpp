@@ -20,7 +20,7 @@
 #include <vector>
 
 #include "model/equations.hpp"
-#include "model/radial_mesh.hpp"
+#include "model/specimen/radial_mesh.hpp"
 #include "solver/fast/integrator-inl.hpp"
 #include "solver/fast/lane_balance-inl.hpp"
 

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "solver/section.hpp"
+#include "solver/section/section.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solver/fast/fast_solver.cpp"

@@ -13,8 +13,8 @@
 #include <cstddef>
 #include <optional>
 
-#include "model/feasibility.hpp"
-#include "model/load_path.hpp"
+#include "model/laws/tdt.hpp"
+#include "model/loading/load_path.hpp"
 #include "solver/fast/rosenbrock-inl.hpp"
 #include "solver/fast/track-inl.hpp"
 #include "solver/solver.hpp"

@@ -14,8 +14,8 @@
 #include <numbers>
 #include <vector>
 
-#include "solver/fast/lanes-inl.hpp"
-#include "solver/flux_mesh.hpp"
+#include "solver/section/flux_mesh.hpp"
+#include "solver/simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

@@ -12,7 +12,7 @@
 #include <array>
 #include <cstddef>
 
-#include "solver/fast/dual-inl.hpp"
+#include "solver/simd/dual-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

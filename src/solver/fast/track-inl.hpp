@@ -13,7 +13,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "solver/fast/lanes-inl.hpp"
+#include "solver/simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "solver/petsc/flow_nodes.hpp"
-#include "solver/section.hpp"
-#include "solver/tridiagonal.hpp"
+#include "solver/section/section.hpp"
+#include "solver/section/tridiagonal.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::solver::petsc {

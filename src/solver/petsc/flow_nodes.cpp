@@ -10,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "solver/petsc/flow_nodes.cpp"
 #include <hwy/foreach_target.h>
 
-#include "solver/node_group-inl.hpp"
+#include "solver/simd/node_group-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "tdtfit/parameters.hpp"
 
 namespace tdtfit::solver::petsc {

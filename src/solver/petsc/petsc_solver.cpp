@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "model/constants.hpp"
-#include "model/feasibility.hpp"
+#include "model/laws/tdt.hpp"
 #include "solver/fast/fast_solver.hpp"
 #include "solver/petsc/dae.hpp"
 #include "solver/petsc/runtime.hpp"

@@ -6,7 +6,7 @@
 #include <limits>
 
 #include "model/constants.hpp"
-#include "model/feasibility.hpp"
+#include "model/laws/tdt.hpp"
 
 namespace tdtfit::solver::petsc {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "solver/petsc/dae.hpp"
 #include "solver/petsc/newton.hpp"
 #include "solver/petsc/runtime.hpp"

@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "solver/flux_mesh.hpp"
-#include "solver/tridiagonal.hpp"
+#include "solver/section/flux_mesh.hpp"
+#include "solver/section/tridiagonal.hpp"
 #include "tdtfit/experiment.hpp"
 #include "tdtfit/solution.hpp"
 

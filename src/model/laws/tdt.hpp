@@ -2,14 +2,11 @@
 
 #include <optional>
 
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/parameters.hpp"
 
 namespace tdtfit::model {
-
-/// The lowest r/R at which ν must stay positive: the edge of the core, a tube's bore, or 1 for a material point.
-double innermost_checked(const Experiment& experiment);
 
 /// ν at the density `rho` and the strain rate `rate`. NaN where the rate exceeds what dislocations can carry.
 double nu(const Parameters& parameters, double temperature, double rho, double rate);

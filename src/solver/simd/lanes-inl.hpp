@@ -141,8 +141,8 @@ inline double largest(const Lanes& a) {
   return hn::GetLane(hn::MaxOfLanes(Tag{}, result));
 }
 
-#include "model/back_stress_law.inc"
-#include "model/flow_law.inc"
+#include "model/laws/back_stress.inc"
+#include "model/laws/tdt.inc"
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

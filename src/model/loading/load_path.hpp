@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "model/specimen/specimen.hpp"
 #include "tdtfit/experiment.hpp"
 
 namespace tdtfit::model {
@@ -29,14 +30,5 @@ struct LoadPath {
 
 /// Throws InputError if the experiment is not physical or a point lies outside its segment.
 LoadPath make_load_path(const Experiment& experiment, std::span<const LoadPoint> points);
-
-/// The surface shear strain for a unit of load: R/L in torsion, and √3 by von Mises in a uniaxial test.
-double strain_per_load(const Experiment& experiment);
-
-/// The response is this times ∫ (τ/μ) x² dx with x = r/R in torsion, or times τ/μ in a uniaxial test.
-double response_scale(const Experiment& experiment);
-
-/// The response for a unit of load before yield.
-double elastic_slope(const Experiment& experiment);
 
 }  // namespace tdtfit::model

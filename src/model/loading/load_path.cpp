@@ -1,10 +1,9 @@
-#include "model/load_path.hpp"
+#include "model/loading/load_path.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include "tdtfit/errors.hpp"
@@ -88,21 +87,6 @@ LoadPath make_load_path(const Experiment& experiment, std::span<const LoadPoint>
   while (!path.legs.empty() && path.legs.back().stops.empty()) path.legs.pop_back();
   if (!path.legs.empty()) path.legs.back().length = path.legs.back().stops.back();
   return path;
-}
-
-double strain_per_load(const Experiment& experiment) {
-  return experiment.kind == TestKind::torsion ? experiment.radius / experiment.length : std::numbers::sqrt3;
-}
-
-double response_scale(const Experiment& experiment) {
-  if (experiment.kind == TestKind::uniaxial) return std::numbers::sqrt3 * experiment.shear_modulus;
-  return 2 * std::numbers::pi * experiment.shear_modulus * std::pow(experiment.radius, 3);
-}
-
-double elastic_slope(const Experiment& experiment) {
-  const double section =
-      experiment.kind == TestKind::torsion ? (1 - std::pow(experiment.inner_radius / experiment.radius, 4)) / 4 : 1;
-  return response_scale(experiment) * section * strain_per_load(experiment);
 }
 
 }  // namespace tdtfit::model

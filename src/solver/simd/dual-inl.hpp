@@ -7,7 +7,7 @@
 #define TDTFIT_DUAL_INL
 #endif
 
-#include "solver/fast/lanes-inl.hpp"
+#include "solver/simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

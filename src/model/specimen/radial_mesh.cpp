@@ -1,4 +1,4 @@
-#include "model/radial_mesh.hpp"
+#include "model/specimen/radial_mesh.hpp"
 
 #include <cmath>
 #include <cstddef>

@@ -1,13 +1,13 @@
-#include "solver/section.hpp"
+#include "solver/section/section.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "model/equations.hpp"
-#include "model/load_path.hpp"
-#include "model/radial_mesh.hpp"
-#include "solver/back_stress_points.hpp"
+#include "model/loading/load_path.hpp"
+#include "model/specimen/radial_mesh.hpp"
+#include "solver/section/back_stress_points.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::solver {

@@ -1,4 +1,4 @@
-#include "model/feasibility.hpp"
+#include "model/laws/tdt.hpp"
 
 #include <fmt/format.h>
 
@@ -8,11 +8,6 @@
 #include "model/equations.hpp"
 
 namespace tdtfit::model {
-
-double innermost_checked(const Experiment& experiment) {
-  if (experiment.kind == TestKind::uniaxial) return 1;
-  return std::max(core_fraction, experiment.inner_radius / experiment.radius);
-}
 
 double nu(const Parameters& parameters, double temperature, double rho, double rate) {
   const auto law = make_flow_law(parameters, temperature, 1, rate, rate);

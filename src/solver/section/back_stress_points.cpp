@@ -1,10 +1,10 @@
-#include "solver/back_stress_points.hpp"
+#include "solver/section/back_stress_points.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "solver/back_stress_points.cpp"
+#define HWY_TARGET_INCLUDE "solver/section/back_stress_points.cpp"
 #include <hwy/foreach_target.h>
 
-#include "solver/node_group-inl.hpp"
+#include "solver/simd/node_group-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

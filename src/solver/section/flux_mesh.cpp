@@ -1,4 +1,4 @@
-#include "solver/flux_mesh.hpp"
+#include "solver/section/flux_mesh.hpp"
 
 namespace tdtfit::solver {
 
