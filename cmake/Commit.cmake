@@ -10,7 +10,7 @@ endif()
 file(CONFIGURE OUTPUT "${OUTPUT}" @ONLY CONTENT [[
 #pragma once
 
-namespace tdtfit::library {
+namespace tdtfit::api {
 inline constexpr const char* commit = "@commit@";
 }
 ]])
