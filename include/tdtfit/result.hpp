@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -58,13 +59,14 @@ struct ProfilePoint {
 };
 
 struct ParameterResult {
-  Parameter parameter = Parameter::T_P;
-  std::optional<std::string> sample;  ///< Set for a per-sample parameter.
+  Parameter parameter = Parameter::T_P;  ///< Of the paper's nine only. `name` also serves the optional terms.
+  std::optional<std::string> sample;     ///< Set for a per-sample parameter.
   Estimate estimate;
   double min = 0;  ///< The bounds of the search.
   double max = 0;
   bool on_bound = false;
   std::vector<ProfilePoint> profile;  ///< By ascending value.
+  std::string name{};
   bool operator==(const ParameterResult&) const = default;
 };
 
@@ -114,6 +116,7 @@ struct TestResult {
   Curve curve;
   std::optional<NoiseEstimate> noise;  ///< Of a fitted test, once the fit is assessed.
   std::vector<Snapshot> snapshots;     ///< Of a torsion test, once the fit is complete.
+  Terms terms{};                       ///< The optional terms that are on, as they apply to this test.
 };
 
 /// The best fit, solved again as the full DAE on PETSc.
@@ -137,7 +140,7 @@ struct Result {
   std::optional<Confirmation> confirmation;
 
   std::vector<TestResult> tests;            ///< In the order of the study.
-  std::vector<ParameterResult> parameters;  ///< In the order of the parameter table, then by sample.
+  std::vector<ParameterResult> parameters;  ///< The paper's nine, in the order of their table, then by sample.
   std::vector<DerivedResult> derived;
 
   int free_parameters = 0;
@@ -145,6 +148,20 @@ struct Result {
   std::string conclusion;               ///< What the data determine, in a few sentences.
   std::vector<std::string> trade_offs;  ///< One sentence each.
   std::vector<std::string> warnings;
+
+  std::vector<ParameterResult> terms{};  ///< The optional terms that the study lists.
+
+  /// `parameters`, then `terms`.
+  std::vector<std::reference_wrapper<const ParameterResult>> all_parameters() const {
+    std::vector<std::reference_wrapper<const ParameterResult>> all(parameters.begin(), parameters.end());
+    all.insert(all.end(), terms.begin(), terms.end());
+    return all;
+  }
+  std::vector<std::reference_wrapper<ParameterResult>> all_parameters() {
+    std::vector<std::reference_wrapper<ParameterResult>> all(parameters.begin(), parameters.end());
+    all.insert(all.end(), terms.begin(), terms.end());
+    return all;
+  }
 };
 
 }  // namespace tdtfit

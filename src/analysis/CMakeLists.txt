@@ -1,6 +1,6 @@
 tdtfit_module(analysis
   SOURCES
-    assess.cpp describe.cpp distributions.cpp verdict.cpp
+    assess.cpp describe.cpp distributions.cpp
     noise/linearisation.cpp noise/noise_estimation.cpp noise/noise_model.cpp
     profiles/estimand.cpp profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
     derived/bands.cpp derived/derived.cpp

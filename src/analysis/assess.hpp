@@ -14,7 +14,9 @@ namespace tdtfit::analysis {
 struct Assessment {
   Eigen::VectorXd x;      ///< The optimum that `result` describes.
   bool improved = false;  ///< A profile found a better optimum, so `x` is not the one given.
-  Result result;          ///< All but `complete`, `solver` and `confirmation`, which are the caller's to set.
+  Result
+      result;  ///< Without `complete`, `solver` and `confirmation`, which are the caller's to set, and without words.
+  Findings findings;
 };
 
 /// Says what the data determine about the fit at `optimum`. The problem must be on the fast solver. The work runs as

@@ -1,11 +1,11 @@
 #include "analysis/describe.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
+
+#include "model/named_values.hpp"
 
 namespace tdtfit::analysis {
 namespace {
@@ -30,42 +30,46 @@ std::vector<LoadPoint> fine_grid(const Test& test) {
   return grid;
 }
 
-std::vector<ParameterResult> describe_parameters(const problem::FitProblem& problem, const Eigen::VectorXd& x) {
-  std::vector<ParameterResult> rows;
-  for (const ParameterInfo& info : parameter_table) {
-    const ParameterSetting& setting = problem.study().parameters[info.id];
-    const ParameterResult row{.parameter = info.id, .min = setting.min, .max = setting.max};
+/// A variable counts as on its bound within this fraction of its range.
+constexpr double bound_margin = 1e-6;
+
+void add_parameters(Result& result, const problem::FitProblem& problem, const Eigen::VectorXd& x) {
+  for (std::size_t index = 0; index < problem.settings().size(); ++index) {
+    const problem::Setting& setting = problem.settings()[index];
+    if (setting.off) continue;
+    ParameterResult row{.min = setting.min, .max = setting.max, .name = std::string(problem.law().info[index].name)};
+    const std::optional<Parameter> of_paper = find_parameter(row.name);
+    if (of_paper) row.parameter = *of_paper;
+    std::vector<ParameterResult>& rows = of_paper ? result.parameters : result.terms;
     if (setting.fixed()) rows.emplace_back(row).estimate = {.value = setting.min, .status = Status::fixed};
     for (int i = 0; i < problem.dimension(); ++i) {
       const problem::Variable& variable = problem.variables()[i];
-      if (variable.parameter != info.id) continue;
+      if (variable.row != index) continue;
       rows.push_back(row);
       rows.back().sample = variable.sample;
       rows.back().estimate.value = variable.value_at(x[i]);
-      rows.back().on_bound = !variable.inert && std::min(x[i], 1 - x[i]) < 1e-6;
+      rows.back().on_bound = !variable.inert && std::min(x[i], 1 - x[i]) < bound_margin;
     }
   }
-  return rows;
 }
 
 void add_test(Result& result, problem::FitProblem& problem, std::size_t index, const Eigen::VectorXd& x) {
   const Test& test = problem.study().tests[index];
+  const model::Values values = problem.values_of(index, x);
   result.tests.push_back({.name = test.name,
                           .sample = test.sample,
                           .held_out = test.held_out,
                           .points = test.points.size(),
                           .rms = std::numeric_limits<double>::quiet_NaN(),
-                          .parameters = problem.parameters_of(index, x)});
+                          .parameters = model::parameters_of(values),
+                          .terms = model::terms_of(values)});
   TestResult& summary = result.tests.back();
-  Outcome<Solution> at_points = problem.solver().solve(test.experiment, summary.parameters, test.points);
-  if (!at_points) {
-    result.warnings.push_back(fmt::format("Test {} cannot be predicted: {}.", test.name, at_points.failure().message));
-    return;
-  }
+  auto at_points = problem.solver().solve(test.experiment, values, test.points);
+  if (!at_points) return;
   set_model(result, problem, index, std::move(at_points->response));
 
   std::vector<LoadPoint> grid = fine_grid(test);
-  if (Outcome<Solution> on_grid = problem.solver().solve(test.experiment, summary.parameters, grid)) {
+  if (auto on_grid = problem.solver().solve(test.experiment, values, grid)) {
     summary.curve = {.points = std::move(grid), .response = std::move(on_grid->response)};
   }
 }
@@ -73,14 +77,34 @@ void add_test(Result& result, problem::FitProblem& problem, std::size_t index, c
 }  // namespace
 
 Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& x) {
-  Result result{.starts = static_cast<int>(search.starts.size()),
-                .starts_at_best = search.starts_at_best,
-                .parameters = describe_parameters(problem, x),
-                .free_parameters = problem.dimension()};
+  Result result{.starts = static_cast<int>(search.starts.size()), .free_parameters = problem.dimension()};
+  add_parameters(result, problem, x);
   for (const search::Minimum& start : search.starts) result.start_costs.push_back(start.cost);
   std::ranges::sort(result.start_costs);
   for (std::size_t test = 0; test < problem.study().tests.size(); ++test) add_test(result, problem, test, x);
+  // A profile may have led to a better fit than the search did.
+  const double best = search.candidates.empty() ? result.cost : std::min(result.cost, search.candidates.front().cost);
+  result.starts_at_best = search.starts_reaching(best, problem.cost_floor());
   return result;
+}
+
+std::vector<UnsolvedTest> unsolved_tests(problem::FitProblem& problem, const Result& result) {
+  const std::vector<model::Values> values = values_of_tests(result);
+  std::vector<UnsolvedTest> unsolved;
+  for (std::size_t index = 0; index < result.tests.size(); ++index) {
+    if (!result.tests[index].model.empty()) continue;
+    const Test& test = problem.study().tests[index];
+    const auto outcome = problem.solver().solve(test.experiment, values[index], test.points);
+    if (!outcome) unsolved.push_back({index, outcome.failure()});
+  }
+  return unsolved;
+}
+
+std::vector<model::Values> values_of_tests(const Result& result) {
+  std::vector<model::Values> values;
+  values.reserve(result.tests.size());
+  for (const TestResult& test : result.tests) values.push_back(model::values_of(test.parameters, test.terms));
+  return values;
 }
 
 void set_model(Result& result, const problem::FitProblem& problem, std::size_t test, std::vector<double> response) {
@@ -98,12 +122,13 @@ void set_model(Result& result, const problem::FitProblem& problem, std::size_t t
 }
 
 std::vector<std::size_t> parameter_rows(const problem::FitProblem& problem, const Result& result) {
+  const auto all = result.all_parameters();
   std::vector<std::size_t> rows;
   for (const problem::Variable& variable : problem.variables()) {
-    const auto row = std::ranges::find_if(result.parameters, [&](const ParameterResult& candidate) {
-      return candidate.parameter == variable.parameter && candidate.sample == variable.sample;
+    const auto row = std::ranges::find_if(all, [&](const ParameterResult& candidate) {
+      return candidate.name == variable.name && candidate.sample == variable.sample;
     });
-    rows.push_back(row - result.parameters.begin());
+    rows.push_back(row - all.begin());
   }
   return rows;
 }

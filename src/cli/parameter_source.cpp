@@ -17,8 +17,8 @@ void warn_if_extrapolating(const Test& test, const Run& run) {
   const auto same = [&](const Test& fitted) { return !fitted.held_out && fitted.experiment == test.experiment; };
   if (!run.result->assessed || std::ranges::any_of(run.study.tests, same)) return;
   std::vector<std::string> open;
-  for (const ParameterResult& result : run.result->parameters) {
-    const std::string name(parameter_table[result.parameter].name);
+  for (const ParameterResult& result : run.result->all_parameters()) {
+    const std::string& name = result.name;
     const bool settled = result.estimate.status == Status::determined || result.estimate.status == Status::fixed;
     if (!settled && std::ranges::count(open, name) == 0) open.push_back(name);
   }

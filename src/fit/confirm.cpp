@@ -1,7 +1,5 @@
 #include "fit/confirm.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -9,6 +7,7 @@
 
 #include "analysis/describe.hpp"
 #include "problem/search_stage.hpp"
+#include "report/findings.hpp"
 
 namespace tdtfit::fit {
 namespace {
@@ -30,7 +29,7 @@ SolverOptions with_kind(SolverOptions options, SolverKind kind) {
 
 Vector view(const Numbers& numbers) { return {numbers.data(), std::ssize(numbers)}; }
 
-double difference_over_peak(const Numbers& response, const Outcome<Solution>& fast) {
+double difference_over_peak(const Numbers& response, const Outcome<solver::Prediction>& fast) {
   if (!fast) return std::numeric_limits<double>::infinity();
   const double difference = (view(response) - view(fast->response)).lpNorm<Eigen::Infinity>();
   return difference > 0 ? difference / view(response).lpNorm<Eigen::Infinity>() : 0;
@@ -78,11 +77,11 @@ ConfirmedFit Confirmer::confirm(const std::vector<search::Minimum>& candidates, 
 
 Numbers Confirmer::solve(std::size_t test, const Eigen::VectorXd& x) {
   const Test& data = fast_.study().tests[test];
-  const Parameters parameters = fast_.parameters_of(test, x);
-  const auto solve_on = [&](solver::Solver& solver) { return solver.solve(data.experiment, parameters, data.points); };
+  const model::Values values = fast_.values_of(test, x);
+  const auto solve_on = [&](solver::Solver& solver) { return solver.solve(data.experiment, values, data.points); };
 
   SolverKind kind = options_.kind;
-  Outcome<Solution> solution = solve_on(dae_.solver());
+  Outcome<solver::Prediction> solution = solve_on(dae_.solver());
   if (!solution) {
     kind = other_than(kind);
     solution = solve_on(*fallback_);
@@ -159,13 +158,9 @@ void Confirmer::report(const ConfirmedFit& fit, Result& result) const {
     const std::string& name = result.tests[test].name;
     if (curve) analysis::set_model(result, fast_, test, curve->response);
     if (curve && curve->solver != options_.kind) {
-      result.warnings.push_back(fmt::format("PETSc solved the test '{}' with {}, since {} failed on it.", name,
-                                            solver::name_of(curve->solver), solver::name_of(options_.kind)));
+      result.warnings.push_back(report::other_method_warning(name, curve->solver, options_.kind));
     } else if (!curve && !result.tests[test].model.empty()) {
-      result.warnings.push_back(
-          fmt::format("PETSc could not solve the test '{}' with the best parameters, so its curve is the fast "
-                      "solver's and is not confirmed. Treat this fit with care.",
-                      name));
+      result.warnings.push_back(report::unconfirmed_warning(name));
     }
   }
   if (!cost_of(fit)) return;
@@ -173,10 +168,7 @@ void Confirmer::report(const ConfirmedFit& fit, Result& result) const {
   const double difference = fit.polished_from.value_or(difference_of(fit));
   result.confirmation = {options_.kind, options_.nodes, difference, fit.polished_from.has_value()};
   if (difference <= options_.accuracy) return;
-  result.warnings.push_back(fmt::format(
-      "PETSc and the fast solver differ by {:.1e} of the peak, which is more than the stated {:.0e}. {}", difference,
-      options_.accuracy,
-      fit.polished_from ? "So the fit was polished on PETSc." : "The residuals that are reported are PETSc's."));
+  result.warnings.push_back(report::disagreement_warning(*result.confirmation, options_.accuracy));
 }
 
 }  // namespace tdtfit::fit

@@ -8,6 +8,7 @@
 #include "analysis/assess.hpp"
 #include "fit/confirm.hpp"
 #include "fit/snapshots.hpp"
+#include "report/findings.hpp"
 
 namespace tdtfit::fit {
 namespace {
@@ -58,9 +59,7 @@ class Pipeline {
   }
 
   Result describe(const problem::SearchOutcome& search, const Eigen::VectorXd& x) {
-    Result result = analysis::describe_fit(fast_, search, x);
-    result.solver = run_.solver.kind;
-    return result;
+    return partial_result(fast_, search, x, run_.solver.kind);
   }
 
   /// A profile may find a better optimum, which is confirmed in its turn. If that moves it, it is assessed once more.
@@ -72,6 +71,7 @@ class Pipeline {
       if (assessment.improved) best = confirmer_.confirm({{.x = assessment.x}}, "reassess/confirm", Polish::never);
     }
     assessment.result.solver = run_.solver.kind;
+    report::put_into_words(assessment.findings, assessment.result);
     confirmer_.report(best, assessment.result);
     return std::move(assessment.result);
   }
@@ -87,6 +87,14 @@ class Pipeline {
 SolverOptions fast_options(SolverOptions options) {
   options.kind = SolverKind::fast;
   return options;
+}
+
+Result partial_result(problem::FitProblem& fast, const problem::SearchOutcome& search, const Eigen::VectorXd& x,
+                      SolverKind searched_with) {
+  Result result = analysis::describe_fit(fast, search, x);
+  result.solver = searched_with;
+  report::warn_of_unsolved(analysis::unsolved_tests(fast, result), result);
+  return result;
 }
 
 Result run_pipeline(const Run& run, parallel::TaskRunner& runner, const std::function<void(Result)>& keep) {

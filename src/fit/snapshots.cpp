@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "analysis/describe.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::fit {
@@ -64,15 +65,11 @@ void add_snapshots(Result& result, const Study& study, SolverOptions options, pa
   const auto solve = [&](std::size_t id, const Numbers& input) {
     const std::vector<LoadPoint> points = points_to_show(study.tests[id]);
     if (points.empty()) return Numbers{};
-    Parameters parameters;
-    std::ranges::copy(input, parameters.items.begin());
-    const Outcome<Solution> solution = solver->solve(study.tests[id].experiment, parameters, points, {.fields = true});
+    const auto solution = solver->solve(study.tests[id].experiment, input, points, {.fields = true});
     return solution ? pack(solution->fields) : Numbers{};
   };
 
-  std::vector<Numbers> inputs;
-  for (const TestResult& test : result.tests) inputs.emplace_back(test.parameters.begin(), test.parameters.end());
-  const std::vector<Numbers> outputs = runner.run("fields", inputs, solve);
+  const std::vector<Numbers> outputs = runner.run("fields", analysis::values_of_tests(result), solve);
   for (std::size_t id = 0; id < outputs.size(); ++id) {
     result.tests[id].snapshots = unpack_snapshots(outputs[id], points_to_show(study.tests[id]));
   }

@@ -5,4 +5,5 @@ tdtfit_module(model
     specimen/radial_mesh.cpp
     specimen/specimen.cpp
     law_info.cpp
-    named_values.cpp)
+    named_values.cpp
+    steady_flow.cpp)

@@ -7,26 +7,22 @@
 #include "problem/weights.hpp"
 
 namespace tdtfit::problem {
-namespace {
 
-bool depends_on(const Test& test, Parameter parameter) {
-  return test.experiment.kind == TestKind::torsion || (parameter != Parameter::k0 && parameter != Parameter::k1);
-}
+FitProblem::FitProblem(const Study& study, const SolverOptions& options, solver::Heartbeat heartbeat,
+                       const solver::Law& law)
+    : FitProblem(study, settings_of(study, law.info), options, std::move(heartbeat), law) {}
 
-}  // namespace
-
-double Variable::value_at(double x) const { return x >= 1 ? max : std::min(min * std::exp(x * log_range()), max); }
-
-double Variable::place_of(double value) const { return std::log(value / min) / log_range(); }
-
-double Variable::log_range() const { return std::log(max / min); }
-
-FitProblem::FitProblem(Study study, const SolverOptions& options, solver::Heartbeat heartbeat)
-    : study_(std::move(study)), solver_(solver::make_solver(options, heartbeat)) {
+FitProblem::FitProblem(Study study, Settings settings, const SolverOptions& options, solver::Heartbeat heartbeat,
+                       const solver::Law& law)
+    : study_(std::move(study)),
+      law_(law),
+      settings_(std::move(settings)),
+      options_(options),
+      solver_(law.make_solver(options, heartbeat)) {
   if (options.kind != SolverKind::fast) {
     SolverOptions fast = options;
     fast.kind = SolverKind::fast;
-    derivative_solver_ = solver::make_solver(fast, std::move(heartbeat));
+    derivative_solver_ = law.make_solver(fast, std::move(heartbeat));
     latest_.resize(study_.tests.size());
   }
   const std::vector<double> weights = test_weights(study_.tests);
@@ -40,73 +36,70 @@ FitProblem::FitProblem(Study study, const SolverOptions& options, solver::Heartb
   if (fitted_tests_.empty()) {
     throw InputError("the study has nothing to fit to: give `data` to at least one [[test]] that is not held out");
   }
-  add_variables();
-}
 
-void FitProblem::add_variables() {
-  variables_of_test_.resize(study_.tests.size());
-  const auto add = [&](Parameter parameter, const std::optional<std::string>& sample) {
-    const ParameterSetting& setting = study_.parameters[parameter];
-    if (setting.fixed() || setting.per_sample != sample.has_value()) return;
-    bool inert = true;
-    for (std::size_t index = 0; index < study_.tests.size(); ++index) {
-      const Test& test = study_.tests[index];
-      if (sample && test.sample != *sample) continue;
-      variables_of_test_[index][parameter] = dimension();
-      if (std::ranges::binary_search(fitted_tests_, index) && depends_on(test, parameter)) inert = false;
+  variables_ = problem::variables_of(study_, fitted_tests_, law_.info, settings_);
+  variables_of_test_.assign(study_.tests.size(), std::vector<std::optional<int>>(law_.info.size()));
+  for (int i = 0; i < std::ssize(variables_); ++i) {
+    for (std::size_t test = 0; test < study_.tests.size(); ++test) {
+      if (variables_[i].applies_to(study_, test)) variables_of_test_[test][variables_[i].row] = i;
     }
-    variables_.push_back({parameter, sample, setting.min, setting.max, inert});
-  };
-
-  for (const ParameterInfo& info : parameter_table) add(info.id, std::nullopt);
-  std::vector<std::string> samples;
-  for (const std::size_t test : fitted_tests_) {
-    const std::string& sample = study_.tests[test].sample;
-    if (std::ranges::find(samples, sample) != samples.end()) continue;
-    samples.push_back(sample);
-    for (const ParameterInfo& info : parameter_table) add(info.id, sample);
   }
 }
 
-std::optional<int> FitProblem::variable_of(std::size_t test, Parameter parameter) const {
-  return variables_of_test_[test][parameter];
+std::vector<int> FitProblem::variables_of(std::size_t test) const {
+  std::vector<int> variables;
+  for (const std::optional<int>& variable : variables_of_test_[test]) {
+    if (variable) variables.push_back(*variable);
+  }
+  return variables;
 }
 
-Parameters FitProblem::parameters_of(std::size_t test, const Eigen::VectorXd& x) const {
-  const auto mean_of_samples = [&](Parameter parameter) {
-    double log_sum = 0;
-    int count = 0;
-    for (int i = 0; i < dimension(); ++i) {
-      if (variables_[i].parameter != parameter) continue;
-      log_sum += std::log(variables_[i].value_at(x[i]));
-      ++count;
-    }
-    return std::exp(log_sum / count);
-  };
-  Parameters parameters;
-  for (const ParameterInfo& info : parameter_table) {
-    const ParameterSetting& setting = study_.parameters[info.id];
-    if (const auto variable = variable_of(test, info.id)) {
-      parameters[info.id] = variables_[*variable].value_at(x[*variable]);
+double FitProblem::mean_of_row(std::size_t row, const Eigen::VectorXd& x) const {
+  double log_sum = 0;
+  int count = 0;
+  for (int i = 0; i < dimension(); ++i) {
+    if (variables_[i].row != row) continue;
+    log_sum += std::log(variables_[i].value_at(x[i]));
+    ++count;
+  }
+  return std::exp(log_sum / count);
+}
+
+model::Values FitProblem::values_of(std::size_t test, const Eigen::VectorXd& x) const {
+  model::Values values(settings_.size());
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    if (const auto variable = variable_of(test, row)) {
+      values[row] = variables_[*variable].value_at(x[*variable]);
     } else {
-      parameters[info.id] = setting.fixed() ? setting.min : mean_of_samples(info.id);
+      values[row] = settings_[row].fixed() ? settings_[row].min : mean_of_row(row, x);
     }
   }
-  return parameters;
+  return values;
+}
+
+Eigen::VectorXd FitProblem::place_of(const std::vector<model::Values>& values) const {
+  Eigen::VectorXd x(dimension());
+  for (const std::size_t test : fitted_tests_) {
+    for (const int i : variables_of(test)) {
+      x[i] = std::clamp(variables_[i].place_of(values[test][variables_[i].row]), 0.0, 1.0);
+    }
+  }
+  return x;
 }
 
 void FitProblem::make_admissible(Eigen::VectorXd& x, const std::vector<int>& held) const {
-  // Just clear of 2, where the back stress has no stiffness left. k0 goes first because the torque hardly feels it.
-  constexpr double least_product = 2.02;
-  for (std::size_t test = 0; test < study_.tests.size(); ++test) {
-    if (!depends_on(study_.tests[test], Parameter::k0)) continue;
-    for (const Parameter parameter : {Parameter::k0, Parameter::k1}) {
-      const auto variable = variable_of(test, parameter);
-      if (!variable || std::ranges::find(held, *variable) != held.end()) continue;
-      const Parameters values = parameters_of(test, x);
-      const double shortfall = std::log(least_product / (values[Parameter::k0] * values[Parameter::k1]));
-      if (shortfall < 1e-9) break;
-      x[*variable] = std::min(x[*variable] + shortfall / variables_[*variable].log_range(), 1.0);
+  constexpr double rounding = 1e-9;  // of a product that was raised to its bound before
+  for (const model::ProductBound& bound : law_.info.product_bounds) {
+    for (std::size_t test = 0; test < study_.tests.size(); ++test) {
+      if (!law_.info[bound.first].acts_in(study_.tests[test].experiment.kind)) continue;
+      for (const std::size_t row : {bound.first, bound.second}) {
+        const auto variable = variable_of(test, row);
+        if (!variable || std::ranges::find(held, *variable) != held.end()) continue;
+        const model::Values values = values_of(test, x);
+        const double shortfall = std::log(bound.least / (values[bound.first] * values[bound.second]));
+        if (shortfall < rounding) break;
+        x[*variable] = std::min(x[*variable] + shortfall / variables_[*variable].log_range(), 1.0);
+      }
     }
   }
 }
@@ -126,17 +119,14 @@ std::optional<search::ResidualBlock> FitProblem::evaluate_test(std::size_t index
                                                                search::Derivatives derivatives) {
   const Test& test = study_.tests[index];
   const Extras extras{.derivatives = derivatives == search::Derivatives::yes};
-  const Outcome<Solution> solution = solve(index, parameters_of(index, x), extras);
+  const Outcome<solver::Prediction> solution = solve(index, values_of(index, x), extras);
   if (!solution) return std::nullopt;
 
   const Eigen::VectorXd& weights = weights_[index];
   search::ResidualBlock block{.residuals = weights};
   for (int row = 0; row < weights.size(); ++row) block.residuals[row] *= solution->response[row] - test.measured[row];
-  block.variables.reserve(parameter_count);
-  for (const ParameterInfo& info : parameter_table) {
-    const auto variable = variable_of(index, info.id);
-    if (variable && depends_on(test, info.id)) block.variables.push_back(*variable);
-  }
+  block.variables = variables_of(index);
+  std::erase_if(block.variables, [&](int i) { return !law_.info[variables_[i].row].acts_in(test.experiment.kind); });
   if (!extras.derivatives) return block;
 
   block.jacobian.resize(weights.size(), std::ssize(block.variables));
@@ -144,25 +134,25 @@ std::optional<search::ResidualBlock> FitProblem::evaluate_test(std::size_t index
     const Variable& variable = variables_[block.variables[column]];
     const double range = variable.log_range();
     for (int row = 0; row < weights.size(); ++row) {
-      block.jacobian(row, column) = weights[row] * range * solution->derivatives[row][variable.parameter];
+      block.jacobian(row, column) = weights[row] * range * solution->derivatives[row * settings_.size() + variable.row];
     }
   }
   return block;
 }
 
 /// A search often asks for derivatives at the point that it has just tried. That must not cost a second slow solve.
-Outcome<Solution> FitProblem::solve(std::size_t index, const Parameters& parameters, Extras extras) {
+Outcome<solver::Prediction> FitProblem::solve(std::size_t index, const model::Values& values, Extras extras) {
   const Test& test = study_.tests[index];
-  if (!derivative_solver_) return solver_->solve(test.experiment, parameters, test.points, extras);
+  if (!derivative_solver_) return solver_->solve(test.experiment, values, test.points, extras);
 
-  Outcome<Solution> solution = Solution{};
-  if (extras.derivatives) solution = derivative_solver_->solve(test.experiment, parameters, test.points, extras);
+  Outcome<solver::Prediction> solution = solver::Prediction{};
+  if (extras.derivatives) solution = derivative_solver_->solve(test.experiment, values, test.points, extras);
   if (!solution) return solution;
   Remembered& latest = latest_[index];
-  if (latest.parameters != parameters) {
-    Outcome<Solution> slow = solver_->solve(test.experiment, parameters, test.points);
+  if (latest.values != values) {
+    Outcome<solver::Prediction> slow = solver_->solve(test.experiment, values, test.points);
     if (!slow) return slow;
-    latest = {parameters, std::move(slow->response)};
+    latest = {values, std::move(slow->response)};
   }
   solution->response = latest.response;
   return solution;
@@ -171,7 +161,7 @@ Outcome<Solution> FitProblem::solve(std::size_t index, const Parameters& paramet
 std::optional<Failure> FitProblem::failure_at(const Eigen::VectorXd& x) {
   for (const std::size_t index : fitted_tests_) {
     const Test& test = study_.tests[index];
-    const Outcome<Solution> solution = solver_->solve(test.experiment, parameters_of(index, x), test.points);
+    const Outcome<solver::Prediction> solution = solver_->solve(test.experiment, values_of(index, x), test.points);
     if (!solution) return Failure{solution.failure().kind, "test " + test.name + ": " + solution.failure().message};
   }
   return std::nullopt;

@@ -18,6 +18,9 @@ constexpr double distinct_distance = 0.02;
 /// A cost within this factor of the best has an RMS residual within 0.1 % of it.
 constexpr double same_cost = 1.002;
 
+/// Where this share of the starts agree, there is no sign of a second valley to look for.
+constexpr double unanimous = 0.9;
+
 std::vector<Minimum> best_distinct(std::vector<Minimum> minima) {
   std::ranges::stable_sort(minima, {}, &Minimum::cost);
   std::vector<Minimum> chosen;
@@ -29,13 +32,6 @@ std::vector<Minimum> best_distinct(std::vector<Minimum> minima) {
     if (std::ranges::none_of(chosen, same)) chosen.push_back(minimum);
   }
   return chosen;
-}
-
-int count_at_best(const SearchOutcome& outcome, double cost_floor) {
-  if (outcome.candidates.empty()) return 0;
-  const double limit = same_cost * outcome.candidates.front().cost + cost_floor;
-  const auto count = std::ranges::count_if(outcome.starts, [&](const Minimum& start) { return start.cost <= limit; });
-  return std::max(static_cast<int>(count), 1);  // The start that led to the best may have needed its polish.
 }
 
 std::vector<Minimum> unpack_all(const std::vector<parallel::Numbers>& outputs) {
@@ -51,7 +47,7 @@ std::vector<Minimum> hop_from(const Minimum& best, FitProblem& problem, parallel
                               const std::string& stage) {
   std::vector<parallel::Numbers> inputs;
   for (int i = 0; i < problem.dimension(); ++i) {
-    if (problem.variables()[i].sample || problem.variables()[i].inert) continue;
+    if (problem.variables()[i].scope != Scope::study || problem.variables()[i].inert) continue;
     for (const double end : {0.0, 1.0}) {
       if (std::abs(best.x[i] - end) < distinct_distance) continue;
       inputs.push_back(pack(best));
@@ -69,6 +65,11 @@ std::vector<Minimum> hop_from(const Minimum& best, FitProblem& problem, parallel
 
 }  // namespace
 
+int SearchOutcome::starts_reaching(double cost, double cost_floor) const {
+  const double limit = same_cost * cost + cost_floor;
+  return static_cast<int>(std::ranges::count_if(costs_reached, [&](double reached) { return reached <= limit; }));
+}
+
 parallel::Numbers pack(const Minimum& minimum) {
   parallel::Numbers numbers{minimum.cost, static_cast<double>(minimum.evaluations), minimum.converged ? 1.0 : 0.0};
   numbers.insert(numbers.end(), minimum.x.data(), minimum.x.data() + minimum.x.size());
@@ -83,10 +84,10 @@ Minimum unpack_minimum(const parallel::Numbers& numbers) {
           .converged = converged};
 }
 
-SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs, double cost_floor) {
+SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs) {
   SearchOutcome outcome{.starts = unpack_all(outputs)};
   outcome.candidates = best_distinct(outcome.starts);
-  outcome.starts_at_best = count_at_best(outcome, cost_floor);
+  for (const Minimum& start : outcome.starts) outcome.costs_reached.push_back(start.cost);
   return outcome;
 }
 
@@ -95,9 +96,8 @@ SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, cons
   const std::vector<parallel::Numbers> no_inputs(problem.study().search.starts);
   SearchOutcome outcome = summarise_starts(runner.run(stage, no_inputs, start));
 
-  // Where nearly all starts agree, there is no sign of a second valley to look for.
-  if (!outcome.candidates.empty() &&
-      count_at_best(outcome, problem.cost_floor()) < 0.9 * static_cast<double>(outcome.starts.size())) {
+  if (!outcome.candidates.empty() && outcome.starts_reaching(outcome.candidates.front().cost, problem.cost_floor()) <
+                                         unanimous * static_cast<double>(outcome.starts.size())) {
     std::vector<Minimum> minima = hop_from(outcome.candidates.front(), problem, runner, stage + "/hop");
     minima.insert(minima.begin(), outcome.candidates.begin(), outcome.candidates.end());
     outcome.candidates = best_distinct(std::move(minima));
@@ -109,8 +109,12 @@ SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, cons
   };
   std::vector<parallel::Numbers> inputs;
   for (const Minimum& candidate : outcome.candidates) inputs.push_back(pack(candidate));
-  outcome.candidates = best_distinct(unpack_all(runner.run(stage + "/polish", inputs, polish)));
-  outcome.starts_at_best = count_at_best(outcome, problem.cost_floor());
+  const std::vector<Minimum> polished = unpack_all(runner.run(stage + "/polish", inputs, polish));
+  for (std::size_t i = 0; i < polished.size(); ++i) {
+    const auto origin = std::ranges::find(outcome.starts, outcome.candidates[i].x, &Minimum::x);
+    if (origin != outcome.starts.end()) outcome.costs_reached[origin - outcome.starts.begin()] = polished[i].cost;
+  }
+  outcome.candidates = best_distinct(polished);
   return outcome;
 }
 

@@ -12,14 +12,17 @@ namespace tdtfit::problem {
 struct SearchOutcome {
   std::vector<search::Minimum> starts;      ///< Where each start ended, in the order of their ids.
   std::vector<search::Minimum> candidates;  ///< The best distinct minima, best first. Empty if nothing was feasible.
-  int starts_at_best = 0;                   ///< Those within 0.1 % of the best RMS residual.
+  std::vector<double> costs_reached;        ///< By each start, after its polish if it had one. A hop is no start.
+
+  /// How many starts came within 0.1 % of the RMS residual of a fit with this cost.
+  int starts_reaching(double cost, double cost_floor) const;
 };
 
 /// Runs the study's starts as tasks. The first stage is named `stage`, and the names of the others begin with it.
 SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, const std::string& stage = "search");
 
 /// What the finished tasks of the first stage of an interrupted search amount to.
-SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs, double cost_floor = 0);
+SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs);
 
 /// A minimum as the output of a task, and back.
 parallel::Numbers pack(const search::Minimum& minimum);

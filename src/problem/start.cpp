@@ -10,13 +10,13 @@
 namespace tdtfit::problem {
 namespace {
 
-/// The problem with one value of each parameter for all samples. It has at most nine variables however many samples
+/// The problem with one value of each parameter for all samples. It has as few variables however many samples
 /// there are: a box that sampling can cover, and in which one unstable sample does not spoil every draw.
 class PooledProblem final : public search::LeastSquaresProblem {
  public:
   explicit PooledProblem(FitProblem& full) : full_(full) {
     for (const Variable& variable : full.variables()) {
-      const auto found = std::ranges::find(axes_, variable.parameter, &Variable::parameter);
+      const auto found = std::ranges::find(axes_, variable.row, &Variable::row);
       axis_of_.push_back(static_cast<int>(found - axes_.begin()));
       if (found == axes_.end()) {
         axes_.push_back(variable);
@@ -27,6 +27,7 @@ class PooledProblem final : public search::LeastSquaresProblem {
   }
 
   const std::vector<Variable>& axes() const { return axes_; }
+  const model::LawInfo& law() const { return full_.law().info; }
   int dimension() const override { return static_cast<int>(axes_.size()); }
 
   Eigen::VectorXd spread(const Eigen::VectorXd& pooled) const {
@@ -60,22 +61,19 @@ class PooledProblem final : public search::LeastSquaresProblem {
   std::vector<int> axis_of_;
 };
 
-/// Halves the way to the corner of the box that is likeliest to have a solution: ν is largest at a high T_P and a low
-/// density, and a metal far below its steady density cannot collapse.
-void retreat(const std::vector<Variable>& axes, Eigen::VectorXd& x, double fraction) {
+/// Goes this fraction of the way to the corner of the box that is likeliest to have a solution.
+void retreat(const PooledProblem& problem, Eigen::VectorXd& x, double fraction) {
   for (int i = 0; i < x.size(); ++i) {
-    const Parameter parameter = axes[i].parameter;
-    if (parameter == Parameter::T_P || parameter == Parameter::chi_i) x[i] += fraction * (1 - x[i]);
-    if (parameter == Parameter::rho_i || parameter == Parameter::K_rho || parameter == Parameter::s) {
-      x[i] -= fraction * x[i];
-    }
+    const model::Safer safer = problem.law()[problem.axes()[i].row].safer;
+    if (safer == model::Safer::higher) x[i] += fraction * (1 - x[i]);
+    if (safer == model::Safer::lower) x[i] -= fraction * x[i];
   }
 }
 
 search::Minimum find_solution(PooledProblem& problem, search::Minimum point) {
   for (const double fraction : {0.1, 0.2, 0.3, 0.5, 0.7, 1.0}) {
     if (std::isfinite(point.cost)) break;
-    retreat(problem.axes(), point.x, fraction);
+    retreat(problem, point.x, fraction);
     problem.make_admissible(point.x, {});
     ++point.evaluations;
     if (const auto evaluation = problem.evaluate(point.x, search::Derivatives::no)) point.cost = evaluation->cost();
@@ -92,9 +90,9 @@ search::Minimum run_start(FitProblem& problem, std::size_t id) {
   search::ExplorationOptions exploration{.seed = search::derive_seed(study.search.seed, id)};
   for (int i = 0; i < pooled.dimension(); ++i) {
     const Variable& axis = pooled.axes()[i];
-    const std::optional<double>& start = study.parameters[axis.parameter].start;
+    const std::optional<double>& start = problem.settings()[axis.row].start;
     if (!axis.inert && !(start && id == 0)) continue;
-    candidate[i] = std::clamp(axis.place_of(start.value_or(paper_copper[axis.parameter])), 0.0, 1.0);
+    candidate[i] = std::clamp(axis.place_of(start.value_or(pooled.law()[axis.row].typical)), 0.0, 1.0);
     exploration.held.push_back(i);
   }
 

@@ -4,8 +4,9 @@ find_file(CHART_JS chart.min.js PATH_SUFFIXES share/javascript/chart.js share/ch
           DOC "chart.min.js of Chart.js 3, which the reports embed" REQUIRED)
 
 tdtfit_module(report
-  SOURCES advice.cpp chart.cpp comparison_files.cpp comparison_page.cpp comparison_tables.cpp fit_charts.cpp
-          fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp table.cpp view.cpp
+  SOURCES advice.cpp chart.cpp comparison_files.cpp comparison_page.cpp comparison_tables.cpp findings.cpp
+          fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp
+          table.cpp view.cpp
   PRIVATE tdtfit_input tdtfit_analysis nlohmann_json::nlohmann_json)
 target_include_directories(tdtfit_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
 

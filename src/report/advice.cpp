@@ -6,7 +6,6 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "analysis/verdict.hpp"
 #include "report/numbers.hpp"
 #include "report/table.hpp"
 #include "text/strings.hpp"
@@ -41,7 +40,7 @@ std::string width_text(double width) {
 bool narrows(const Forecast& forecast) { return std::log(forecast.width) < 0.75 * std::log(forecast.width_now); }
 
 std::string label_of(const Forecast& forecast) {
-  const std::string name(parameter_table[forecast.parameter].name);
+  const std::string& name = forecast.name;
   return forecast.sample ? name + " of " + printable(*forecast.sample) : name;
 }
 
@@ -50,7 +49,7 @@ std::string names_where(const Suggestion& suggestion, bool (*holds)(const Foreca
   for (const Forecast& forecast : suggestion.forecasts) {
     if (holds(forecast)) names.push_back(label_of(forecast));
   }
-  return analysis::list_in_words(names);
+  return list_in_words(names);
 }
 
 bool narrows_surely(const Forecast& forecast) { return narrows(forecast) && forecast.width_poor < 2; }
@@ -77,7 +76,7 @@ std::string changes_text(const Suggestion& suggestion, const Test& like) {
     const bool more = experiment.program[0].end * analysis::nominal_strain_per_load(experiment) > now;
     words.emplace_back(more ? "strained further" : "strained less");
   }
-  return words.empty() ? "unchanged" : analysis::list_in_words(words);
+  return words.empty() ? "unchanged" : list_in_words(words);
 }
 
 std::string test_block(const Test& test) {
@@ -159,7 +158,7 @@ Json json_of(const Suggestion& suggestion) {
   const Segment& loading = experiment.program[0];
   Json parameters = Json::array();
   for (const Forecast& forecast : suggestion.forecasts) {
-    parameters.push_back({{"name", parameter_table[forecast.parameter].name},
+    parameters.push_back({{"name", forecast.name},
                           {"sample", forecast.sample ? Json(*forecast.sample) : Json()},
                           {"status", name_of(forecast.status)},
                           {"width_now", forecast.width_now},

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "model/loading/load_path.hpp"
+#include "model/named_values.hpp"
 
 namespace tdtfit::report {
 namespace {
@@ -182,10 +183,10 @@ std::vector<Chart> overview_charts(const std::vector<LabelledTest>& tests) {
 
 std::vector<Chart> profile_charts(const Result& result) {
   std::vector<Chart> charts;
-  for (const ParameterInfo& info : parameter_table) {
+  for (const model::ParameterSpec& info : model::tdt_info().parameters) {
     std::vector<const ParameterResult*> profiled;
-    for (const ParameterResult& parameter : result.parameters) {
-      if (parameter.parameter == info.id && !parameter.profile.empty()) profiled.push_back(&parameter);
+    for (const ParameterResult& parameter : result.all_parameters()) {
+      if (parameter.name == info.name && !parameter.profile.empty()) profiled.push_back(&parameter);
     }
     if (profiled.empty()) continue;
     const std::string name(info.name);

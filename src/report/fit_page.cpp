@@ -17,7 +17,7 @@ constexpr std::size_t most_unfolded = 8;
 
 std::size_t count_with(const Result& result, Status status) {
   const auto has_it = [&](const ParameterResult& parameter) { return parameter.estimate.status == status; };
-  return static_cast<std::size_t>(std::count_if(result.parameters.begin(), result.parameters.end(), has_it));
+  return static_cast<std::size_t>(std::ranges::count_if(result.all_parameters(), has_it));
 }
 
 /// The largest RMS residual of a fitted test, as a fraction of its peak.

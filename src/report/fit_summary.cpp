@@ -16,7 +16,7 @@ std::string fit_summary(const Run& run) {
   const auto bracketed = [](const ParameterResult& parameter) {
     return parameter.estimate.status != Status::fixed && parameter.estimate.status != Status::determined;
   };
-  if (std::any_of(result.parameters.begin(), result.parameters.end(), bracketed)) {
+  if (std::ranges::any_of(result.all_parameters(), bracketed)) {
     text += "  Values in [brackets] reproduce the fit, but are not measurements.\n";
   }
   if (!result.trade_offs.empty()) text += '\n';

@@ -63,7 +63,7 @@ void add_once(std::vector<std::string>& list, const std::string& text) {
 }  // namespace
 
 std::string label_of(const ParameterResult& parameter) {
-  const std::string name(parameter_table[parameter.parameter].name);
+  const std::string& name = parameter.name;
   return parameter.sample ? fmt::format("{} of {}", name, *parameter.sample) : name;
 }
 
@@ -71,8 +71,8 @@ Table parameter_verdicts(const Result& result, Medium medium) {
   std::vector<std::string> headings{"Parameter", "Verdict", "Value (95 % interval)", "Used in this fit"};
   if (medium == Medium::page) headings.emplace_back("Allowed, within the bounds");
   Table table(headings);
-  for (const ParameterResult& parameter : result.parameters) {
-    const ParameterInfo& info = parameter_table[parameter.parameter];
+  for (const ParameterResult& parameter : result.all_parameters()) {
+    const model::ParameterSpec& info = spec_of(parameter.name);
     const Estimate& estimate = parameter.estimate;
     const Unit unit{std::string(info.unit)};
     const bool judged = result.assessed || estimate.status == Status::fixed;
@@ -176,6 +176,12 @@ std::vector<std::string> warnings_of(const Run& run) {
 }
 
 std::string search_sentence(const Result& result) {
+  if (result.starts_at_best == 0) {
+    return fmt::format(
+        "0 of {} reached the best fit, at a cost of {}: it was found by moving on from the best of them. More --starts "
+        "may find a better one.",
+        count_of(static_cast<std::size_t>(result.starts), "start"), number(result.cost, 5));
+  }
   return fmt::format("{} of {} reached the best fit, at a cost of {}.", result.starts_at_best,
                      count_of(static_cast<std::size_t>(result.starts), "start"), number(result.cost, 5));
 }

@@ -1,4 +1,5 @@
 #include "report/numbers.hpp"
+#include "model/named_values.hpp"
 
 #include <fmt/format.h>
 
@@ -44,6 +45,19 @@ std::string count_of(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string list_in_words(std::vector<std::string> items) {
+  constexpr std::size_t longest = 12;  // room for every parameter
+  if (items.size() > longest) {
+    items[longest - 1] = fmt::format("{} more", items.size() - (longest - 1));
+    items.resize(longest);
+  }
+  std::string text;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    text += (i == 0 ? "" : i + 1 == items.size() ? " and " : ", ") + items[i];
+  }
+  return text;
+}
+
 std::string percent(double fraction, int digits) { return Unit{"%", 0.01}(fraction, digits); }
 
 std::string Unit::operator()(double value, int digits) const {
@@ -79,6 +93,10 @@ std::string finding(const Estimate& estimate, const Unit& unit) {
   if (estimate.lower) return "at least " + unit(*estimate.lower);
   if (estimate.upper) return "at most " + unit(*estimate.upper);
   return std::string(dash);
+}
+
+const model::ParameterSpec& spec_of(std::string_view name) {
+  return model::tdt_info()[model::tdt_info().find(name).value()];
 }
 
 std::string_view verdict(Status status) {

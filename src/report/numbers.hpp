@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "model/law_info.hpp"
 #include "tdtfit/result.hpp"
 #include "tdtfit/study.hpp"
 
@@ -17,6 +19,9 @@ int digits_in(double value);
 
 /// Such as "1 test" or "3 tests".
 std::string count_of(std::size_t count, std::string_view noun);
+
+/// "a", "a and b", or "a, b and c". A long list ends with the number that it leaves out.
+std::string list_in_words(std::vector<std::string> items);
 
 /// A fraction as a percentage.
 std::string percent(double fraction, int digits = 2);
@@ -47,6 +52,9 @@ TestAxes axes_of(const Test& test);
 
 /// What the data say: "49 (45 to 53)", "at least 45", or a dash. Only a determined or fixed value is shown.
 std::string finding(const Estimate& estimate, const Unit& unit);
+
+/// The unit and the meaning of a parameter or an optional term, which must be one of the model's.
+const model::ParameterSpec& spec_of(std::string_view name);
 
 /// The status in words.
 std::string_view verdict(Status status);

@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "analysis/describe.hpp"
 #include "fit/pipeline.hpp"
 #include "report/fit_report.hpp"
 #include "store/result_json.hpp"
@@ -26,10 +25,9 @@ void summarise_saved_starts(store::Checkpoint& checkpoint) {
     if (output) finished.push_back(*output);
   }
   problem::FitProblem problem(run.study, fit::fast_options(run.solver));
-  const problem::SearchOutcome search = problem::summarise_starts(finished, problem.cost_floor());
+  const problem::SearchOutcome search = problem::summarise_starts(finished);
   if (search.candidates.empty() || problem.failure_at(search.candidates.front().x)) return;
-  run.result = analysis::describe_fit(problem, search, search.candidates.front().x);
-  run.result->solver = run.solver.kind;
+  run.result = fit::partial_result(problem, search, search.candidates.front().x, run.solver.kind);
 }
 
 void write_json(Job& job) { job.write(json_name, store::result_json(result_of(job.run()))); }

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 
+#include "report/numbers.hpp"
 #include "run/outputs.hpp"
 #include "run/stage_meter.hpp"
 #include "store/run_folder.hpp"
@@ -61,8 +62,8 @@ std::string result_text(const Study& study, const Result& result) {
                                 study.tests.at(i).experiment.kind == TestKind::torsion ? "N m" : "Pa",
                                 test.held_out ? " (held out)" : ""));
   }
-  for (const ParameterResult& parameter : result.parameters) {
-    const ParameterInfo& info = parameter_table[parameter.parameter];
+  for (const ParameterResult& parameter : result.all_parameters()) {
+    const model::ParameterSpec& info = report::spec_of(parameter.name);
     const bool judged = result.assessed || parameter.estimate.status == Status::fixed;
     text += row("", fmt::format("{}{} = {:.4g}{}{} ({})", info.name, parameter.sample ? " of " + *parameter.sample : "",
                                 parameter.estimate.value, info.unit.empty() ? "" : " ", info.unit,
@@ -81,8 +82,8 @@ void add_result(Json& json, const Result& result) {
   json["cost"] = result.cost;
   json["tests"] = json["parameters"] = Json::array();
   for (const TestResult& test : result.tests) json["tests"].push_back({{"name", test.name}, {"rms", test.rms}});
-  for (const ParameterResult& parameter : result.parameters) {
-    json["parameters"].push_back({{"name", parameter_table[parameter.parameter].name},
+  for (const ParameterResult& parameter : result.all_parameters()) {
+    json["parameters"].push_back({{"name", parameter.name},
                                   {"sample", or_null(parameter.sample)},
                                   {"value", parameter.estimate.value},
                                   {"status", name_of(parameter.estimate.status)}});

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <type_traits>
 
+#include "model/named_values.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::store {
@@ -44,7 +45,7 @@ void fields(auto& visit, Is<ProfilePoint> auto& point) {
 }
 
 void fields(auto& visit, Is<ParameterResult> auto& parameter) {
-  visit.answer("name", parameter.parameter);
+  visit.answer("name", parameter.name);
   visit.answer("sample", parameter.sample);
   fields(visit, parameter.estimate);
   visit.answer("on_bound", parameter.on_bound);
@@ -95,6 +96,7 @@ void fields(auto& visit, Is<TestResult> auto& test) {
   visit.answer("held_out", test.held_out);
   visit.answer("noise", test.noise);
   visit.detail("parameters", test.parameters);
+  visit.detail_if_any("terms", test.terms);
   visit.detail("model", test.model);
   visit.detail("curve", test.curve);
   visit.detail("snapshots", test.snapshots);
@@ -122,12 +124,12 @@ void fields(auto& visit, Is<Result> auto& result) {
   visit.detail("start_costs", result.start_costs);
   visit.answer("confirmation", result.confirmation);
   visit.answer("tests", result.tests);
-  visit.answer("parameters", result.parameters);
+  visit.all_parameters("parameters", result);
   visit.answer("derived", result.derived);
 }
 
 template <class T>
-concept Plain = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
+concept Plain = std::is_arithmetic_v<T> || std::is_same_v<T, std::string> || std::is_same_v<T, Terms>;
 
 class Writer {
  public:
@@ -145,12 +147,19 @@ class Writer {
   void detail(std::string_view key, const T& value) {
     if (with_details_) answer(key, value);
   }
+  template <class T>
+  void detail_if_any(std::string_view key, const T& value) {
+    if (with_details_) answer_if_any(key, value);
+  }
+  void all_parameters(std::string_view key, const Result& result) {
+    Json& rows = object_[std::string(key)] = Json::array();
+    for (const ParameterResult& row : result.all_parameters()) rows.push_back(write(row));
+  }
   Json take() { return std::move(object_); }
 
  private:
   static Json write(Status status) { return name_of(status); }
   static Json write(SolverKind kind) { return solver::name_of(kind); }
-  static Json write(Parameter parameter) { return parameter_table[parameter].name; }
   template <class T>
   Json write(const std::optional<T>& value) const {
     return value ? write(*value) : Json();
@@ -187,6 +196,17 @@ class Reader {
   }
   void answer_if_any(std::string_view key, auto& value) const { answer(key, value); }
   void detail(std::string_view key, auto& value) const { answer(key, value); }
+  void detail_if_any(std::string_view key, auto& value) const { answer(key, value); }
+  void all_parameters(std::string_view key, Result& result) const {
+    std::vector<ParameterResult> rows;
+    answer(key, rows);
+    for (ParameterResult& row : rows) {
+      known(model::tdt_info().find(row.name), row.name);
+      const std::optional<Parameter> of_paper = find_parameter(row.name);
+      if (of_paper) row.parameter = *of_paper;
+      (of_paper ? result.parameters : result.terms).push_back(std::move(row));
+    }
+  }
 
  private:
   template <class T>
@@ -205,9 +225,6 @@ class Reader {
   static void read(const Json& json, Status& status) { status = known(find_status(json.get<std::string>()), json); }
   static void read(const Json& json, SolverKind& kind) {
     kind = known(solver::find_solver_kind(json.get<std::string>()), json);
-  }
-  static void read(const Json& json, Parameter& parameter) {
-    parameter = known(find_parameter(json.get<std::string>()), json);
   }
   template <class T>
   static void read(const Json& json, std::optional<T>& value) {

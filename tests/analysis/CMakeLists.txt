@@ -1,4 +1,4 @@
-tdtfit_test(assess SOURCES assess_test.cpp noise_test.cpp LIBRARIES tdtfit_analysis tdtfit_input)
+tdtfit_test(assess SOURCES assess_test.cpp noise_test.cpp LIBRARIES tdtfit_analysis tdtfit_input tdtfit_report)
 tdtfit_test(compare SOURCES compare_test.cpp LIBRARIES tdtfit_analysis)
 
 add_executable(compare_study EXCLUDE_FROM_ALL compare_study.cpp)
@@ -6,4 +6,4 @@ target_link_libraries(compare_study PRIVATE tdtfit_test_support tdtfit_analysis)
 
 # Too long for the tests, and built only on request.
 add_executable(coverage_study EXCLUDE_FROM_ALL coverage_study.cpp)
-target_link_libraries(coverage_study PRIVATE tdtfit_test_support tdtfit_analysis tdtfit_input)
+target_link_libraries(coverage_study PRIVATE tdtfit_test_support tdtfit_analysis tdtfit_input tdtfit_report)

@@ -15,8 +15,8 @@ using Fitted = ::tdtfit::Run;  // GoogleTest has a Run too.
 /// Whatever the pair's verdict, these runs say that the yield stress and `s` are as given.
 Fitted run_with(const Estimate& estimate) {
   Fitted run{.study = clean_bar(), .result = Result{}};
-  run.result->parameters = {{.parameter = Parameter::s, .estimate = estimate}};
-  run.result->derived = {{.name = "yield_stress", .test = "bar", .estimate = estimate}};
+  run.result->parameters = {{.parameter = Parameter::s, .estimate = estimate, .name = "s"}};
+  run.result->derived = {{.name = "yield_stress", .test = "bar", .estimate = estimate, .name = "s"}};
   return run;
 }
 

@@ -16,6 +16,8 @@
 #include "support/synthetic.hpp"
 
 // Fits of synthetic data made from the paper's copper, and how often their intervals hold the truth.
+#include "model/named_values.hpp"
+#include "report/findings.hpp"
 
 namespace tdtfit::testing {
 
@@ -25,7 +27,9 @@ inline Result fit_and_assess(Study study, int starts = 4) {
   problem::FitProblem problem(std::move(study), {});
   parallel::InlineRunner runner;
   const problem::SearchOutcome search = problem::run_search(problem, runner);
-  return analysis::assess(problem, search, search.candidates.at(0).x, runner).result;
+  analysis::Assessment assessment = analysis::assess(problem, search, search.candidates.at(0).x, runner);
+  report::put_into_words(assessment.findings, assessment.result);
+  return assessment.result;
 }
 
 /// The study with all parameters but `free` fixed at the truth.
@@ -71,11 +75,7 @@ inline Study as_read(Study study) {
 }
 
 inline Eigen::VectorXd place_of_truth(const problem::FitProblem& problem) {
-  Eigen::VectorXd x(problem.dimension());
-  for (int i = 0; i < x.size(); ++i) {
-    x[i] = problem.variables()[i].place_of(paper_copper[problem.variables()[i].parameter]);
-  }
-  return x;
+  return problem.place_of(std::vector(problem.study().tests.size(), model::values_of(paper_copper)));
 }
 
 inline bool holds(const Estimate& estimate, double truth) {
@@ -99,13 +99,13 @@ class Coverage {
     for (const auto& derived : analysis::derived_quantities(problem, place_of_truth(problem))) {
       const analysis::Estimand& estimand = derived.estimand;
       truths_[key(clean.tests[estimand.test].name, derived.name, derived.strain)] =
-          estimand.value_at(estimand.read(paper_copper)->coordinate);
+          estimand.value_at(estimand.read(model::values_of(paper_copper))->coordinate);
     }
   }
 
   void add(const Result& result) {
     for (const ParameterResult& row : result.parameters) {
-      count(std::string(parameter_table[row.parameter].name), row.estimate, paper_copper[row.parameter]);
+      count(row.name, row.estimate, paper_copper[row.parameter]);
     }
     for (const DerivedResult& derived : result.derived) {
       // A quantity that the true curve does not reach counts as a miss.

@@ -19,7 +19,7 @@ double seconds_per_test(int samples) {
   Eigen::VectorXd x(problem.dimension());
   for (int i = 0; i < x.size(); ++i) {
     const problem::Variable& variable = problem.variables()[i];
-    x[i] = variable.place_of(paper_copper[variable.parameter]);
+    x[i] = variable.place_of(paper_copper.items[variable.row]);
   }
   double least = HUGE_VAL;
   for (int repeat = 0; repeat < 50; ++repeat) {
@@ -46,5 +46,6 @@ int main() {
   const problem::SearchOutcome outcome = problem::run_search(problem, runner);
   const double truth = testing::cost_of_truth(clean, noisy, problem::test_weights(noisy.tests));
   print_figure("Cost of the 50-sample fit over the true parameters'", outcome.candidates.at(0).cost / truth, "<= 1");
-  print_figure("Starts of 8 that reach it", outcome.starts_at_best);
+  print_figure("Starts of 8 that reach it",
+               outcome.starts_reaching(outcome.candidates.at(0).cost, problem.cost_floor()));
 }

@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "model/named_values.hpp"
 #include "problem/search_stage.hpp"
 #include "problem/start.hpp"
 #include "problem/weights.hpp"
@@ -20,6 +21,10 @@ using namespace testing;
 SearchOutcome search_with(FitProblem& problem) {
   parallel::InlineRunner runner;
   return run_search(problem, runner);
+}
+
+Parameters parameters_at(const FitProblem& problem, std::size_t test, const Eigen::VectorXd& x) {
+  return model::parameters_of(problem.values_of(test, x));
 }
 
 Study with_starts(Study study, int starts) {
@@ -46,8 +51,10 @@ TEST(Weights, FollowTheDocumentedRule) {
   EXPECT_EQ(test_weights({held_out, flat_test(30, 50)})[1], 1);
 }
 
-TEST(FitProblem, JacobianMatchesDifferences) {
-  FitProblem problem(clean_samples(2), {});
+TEST(FitProblem, EachColumnOfTheJacobianMatchesDifferences) {
+  Study study = clean_samples(2);
+  study.tests[1] = clean_test("wire", paper_wire(25e-6), paper_copper, 60);  // A bar hardly feels k0 and k1.
+  FitProblem problem(study, {.accuracy = 1e-6});
   ASSERT_EQ(problem.dimension(), 11);
   const Eigen::VectorXd x = Eigen::VectorXd::LinSpaced(11, 0.45, 0.6);
   const auto at = [&](const Eigen::VectorXd& place) {
@@ -58,8 +65,38 @@ TEST(FitProblem, JacobianMatchesDifferences) {
   for (int i = 0; i < 11; ++i) {
     const Eigen::VectorXd step = 1e-3 * Eigen::VectorXd::Unit(11, i);
     const Eigen::VectorXd difference = (at(x + step).stacked_residuals() - at(x - step).stacked_residuals()) / 2e-3;
-    EXPECT_LT((difference - jacobian.col(i)).norm(), 1e-3 * jacobian.norm()) << i;
+    EXPECT_LT((difference - jacobian.col(i)).norm(), 1e-3 * difference.norm()) << problem.variables()[i].name;
   }
+}
+
+TEST(Variables, FollowTheStudyAndTheLawsTable) {
+  Study study = clean_samples(2);
+  study.parameters[T_P].prior = Prior{29000, 1.2};
+  study.terms["tau_a"] = {.min = 1e-5, .max = 1e-2, .per_sample = true};
+  const FitProblem problem(study, {});
+  const model::LawInfo& law = problem.law().info;
+  ASSERT_EQ(problem.dimension(), 13);
+  EXPECT_EQ(problem.variables()[0].prior, (Prior{29000, 1.2}));
+  EXPECT_EQ(problem.variables()[1].prior, law[1].prior);
+  const Variable& last = problem.variables().back();
+  EXPECT_EQ(last.name, "tau_a");
+  EXPECT_EQ(last.sample, "bar-2");
+  EXPECT_EQ(last.neutral, 0);
+  EXPECT_EQ(model::terms_of(problem.values_of(1, Eigen::VectorXd::Ones(13))), (Terms{{"tau_a", 1e-2}}));
+
+  study.terms["tau_b"] = {};
+  EXPECT_THROW(FitProblem(study, {}), InputError);
+}
+
+TEST(Variables, CanBelongToOneTestOfASample) {
+  Study study = clean_samples(2);
+  study.tests[1].sample = study.tests[0].sample;
+  Settings settings = settings_of(study, model::tdt_info());
+  settings[0].scope = Scope::test;
+  const FitProblem problem(study, settings, {});
+  ASSERT_EQ(problem.dimension(), 10);
+  EXPECT_EQ(problem.variable_of(0, 0), 8);
+  EXPECT_EQ(problem.variable_of(1, 0), 9);
 }
 
 TEST(FitProblem, AHeldOutSampleTakesTheMeanOfTheOthers) {
@@ -68,7 +105,7 @@ TEST(FitProblem, AHeldOutSampleTakesTheMeanOfTheOthers) {
   const FitProblem problem(study, {});
   ASSERT_EQ(problem.dimension(), 11);
   const Eigen::VectorXd x = Eigen::VectorXd::LinSpaced(11, 0, 1);
-  const auto density = [&](std::size_t test) { return problem.parameters_of(test, x)[rho_i]; };
+  const auto density = [&](std::size_t test) { return parameters_at(problem, test, x)[rho_i]; };
   EXPECT_NEAR(density(1) / std::sqrt(density(0) * density(2)), 1, 1e-12);
 
   study.tests[0].held_out = study.tests[2].held_out = true;
@@ -88,7 +125,7 @@ TEST(Search, BeginsAtTheUsersStart) {
   Study study = clean_bar();
   for (const ParameterInfo& info : parameter_table) study.parameters[info.id].start = paper_copper[info.id];
   FitProblem problem(study, {});
-  EXPECT_NEAR(problem.parameters_of(0, run_start(problem, 0).x)[K_rho] / paper_copper[K_rho], 1, 1e-3);
+  EXPECT_NEAR(parameters_at(problem, 0, run_start(problem, 0).x)[K_rho] / paper_copper[K_rho], 1, 1e-3);
 }
 
 TEST(Search, TakesAStudyWithNothingFree) {
@@ -122,7 +159,7 @@ TEST(Search, UniaxialTestsLeaveTheBackStressAlone) {
   compression.kind = TestKind::uniaxial;
   compression.program = {{.end = 0.5, .rate = 1e-3}};
   FitProblem problem(with_noise({.tests = {clean_test("compression", compression)}}, 1), {});
-  EXPECT_NEAR(problem.parameters_of(0, run_start(problem, 3).x)[k1] / paper_copper[k1], 1, 1e-12);
+  EXPECT_NEAR(parameters_at(problem, 0, run_start(problem, 3).x)[k1] / paper_copper[k1], 1, 1e-12);
 }
 
 TEST(Search, RecoversTheCampaignAndManySamples) {
@@ -132,8 +169,8 @@ TEST(Search, RecoversTheCampaignAndManySamples) {
     EXPECT_TRUE(best.converged);
     EXPECT_LE(best.cost, cost_of_truth(clean, problem.study(), test_weights(problem.study().tests)));
     if (clean.name != "campaign") continue;
-    EXPECT_NEAR(problem.parameters_of(0, best.x)[T_P] / paper_copper[T_P], 1, 0.02);
-    EXPECT_NEAR(problem.parameters_of(0, best.x)[k1] / paper_copper[k1], 1, 0.05);
+    EXPECT_NEAR(parameters_at(problem, 0, best.x)[T_P] / paper_copper[T_P], 1, 0.02);
+    EXPECT_NEAR(parameters_at(problem, 0, best.x)[k1] / paper_copper[k1], 1, 0.05);
   }
 }
 
@@ -145,6 +182,15 @@ TEST(Search, HopsToAValleyThatFewStartsFind) {
     const auto points = static_cast<double>(study.tests[0].points.size());
     EXPECT_LT(std::sqrt(search_with(problem).candidates.at(0).cost / points), 1.01 * 0.06246);
   }
+}
+
+TEST(Search, CountsNoHopAsAStart) {
+  if (!std::filesystem::exists(shared_folder() / "data")) GTEST_SKIP() << "../shared/data is absent";
+  FitProblem problem(with_starts(load_study(shared_folder() / "data/rods-al6061.toml"), 4), {});
+  const SearchOutcome outcome = search_with(problem);
+  const double best = outcome.candidates.at(0).cost;
+  ASSERT_GT(std::ranges::min(outcome.starts, {}, &search::Minimum::cost).cost, 1.01 * best);
+  EXPECT_EQ(outcome.starts_reaching(best, problem.cost_floor()), 0);
 }
 
 TEST(Search, ReachesTheBestKnownFitsOfRealCurvesForTenSeeds) {

@@ -22,8 +22,12 @@ tdtfit::Run small_run() {
   Result result{.complete = true, .assessed = true, .starts = 8, .starts_at_best = 3};
   result.tests = {{.name = "wire", .points = 2, .rms = 1e-7, .model = {2.1e-6, 3.9e-6}}};
   result.parameters = {
-      {.parameter = Parameter::K_rho, .estimate = {1e4}, .min = 1, .max = 1e4, .on_bound = true},
-      {.parameter = Parameter::T_P, .estimate = {28911, Status::determined, 28500, 29300}, .min = 1e4, .max = 1e5}};
+      {.parameter = Parameter::K_rho, .estimate = {1e4}, .min = 1, .max = 1e4, .on_bound = true, .name = "K_rho"},
+      {.parameter = Parameter::T_P,
+       .estimate = {28911, Status::determined, 28500, 29300},
+       .min = 1e4,
+       .max = 1e5,
+       .name = "T_P"}};
   return {.study = {.name = "wire", .tests = {wire}}, .result = result};
 }
 

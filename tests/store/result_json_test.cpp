@@ -18,7 +18,10 @@ Result example() {
   result.tests[0].snapshots = {{.point = {1, 0.5}, .fields = {.chi = {0.2}}}};
   result.parameters = {{.parameter = Parameter::K,
                         .estimate = {.value = 379, .status = Status::lower_limit, .lower = 300, .note = "why"},
-                        .profile = {{300, 1}}}};
+                        .profile = {{300, 1}},
+                        .name = "K"}};
+  result.terms = {{.estimate = {.value = 1e-3}, .name = "tau_a"}};
+  result.tests[0].terms = {{"tau_a", 1e-3}};
   result.derived = {{.name = "flow_stress", .test = "bar", .strain = 0.1, .strain_rate = 1e-3}};
   return result;
 }
@@ -31,6 +34,8 @@ TEST(ResultJson, TheCheckpointLosesNothing) {
   EXPECT_EQ(back.start_costs, result.start_costs);
   EXPECT_EQ(back.confirmation, result.confirmation);
   EXPECT_EQ(back.parameters, result.parameters);
+  EXPECT_EQ(back.terms, result.terms);
+  EXPECT_EQ(back.tests.at(0).terms, result.tests[0].terms);
   EXPECT_EQ(back.derived, result.derived);
   EXPECT_EQ(back.tests.at(0).name, result.tests[0].name);
   EXPECT_EQ(back.tests[0].curve, result.tests[0].curve);

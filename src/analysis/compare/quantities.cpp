@@ -28,7 +28,7 @@ std::vector<ComparedQuantity> gather(const std::vector<Run>& runs) {
   }
   for (std::size_t run = 0; run < runs.size(); ++run) {
     for (const ParameterResult& one : runs[run].result->parameters) {
-      add(parameter_table[one.parameter].name, std::nullopt, {run, one.sample.value_or(""), one.estimate});
+      add(one.name, std::nullopt, {run, one.sample.value_or(""), one.estimate});
     }
   }
   return quantities;

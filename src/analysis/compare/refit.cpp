@@ -27,6 +27,7 @@ constexpr double agreement = 1.2;
 
 /// Both sides of the test may take any value that either study allows, so differing assumptions make no difference.
 Settings settings_for(const Subject& a, const Subject& b, Hypothesis hypothesis) {
+  const model::LawInfo& law = solver::tdt_law().info;
   Settings settings;
   for (const ParameterInfo& info : parameter_table) {
     const ParameterSetting& first = a.study.parameters[info.id];
@@ -35,7 +36,7 @@ Settings settings_for(const Subject& a, const Subject& b, Hypothesis hypothesis)
     setting = {.min = std::min(first.min, second.min),
                .max = std::max(first.max, second.max),
                .per_sample = first.per_sample || second.per_sample};
-    if (hypothesis == Hypothesis::one_material && (info.id == Parameter::rho_i || info.id == Parameter::chi_i)) {
+    if (hypothesis == Hypothesis::one_material && law[*law.find(info.name)].role == model::Role::initial_state) {
       setting = {.min = std::min(setting.min, info.min), .max = std::max(setting.max, info.max), .per_sample = true};
     }
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/named_values.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::analysis {
@@ -31,15 +32,10 @@ Subject fitted_part(const Run& run, std::size_t index) {
 }
 
 Eigen::VectorXd place_in(const problem::FitProblem& problem, const std::vector<Parameters>& parameters) {
-  Eigen::VectorXd x(problem.dimension());
-  for (std::size_t test = 0; test < parameters.size(); ++test) {
-    for (const ParameterInfo& info : parameter_table) {
-      if (const auto variable = problem.variable_of(test, info.id)) {
-        x[*variable] = std::clamp(problem.variables()[*variable].place_of(parameters[test][info.id]), 0.0, 1.0);
-      }
-    }
-  }
-  return x;
+  std::vector<model::Values> values;
+  values.reserve(parameters.size());
+  for (const Parameters& set : parameters) values.push_back(model::values_of(set));
+  return problem.place_of(values);
 }
 
 /// For each test: the correlation, the degrees of freedom, and the deviation of each point. Empty without a solution.

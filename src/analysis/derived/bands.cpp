@@ -8,14 +8,11 @@
 namespace tdtfit::analysis {
 namespace {
 
-void add_linear_band(Curve& curve, const problem::FitProblem& problem, std::size_t test, const Solution& solution,
-                     const Optimum& optimum, const Eigen::MatrixXd& covariance) {
-  std::vector<int> variables;
-  for (const ParameterInfo& info : parameter_table) {
-    if (const auto variable = problem.variable_of(test, info.id)) variables.push_back(*variable);
-  }
+void add_linear_band(Curve& curve, const problem::FitProblem& problem, std::size_t test,
+                     const solver::Prediction& solution, const Optimum& optimum, const Eigen::MatrixXd& covariance) {
+  const std::vector<int> variables = problem.variables_of(test);
   const Eigen::MatrixXd own_covariance = gather(covariance, variables);
-  const auto gradient = [&](std::size_t i) { return gradient_in_box(problem, test, solution.derivatives[i]); };
+  const auto gradient = [&](std::size_t i) { return gradient_in_box(problem, test, solution.derivatives_at(i)); };
   const double quantile = optimum.linearisation.spread(gradient(curve.points.size() - 1)).quantile;
   for (std::size_t i = 0; i < curve.points.size(); ++i) {
     const Eigen::VectorXd slopes = gather(gradient(i), variables);
@@ -30,7 +27,7 @@ void widen_to_acceptable_fits(Curve& curve, problem::FitProblem& problem, std::s
                               const std::vector<AcceptableFit>& acceptable) {
   const Experiment& experiment = problem.study().tests[test].experiment;
   for (const AcceptableFit& other_fit : acceptable) {
-    const auto other = problem.solver().solve(experiment, problem.parameters_of(test, other_fit.x), curve.points);
+    const auto other = problem.solver().solve(experiment, problem.values_of(test, other_fit.x), curve.points);
     for (std::size_t i = 0; other && i < curve.points.size(); ++i) {
       curve.lower[i] = std::min(curve.lower[i], other->response[i]);
       curve.upper[i] = std::max(curve.upper[i], other->response[i]);
@@ -40,9 +37,8 @@ void widen_to_acceptable_fits(Curve& curve, problem::FitProblem& problem, std::s
 
 /// A sample that was not fitted has no estimate of its own parameters, so no band can be given.
 bool has_estimates(const problem::FitProblem& problem, std::size_t test) {
-  return std::ranges::all_of(parameter_table, [&](const ParameterInfo& info) {
-    return problem.study().parameters[info.id].fixed() || problem.variable_of(test, info.id);
-  });
+  const auto free = std::ranges::count(problem.settings(), false, &problem::Setting::fixed);
+  return std::ssize(problem.variables_of(test)) == free;
 }
 
 }  // namespace
@@ -53,8 +49,9 @@ void add_bands(Result& result, problem::FitProblem& problem, const Optimum& opti
   for (std::size_t test = 0; test < result.tests.size(); ++test) {
     Curve& curve = result.tests[test].curve;
     if (curve.points.empty() || !has_estimates(problem, test)) continue;
-    const Outcome<Solution> solution = problem.solver().solve(
-        problem.study().tests[test].experiment, result.tests[test].parameters, curve.points, {.derivatives = true});
+    const auto solution =
+        problem.solver().solve(problem.study().tests[test].experiment, problem.values_of(test, optimum.x), curve.points,
+                               {.derivatives = true});
     if (!solution) continue;
     add_linear_band(curve, problem, test, *solution, optimum, covariance);
     if (!std::ranges::binary_search(problem.fitted_tests(), test))

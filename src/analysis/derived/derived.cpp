@@ -5,9 +5,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "model/equations.hpp"
-#include "model/laws/tdt.hpp"
 #include "model/loading/load_path.hpp"
+#include "model/steady_flow.hpp"
 
 namespace tdtfit::analysis {
 namespace {
@@ -41,58 +40,51 @@ class MaterialPoint {
   /// The largest in the specimen.
   double strain_at(double load) const { return std::abs(load) * model::strain_per_load(experiment_) / von_mises_; }
 
-  /// In steady flow at the density ρ,  τ = μ s √ρ ν.
-  double steady_stress(const Parameters& parameters, double rho) const {
-    const double nu = model::nu(parameters, experiment_.temperature, rho, rate_);
-    return von_mises_ * experiment_.shear_modulus * parameters[Parameter::s] * std::sqrt(rho) * nu;
-  }
-
-  /// dτ/dβ = μ s (ν − 1/ln(√ρ/(t₀γ̇))) d√ρ/dβ  in steady flow at the initial state.
-  double initial_hardening(const Parameters& parameters) const {
-    const double rho = parameters[Parameter::rho_i];
-    const double nu = model::nu(parameters, experiment_.temperature, rho, rate_);
-    const auto law = model::make_flow_law(parameters, experiment_.temperature, 1, rate_, rate_);
-    const auto point = model::flow_point(law, {nu, std::sqrt(rho), parameters[Parameter::chi_i]});
-    return modulus() * law.s * (nu - 1 / point.log_ratio) * point.rates[1] / point.flow;
+  double yield_stress(const model::Values& values) const { return flow().yield_stress(values, stress_unit()); }
+  double initial_hardening(const model::Values& values) const { return flow().initial_hardening(values, modulus()); }
+  double saturation_stress(const model::Values& values) const {
+    return flow().saturation_stress(values, stress_unit());
   }
 
   /// The stress at a total strain. A uniaxial test is a material point to the solver, so shear is posed as one.
-  std::optional<EstimandValue> stress_at(solver::Solver& solver, const Parameters& parameters, double strain) const {
+  std::optional<EstimandValue> stress_at(solver::Solver& solver, const model::Values& parameters, double strain) const {
     const double to_tension = std::numbers::sqrt3 / von_mises_;
     const LoadPoint end{.load = strain / to_tension};
     Experiment tension = experiment_;
     tension.kind = TestKind::uniaxial;
     tension.program = {{.end = end.load, .rate = rate_ / std::numbers::sqrt3}};
-    const Outcome<Solution> solution = solver.solve(tension, parameters, {&end, 1}, {.derivatives = true});
+    const auto solution = solver.solve(tension, parameters, {&end, 1}, {.derivatives = true});
     if (!solution || !(solution->response[0] > 0)) return std::nullopt;
-    EstimandValue reading{.coordinate = std::log(solution->response[0] / to_tension),
-                          .slopes = solution->derivatives[0]};
-    for (double& slope : reading.slopes.items) slope /= solution->response[0];
+    EstimandValue reading{.coordinate = std::log(solution->response[0] / to_tension), .slopes = solution->derivatives};
+    for (double& slope : reading.slopes) slope /= solution->response[0];
     return reading;
   }
 
  private:
+  model::SteadyFlow flow() const { return {experiment_.temperature, rate_}; }
+  double stress_unit() const { return von_mises_ * experiment_.shear_modulus; }
+
   Experiment experiment_;
   double von_mises_;
   double rate_;  // γ̇
 };
 
 /// A quantity with a closed form, whose slopes are cheap to take by central differences.
-Estimand closed_form(std::size_t test, std::function<double(const Parameters&)> formula, double linear_below = 0) {
-  const auto coordinate = [formula = std::move(formula), linear_below](const Parameters& parameters) {
+Estimand closed_form(std::size_t test, std::function<double(const model::Values&)> formula, double linear_below = 0) {
+  const auto coordinate = [formula = std::move(formula), linear_below](const model::Values& parameters) {
     const double value = formula(parameters);
     return linear_below > 0 ? std::asinh(value / linear_below) : std::log(value);
   };
-  const auto read = [coordinate](const Parameters& parameters) -> std::optional<EstimandValue> {
+  const auto read = [coordinate](const model::Values& parameters) -> std::optional<EstimandValue> {
     constexpr double step = 1e-6;
-    EstimandValue reading{.coordinate = coordinate(parameters)};
-    for (const ParameterInfo& info : parameter_table) {
-      Parameters above = parameters;
-      Parameters below = parameters;
-      above[info.id] *= 1 + step;
-      below[info.id] *= 1 - step;
-      reading.slopes[info.id] = (coordinate(above) - coordinate(below)) / (2 * step);
-      if (!std::isfinite(reading.slopes[info.id])) return std::nullopt;
+    EstimandValue reading{.coordinate = coordinate(parameters), .slopes = model::Values(parameters.size())};
+    for (std::size_t row = 0; row < parameters.size(); ++row) {
+      model::Values above = parameters;
+      model::Values below = parameters;
+      above[row] *= 1 + step;
+      below[row] *= 1 - step;
+      reading.slopes[row] = (coordinate(above) - coordinate(below)) / (2 * step);
+      if (!std::isfinite(reading.slopes[row])) return std::nullopt;
     }
     return reading;
   };
@@ -109,14 +101,12 @@ std::vector<double> stated_strains(double first, double last, double at_yield) {
   return strains;
 }
 
-std::vector<DerivedQuantity> quantities_of(problem::FitProblem& problem, std::size_t test, const Parameters& best) {
+std::vector<DerivedQuantity> quantities_of(problem::FitProblem& problem, std::size_t test, const model::Values& best) {
   const Test& data = problem.study().tests[test];
   const MaterialPoint material(data.experiment);
-  const auto yield = [material](const Parameters& p) { return material.steady_stress(p, p[Parameter::rho_i]); };
-  const auto hardening = [material](const Parameters& p) { return material.initial_hardening(p); };
-  const auto saturation = [material](const Parameters& p) {
-    return material.steady_stress(p, std::exp(-1 / p[Parameter::chi0]));
-  };
+  const auto yield = [material](const model::Values& p) { return material.yield_stress(p); };
+  const auto hardening = [material](const model::Values& p) { return material.initial_hardening(p); };
+  const auto saturation = [material](const model::Values& p) { return material.saturation_stress(p); };
   std::vector<DerivedQuantity> all = {
       {.name = yield_stress, .estimand = closed_form(test, yield)},
       {.name = hardening_slope, .estimand = closed_form(test, hardening, 1e-4 * material.modulus())}};
@@ -125,7 +115,7 @@ std::vector<DerivedQuantity> quantities_of(problem::FitProblem& problem, std::si
       std::ranges::minmax(data.points, {}, [&](const LoadPoint& point) { return material.strain_at(point.load); });
   const double reach = material.strain_at(last.load);
   for (const double strain : stated_strains(material.strain_at(first.load), reach, yield(best) / material.modulus())) {
-    const auto read = [material, strain, &problem](const Parameters& parameters) {
+    const auto read = [material, strain, &problem](const model::Values& parameters) {
       return material.stress_at(problem.solver(), parameters, strain);
     };
     all.push_back(
@@ -146,7 +136,7 @@ std::vector<DerivedQuantity> quantities_of(problem::FitProblem& problem, std::si
 std::vector<DerivedQuantity> derived_quantities(problem::FitProblem& problem, const Eigen::VectorXd& x) {
   std::vector<DerivedQuantity> all;
   for (const std::size_t test : problem.fitted_tests()) {
-    const Parameters best = problem.parameters_of(test, x);
+    const model::Values best = problem.values_of(test, x);
     for (DerivedQuantity& derived : quantities_of(problem, test, best)) {
       const std::optional<EstimandValue> reading = derived.estimand.read(best);
       if (!reading) continue;

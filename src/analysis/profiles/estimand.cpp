@@ -6,14 +6,14 @@ namespace tdtfit::analysis {
 
 Estimand variable_estimand(const problem::FitProblem& problem, int variable) {
   const problem::Variable& axis = problem.variables()[variable];
-  const Parameter parameter = axis.parameter;
-  const auto uses_it = [&](std::size_t test) { return problem.variable_of(test, parameter) == variable; };
-  const auto read = [parameter](const Parameters& parameters) {
-    EstimandValue reading{.coordinate = std::log(parameters[parameter])};
-    reading.slopes[parameter] = 1;
+  const std::size_t row = axis.row;
+  const auto uses_it = [&](std::size_t test) { return problem.variable_of(test, row) == variable; };
+  const auto read = [row](const model::Values& values) {
+    EstimandValue reading{.coordinate = std::log(values[row]), .slopes = model::Values(values.size())};
+    reading.slopes[row] = 1;
     return std::optional(reading);
   };
-  const ParameterInfo& info = parameter_table[parameter];
+  const model::ParameterSpec& info = problem.law().info[row];
   return {.test = *std::ranges::find_if(problem.fitted_tests(), uses_it),
           .read = read,
           .variable = variable,
@@ -22,12 +22,10 @@ Estimand variable_estimand(const problem::FitProblem& problem, int variable) {
           .max = std::log(axis.max)};
 }
 
-Eigen::VectorXd gradient_in_box(const problem::FitProblem& problem, std::size_t test, const Parameters& slopes) {
+Eigen::VectorXd gradient_in_box(const problem::FitProblem& problem, std::size_t test, std::span<const double> slopes) {
   Eigen::VectorXd gradient = Eigen::VectorXd::Zero(problem.dimension());
-  for (const ParameterInfo& info : parameter_table) {
-    if (const auto variable = problem.variable_of(test, info.id)) {
-      gradient[*variable] = slopes[info.id] * problem.variables()[*variable].log_range();
-    }
+  for (const int i : problem.variables_of(test)) {
+    gradient[i] = slopes[problem.variables()[i].row] * problem.variables()[i].log_range();
   }
   return gradient;
 }

@@ -6,22 +6,23 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <span>
 
 #include "problem/fit_problem.hpp"
 
 namespace tdtfit::analysis {
 
-/// A quantity's coordinate, and its derivatives with respect to the logarithms of the parameters.
+/// An estimand's coordinate, and its derivatives with respect to the logarithms of the parameters.
 struct EstimandValue {
   double coordinate = 0;
-  Parameters slopes;
+  model::Values slopes;
 };
 
 /// A function of one test's parameters that is to get an interval. Profiles work in its coordinate: its logarithm, or
 /// asinh(value / linear_below) for one that may change sign.
 struct Estimand {
   std::size_t test = 0;
-  std::function<std::optional<EstimandValue>(const Parameters&)> read;  ///< Empty where the model has no solution.
+  std::function<std::optional<EstimandValue>(const model::Values&)> read;  ///< Empty where the model has no solution.
   std::optional<int> variable;  ///< Set if it is one of the problem's variables.
   double linear_below = 0;
   double span = 0;   ///< A change of coordinate that would count as knowing nothing.
@@ -40,6 +41,6 @@ struct Estimand {
 Estimand variable_estimand(const problem::FitProblem& problem, int variable);
 
 /// The gradient in the unit box of a function of one test's parameters, from its slopes in their logarithms.
-Eigen::VectorXd gradient_in_box(const problem::FitProblem& problem, std::size_t test, const Parameters& slopes);
+Eigen::VectorXd gradient_in_box(const problem::FitProblem& problem, std::size_t test, std::span<const double> slopes);
 
 }  // namespace tdtfit::analysis

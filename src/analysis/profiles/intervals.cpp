@@ -1,7 +1,5 @@
 #include "analysis/profiles/intervals.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -13,22 +11,8 @@ namespace {
 
 constexpr std::size_t max_acceptable_starts = 32;
 
-std::string reason_for(const Side& side, std::string_view which) {
-  switch (side.end) {
-    case Side::End::closed_on_trust:
-      return fmt::format("The {} limit takes k1 to be within its bounds.", which);
-    case Side::End::constrained:
-      return fmt::format("No {} limit: the fit worsens only where another parameter can follow no further.", which);
-    case Side::End::levels_off:
-      return fmt::format("No {} limit: the fit worsens too little to rule out chance.", which);
-    case Side::End::lost:
-      return fmt::format("No {} limit: the profile could not be followed further.", which);
-    case Side::End::closed:
-    case Side::End::own_bound:
-      break;
-  }
-  return {};
-}
+/// Limits that are more than a factor of ten apart do not determine a value.
+constexpr double widest_determined = std::numbers::ln10;
 
 /// The ends of the search's starts that fit about as well as the optimum.
 std::vector<AcceptableFit> acceptable_starts(const problem::SearchOutcome& search, const Optimum& optimum) {
@@ -89,26 +73,26 @@ std::optional<Eigen::VectorXd> better_fit(const std::vector<SideTask>& tasks, co
 }
 
 Profile unprofiled(const Estimand& estimand, const problem::FitProblem& problem, const Optimum& optimum) {
-  return {.estimand = estimand, .best = estimand.read(problem.parameters_of(estimand.test, optimum.x))->coordinate};
+  return {.estimand = estimand, .best = estimand.read(problem.values_of(estimand.test, optimum.x))->coordinate};
 }
 
 }  // namespace
 
+IntervalFinding Profile::finding() const {
+  IntervalFinding finding{.below = below.end, .above = above.end};
+  if (below.closed() && above.closed() && above.limit - below.limit > widest_determined) {
+    finding.loose = {estimand.value_at(below.limit), estimand.value_at(above.limit)};
+  }
+  return finding;
+}
+
 Estimate Profile::estimate() const {
   Estimate estimate{.value = estimand.value_at(best)};
-  if (below.closed() && above.closed() && above.limit - below.limit > std::numbers::ln10) {
-    estimate.note = fmt::format("The data confine it only loosely, from {:.2g} to {:.2g}.",
-                                estimand.value_at(below.limit), estimand.value_at(above.limit));
-    return estimate;
-  }
+  if (finding().loose) return estimate;
   if (below.closed()) estimate.lower = estimand.value_at(below.limit);
   if (above.closed()) estimate.upper = estimand.value_at(above.limit);
   if (estimate.lower) estimate.status = estimate.upper ? Status::determined : Status::lower_limit;
   if (!estimate.lower && estimate.upper) estimate.status = Status::upper_limit;
-
-  const std::string lower = reason_for(below, "lower");
-  const std::string upper = reason_for(above, "upper");
-  estimate.note = lower + (lower.empty() || upper.empty() ? "" : " ") + upper;
   return estimate;
 }
 
@@ -151,7 +135,9 @@ Profiles run_profiles(problem::FitProblem& problem, const problem::SearchOutcome
   std::erase_if(tasks, [](const SideTask& task) { return !task.side->closed(); });
   // A specimen of one size cannot tell back stress from hardening, so without a bound on k1 no stress would have a
   // limit.
-  Profiler for_derived(problem, optimum, {Parameter::k1}, heartbeat);
+  std::vector<std::size_t> trusted;
+  if (const auto k1 = problem.law().info.find("k1")) trusted.push_back(*k1);
+  Profiler for_derived(problem, optimum, trusted, heartbeat);
   for (Profile& profile : profiles.derived) add_tasks(tasks, for_derived, profile);
   run_tasks(tasks, runner, stage + "/limits", fingerprint(optimum, profiles.acceptable), [&](const SideTask& task) {
     Side side = task.side->closed() ? *task.side : follow_profile(*task.profiler, *task.estimand, task.direction);

@@ -22,6 +22,7 @@ struct Profile {
   Side above;
 
   Estimate estimate() const;
+  IntervalFinding finding() const;
   /// Within the quantity's bounds, by ascending value.
   std::vector<ProfilePoint> points() const;
 };

@@ -1,3 +1,6 @@
+// Profile-likelihood intervals (Venzon and Moolgavkar, 1988), with a side left open where the profile stays under the
+// threshold (Raue et al., Bioinformatics 25, 1923, 2009). The walk works in the height √rise.
+
 #include "analysis/profiles/profile.hpp"
 
 #include <algorithm>
@@ -11,18 +14,43 @@ namespace {
 
 using End = Side::End;
 
-constexpr int max_probes = 40;
-constexpr int max_restarts = 2;
+// The cost of a walk.
+constexpr int max_probes = 40;        ///< Several times what a smooth profile takes. After these it is lost.
+constexpr int max_restarts = 2;       ///< Each costs as much as the first walk.
+constexpr int max_confirmations = 6;  ///< Growing probes that reach some twenty half-widths beyond the limit.
 
-/// The longest step, as a fraction of the quantity's span.
-constexpr double longest_step = 0.15;
+// Steps. None is longer than a bend of the valley, or a fit would lose the floor of it.
+constexpr double longest_step = 0.15;        ///< As a fraction of the estimand's span.
+constexpr double fastest_growth = 3;         ///< From one step to the next, where the profile is flat.
+constexpr double confirmation_growth = 1.5;  ///< The same beyond the limit, where it should be steep.
+constexpr double overshoot = 0.05;           ///< A pin gives way a little, so aim past a bound to reach it.
+constexpr double rounding = 1e-9;            ///< Coordinates that differ by less are the same.
+constexpr double no_progress = 0.02;         ///< A probe that advances less of its step is stuck.
+constexpr double slow_progress = 0.3;        ///< One that advances less may be held by a bound.
 
-/// A limit that is only bracketed is placed to this fraction of its distance from the optimum.
-constexpr double limit_precision = 0.02;
+// Placing a limit, to a few per cent of the half-width, which is better than the noise is known.
+constexpr double height_tolerance = 0.06;  ///< A probe this close to height 1 gives the limit by interpolation,
+constexpr double short_remainder = 0.15;   ///< if that is within this fraction of its step.
+constexpr double limit_precision = 0.02;   ///< A bracket is narrowed to this fraction of its distance from the optimum.
+constexpr int interpolations = 2;          ///< Tries before a bracket is halved instead.
+constexpr double least_of_bracket = 0.15;  ///< An interpolated step keeps off the ends, so that the bracket shrinks.
+constexpr double most_of_bracket = 0.9;
 
-/// A limit counts only if the profile goes on to this rise, where the confidence is 99.8 %. A flat profile reaches 1
-/// by chance in one fit of twenty.
-constexpr double convincing_rise = 2.5;
+// The first probe beyond a limit aims just past `convincing_rise`, which on a parabola is 0.58 half-widths further.
+constexpr double beyond_in_half_widths = 0.8;
+constexpr double beyond_in_brackets = 10;  ///< Where the profile jumps, and has no half-width.
+constexpr double least_beyond = 0.1;       ///< Of the limit's distance.
+
+// Telling a constraint from the data. Where the data set a limit, the linearised half-width and the profile's agree.
+constexpr double near_threshold = 0.8;   ///< From this rise on, a bound that a fit touches could decide the limit.
+constexpr double suspect_ratio = 1.25;   ///< A profile this much steeper is tried within the relaxed bounds.
+constexpr double constrained_ratio = 2;  ///< One this much steeper even there is not the data's doing,
+constexpr double narrow_anyway = 0.05;   ///< unless the data alone confine it to this fraction of the span.
+constexpr double stiffening = 1.5;       ///< A true profile may steepen this much beyond its limit.
+
+// Restarts, in half-widths.
+constexpr double worthwhile_promise = 0.15;  ///< A smaller gain is within the precision of a limit.
+constexpr double least_restart_step = 0.3;   ///< A shorter first step would not show the slope.
 
 /// Linear in the quantity where the cost is quadratic, and 1 at the limit.
 double height(const Fit& fit) { return std::sqrt(std::max(fit.rise, 0.0)); }
@@ -30,7 +58,7 @@ double height(const Fit& fit) { return std::sqrt(std::max(fit.rise, 0.0)); }
 double linear_half_width(const Profiler& profiler, const Estimand& estimand, const EstimandValue& reading) {
   const Eigen::VectorXd gradient = gradient_in_box(profiler.problem(), estimand.test, reading.slopes);
   const double half_width = profiler.optimum().linearisation.spread(gradient).half_width();
-  return std::clamp(half_width, 1e-9, longest_step * estimand.span);
+  return std::clamp(half_width, rounding, longest_step * estimand.span);
 }
 
 /// One walk along a profile. Distances are from the optimum's coordinate, in the direction of the walk.
@@ -61,7 +89,7 @@ class Walk {
 
  private:
   double distance(const Fit& fit) const { return direction_ * (fit.reading.coordinate - origin_); }
-  bool at_own_bound(const Fit& fit) const { return distance(fit) >= end_ - 1e-9; }
+  bool at_own_bound(const Fit& fit) const { return distance(fit) >= end_ - rounding; }
 
   double advance(const Fit& from, const Fit& to) const { return distance(to) - distance(from); }
 
@@ -77,14 +105,16 @@ class Walk {
     for (int narrowings = 0; !at_own_bound(inside_); narrowings = outside ? narrowings + 1 : 0) {
       if (outside) {
         const double gap = advance(inside_, *outside);
-        if (gap < limit_precision * std::abs(distance(*outside))) return arrive(distance(*outside), 10 * gap);
+        if (gap < limit_precision * std::abs(distance(*outside)))
+          return arrive(distance(*outside), beyond_in_brackets * gap);
         // Interpolation is quick on a smooth profile, and halving is sure on one that jumps between valleys.
         const double interpolated = (1 - height(inside_)) * scale(inside_, *outside);
-        step_ = narrowings <= 2 ? std::clamp(interpolated, 0.15 * gap, 0.9 * gap) : 0.5 * gap;
+        step_ = narrowings <= interpolations ? std::clamp(interpolated, least_of_bracket * gap, most_of_bracket * gap)
+                                             : 0.5 * gap;
       }
-      const double step = std::min(step_, end_ - distance(inside_) + 0.05 * step_);
+      const double step = std::min(step_, end_ - distance(inside_) + overshoot * step_);
       Fit next = probe(inside_, step);
-      if (probes_ > max_probes || (advance(inside_, next) < 0.02 * step && next.rise < 1)) return End::lost;
+      if (probes_ > max_probes || (advance(inside_, next) < no_progress * step && next.rise < 1)) return End::lost;
       if (next.bounds != inside_.bounds) {
         inside_ = profiler_.relax(std::move(inside_));
         outside.reset();
@@ -92,14 +122,15 @@ class Walk {
 
       const double local_scale = scale(inside_, next);
       const double remaining = (1 - height(next)) * local_scale;
-      if (std::abs(height(next) - 1) < 0.06 && std::abs(remaining) < 0.15 * step && next.converged) {
+      if (std::abs(height(next) - 1) < height_tolerance && std::abs(remaining) < short_remainder * step &&
+          next.converged) {
         inside_ = std::move(next);
-        return arrive(distance(inside_) + remaining, 0.8 * local_scale);
+        return arrive(distance(inside_) + remaining, beyond_in_half_widths * local_scale);
       }
       if (next.rise >= 1) {
         outside = std::move(next);
       } else {
-        step_ = std::min({remaining, 3 * step, longest_step * estimand_.span});
+        step_ = std::min({remaining, fastest_growth * step, longest_step * estimand_.span});
         inside_ = std::move(next);
       }
     }
@@ -108,7 +139,7 @@ class Walk {
 
   std::optional<End> arrive(double limit, double next_step) {
     limit_ = limit;
-    step_ = std::max(next_step, 0.1 * std::abs(limit));
+    step_ = std::max(next_step, least_beyond * std::abs(limit));
     return limit < end_ ? std::nullopt : std::optional(End::own_bound);
   }
 
@@ -117,14 +148,14 @@ class Walk {
     const double unbounded = profiler_.unbounded_half_width(estimand_, inside_);
     if (is_constrained(unbounded, limit_)) return End::constrained;
     Fit far = inside_;
-    for (int attempt = 0; attempt < 6; ++attempt, step_ *= 1.5) {
+    for (int attempt = 0; attempt < max_confirmations; ++attempt, step_ *= confirmation_growth) {
       far = probe(far, std::min(step_, 2 * longest_step * estimand_.span));
       if (far.rise < 1 && distance(far) > limit_) {
         inside_ = std::move(far);
         return std::nullopt;
       }
       if (far.rise < convincing_rise || !far.converged) continue;
-      const double steepness = 1.5 * scale(inside_, far);
+      const double steepness = stiffening * scale(inside_, far);
       if (is_constrained(unbounded, steepness)) return End::constrained;
       if (is_constrained(profiler_.unbounded_half_width(estimand_, far), steepness)) break;
       return profiler_.leans_on_trust(estimand_, inside_) ? End::closed_on_trust : End::closed;
@@ -136,16 +167,17 @@ class Walk {
   /// cost rises there too. But the valley is still flat there: the profile is far steeper than the data can make it.
   bool is_constrained(double unbounded_half_width, double profile_scale) const {
     if (std::abs(limit_) < estimand_.measured_within) return false;
-    return unbounded_half_width > std::max(2 * profile_scale, 0.05 * estimand_.span);
+    return unbounded_half_width > std::max(constrained_ratio * profile_scale, narrow_anyway * estimand_.span);
   }
 
   /// Whether a bound, and not the data, may be what stopped this step or raised its cost.
   bool is_hindered(const Fit& from, const Fit& to, double step) const {
     if (!to.touches_bound()) return false;
-    if (advance(from, to) < 0.3 * step && to.rise < convincing_rise) return to.rise > 0.8 || !at_own_bound(to);
-    if (to.rise < 0.8) return false;
+    if (advance(from, to) < slow_progress * step && to.rise < convincing_rise)
+      return to.rise > near_threshold || !at_own_bound(to);
+    if (to.rise < near_threshold) return false;
     const double profile_scale = std::min(scale(from, to), distance(to) / height(to));
-    return profiler_.unbounded_half_width(estimand_, to) > std::max(1.25 * profile_scale, estimand_.tight);
+    return profiler_.unbounded_half_width(estimand_, to) > std::max(suspect_ratio * profile_scale, estimand_.tight);
   }
 
   /// The profile one step on. Once a bound hinders the walk, it goes on within the relaxed bounds.
@@ -167,7 +199,7 @@ class Walk {
 
   void remember(const Fit& fit) {
     if (fit.cost < side_.best.cost) side_.best = {.x = fit.x, .cost = fit.cost};
-    if (height(fit) < 1.06) side_.farthest = {fit.x, height(fit) > 0.94 ? 1 : fit.rise};
+    if (height(fit) < 1 + height_tolerance) side_.farthest = {fit.x, height(fit) > 1 - height_tolerance ? 1 : fit.rise};
   }
 
   Profiler& profiler_;
@@ -216,7 +248,7 @@ Side restart_profile(Profiler& profiler, const Estimand& estimand, int direction
   // An acceptable fit promises a limit as far from itself as the optimum's is, less what it has spent of the threshold.
   std::vector<std::pair<double, const AcceptableFit*>> promises;
   for (const AcceptableFit& other_fit : acceptable) {
-    const auto reading = estimand.read(profiler.problem().parameters_of(estimand.test, other_fit.x));
+    const auto reading = estimand.read(profiler.problem().values_of(estimand.test, other_fit.x));
     const double room = half_width * std::sqrt(std::clamp(1 - other_fit.rise, 0.0, 1.0));
     if (reading) promises.emplace_back(distance(reading->coordinate) + room, &other_fit);
   }
@@ -224,12 +256,12 @@ Side restart_profile(Profiler& profiler, const Estimand& estimand, int direction
   if (promises.size() > max_restarts) promises.resize(max_restarts);
 
   for (const auto& [promise, other_fit] : promises) {
-    if (!side.closed() || promise < distance(side.limit) + 0.15 * half_width) break;
+    if (!side.closed() || promise < distance(side.limit) + worthwhile_promise * half_width) break;
     std::optional<Fit> start = profiler.at(estimand, other_fit->x);
     if (start) start = profiler.pin(estimand, *start, start->reading.coordinate, half_width);
     if (!start || start->rise >= 1) continue;
     const Side::Point first{start->reading.coordinate, start->rise};
-    const double step = std::max(promise - distance(first.coordinate), 0.3 * half_width);
+    const double step = std::max(promise - distance(first.coordinate), least_restart_step * half_width);
     Side again = Walk(profiler, estimand, direction, best.coordinate, std::move(*start), step).run();
     again.points.push_back(first);
     side = wider(std::move(side), std::move(again), direction);

@@ -3,11 +3,16 @@
 #include <Eigen/Core>
 #include <vector>
 
+#include "analysis/findings.hpp"
 #include "analysis/profiles/estimand.hpp"
 #include "analysis/profiles/profiler.hpp"
 #include "parallel/task_runner.hpp"
 
 namespace tdtfit::analysis {
+
+/// A limit counts only if the profile goes on to this rise, where the confidence is 99.8 %. A flat profile reaches 1
+/// by chance in one fit of twenty.
+inline constexpr double convincing_rise = 2.5;
 
 /// A fit within the bounds of the search that the data allow. Profiles start again from such fits, in case they lie in
 /// another valley.
@@ -18,15 +23,7 @@ struct AcceptableFit {
 
 /// One side of a quantity's profile.
 struct Side {
-  /// The numbers are stored in checkpoints.
-  enum class End {
-    closed = 0,           ///< The data set a limit.
-    closed_on_trust = 1,  ///< They do, given the bounds of a trusted parameter.
-    own_bound = 2,        ///< The quantity reached its bound.
-    constrained = 3,      ///< The cost rose only because another parameter met a bound or an infeasible region.
-    levels_off = 4,       ///< The cost passed the threshold, but by so little that chance may have done it.
-    lost = 5,             ///< The profile could not be followed.
-  };
+  using End = ProfileEnd;
   struct Point {
     double coordinate = 0;
     double rise = 0;

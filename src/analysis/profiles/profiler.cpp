@@ -20,21 +20,26 @@ constexpr double pin_stiffness = 100;
 /// A pinned fit is good enough when it could gain no more than this fraction of the threshold.
 constexpr double pin_tolerance = 4e-3;
 
+/// An interval rests on a trusted bound if it would be this much wider without it.
+constexpr double much_wider = 1.5;
+
 Evaluation evaluate_optimum(problem::FitProblem& problem, const Eigen::VectorXd& x) {
   std::optional<Evaluation> evaluation = problem.evaluate(x, Derivatives::yes);
   if (!evaluation) throw std::runtime_error("the best fit cannot be assessed: the fast solver has no solution there");
   return std::move(*evaluation);
 }
 
-Study with_relaxed_bounds(Study study, const std::vector<Parameter>& trusted) {
-  for (const ParameterInfo& info : parameter_table) {
-    ParameterSetting& setting = study.parameters[info.id];
-    if (setting.fixed() || std::ranges::count(trusted, info.id) > 0) continue;
-    const double factor = std::pow(info.max / info.min, relaxation);
-    setting.min = std::min(setting.min, info.min) / factor;
-    setting.max = std::max(setting.max, info.max) * factor;
+problem::Settings relaxed_settings(const problem::FitProblem& problem, const std::vector<std::size_t>& trusted) {
+  problem::Settings settings = problem.settings();
+  for (std::size_t row = 0; row < settings.size(); ++row) {
+    problem::Setting& setting = settings[row];
+    if (setting.fixed() || std::ranges::count(trusted, row) > 0) continue;
+    const model::ParameterSpec& spec = problem.law().info[row];
+    const double factor = std::pow(spec.max / spec.min, relaxation);
+    setting.min = std::min(setting.min, spec.min) / factor;
+    setting.max = std::max(setting.max, spec.max) * factor;
   }
-  return study;
+  return settings;
 }
 
 /// A problem with one more residual, which pulls a quantity toward a target. It keeps the best fit that it has seen.
@@ -58,7 +63,7 @@ class Pinned final : public search::LeastSquaresProblem {
 
   std::optional<Evaluation> evaluate(const Eigen::VectorXd& x, Derivatives derivatives) override {
     if (x == best_.x) return with_pull(best_);
-    const std::optional<EstimandValue> reading = estimand_.read(problem_.parameters_of(estimand_.test, x));
+    const std::optional<EstimandValue> reading = estimand_.read(problem_.values_of(estimand_.test, x));
     std::optional<Evaluation> evaluation = reading ? problem_.evaluate(x, derivatives) : std::nullopt;
     if (!evaluation) return std::nullopt;
     const double cost = evaluation->cost();
@@ -75,9 +80,7 @@ class Pinned final : public search::LeastSquaresProblem {
   Evaluation with_pull(const Fit& fit) const {
     const Eigen::VectorXd gradient = gradient_in_box(problem_, estimand_.test, fit.reading.slopes);
     search::ResidualBlock block{.residuals = Eigen::VectorXd::Constant(1, pull(fit))};
-    for (const ParameterInfo& info : parameter_table) {
-      if (const auto variable = problem_.variable_of(estimand_.test, info.id)) block.variables.push_back(*variable);
-    }
+    block.variables = problem_.variables_of(estimand_.test);
     block.jacobian = stiffness_ * gather(gradient, block.variables).transpose();
     Evaluation evaluation = fit.evaluation;
     evaluation.blocks.push_back(std::move(block));
@@ -112,22 +115,23 @@ double Optimum::rise_to(const Evaluation& other) const {
   return (other.cost() - cost) / noise_in(noise, change).threshold();
 }
 
-Profiler::Profiler(problem::FitProblem& problem, const Optimum& optimum, std::vector<Parameter> trusted,
+Profiler::Profiler(problem::FitProblem& problem, const Optimum& optimum, std::vector<std::size_t> trusted,
                    solver::Heartbeat heartbeat)
     : own_(problem),
       optimum_(optimum),
       trusted_(std::move(trusted)),
-      relaxed_(with_relaxed_bounds(problem.study(), trusted_), {}, std::move(heartbeat)) {}
+      relaxed_(problem.study(), relaxed_settings(problem, trusted_), problem.options(), std::move(heartbeat),
+               problem.law()) {}
 
 Fit Profiler::at_optimum(const Estimand& estimand) const {
   return {.x = optimum_.x,
           .evaluation = optimum_.evaluation,
-          .reading = estimand.read(own_.parameters_of(estimand.test, optimum_.x)).value(),
+          .reading = estimand.read(own_.values_of(estimand.test, optimum_.x)).value(),
           .cost = optimum_.cost};
 }
 
 std::optional<Fit> Profiler::at(const Estimand& estimand, const Eigen::VectorXd& x) {
-  const std::optional<EstimandValue> reading = estimand.read(own_.parameters_of(estimand.test, x));
+  const std::optional<EstimandValue> reading = estimand.read(own_.values_of(estimand.test, x));
   const std::optional<Evaluation> evaluation = own_.evaluate(x, Derivatives::yes);
   if (!reading || !evaluation) return std::nullopt;
   return Fit{Bounds::own, x, *evaluation, *reading, evaluation->cost(), optimum_.rise_to(*evaluation)};
@@ -174,8 +178,8 @@ double Profiler::unbounded_half_width(const Estimand& estimand, const Fit& fit) 
 bool Profiler::leans_on_trust(const Estimand& estimand, const Fit& fit) const {
   bool on_bound = false;
   for (int i = 0; i < own_.dimension(); ++i) on_bound = on_bound || (is_trusted(i) && fit.x[i] >= 1);
-  return on_bound &&
-         linear_half_width(estimand, fit.reading, relax(fit).evaluation) > 1.5 * unbounded_half_width(estimand, fit);
+  return on_bound && linear_half_width(estimand, fit.reading, relax(fit).evaluation) >
+                         much_wider * unbounded_half_width(estimand, fit);
 }
 
 double Profiler::linear_half_width(const Estimand& estimand, const EstimandValue& reading, Evaluation relaxed) const {
@@ -185,7 +189,7 @@ double Profiler::linear_half_width(const Estimand& estimand, const EstimandValue
 }
 
 bool Profiler::is_trusted(int variable) const {
-  return std::ranges::count(trusted_, own_.variables()[variable].parameter) > 0;
+  return std::ranges::count(trusted_, own_.variables()[variable].row) > 0;
 }
 
 }  // namespace tdtfit::analysis

@@ -46,8 +46,8 @@ struct Fit {
 /// The cost around the optimum, within the bounds of the search and beyond them.
 class Profiler {
  public:
-  /// The bounds of the `trusted` parameters are never relaxed.
-  Profiler(problem::FitProblem& problem, const Optimum& optimum, std::vector<Parameter> trusted,
+  /// The bounds of the `trusted` rows of the law's table are never relaxed.
+  Profiler(problem::FitProblem& problem, const Optimum& optimum, std::vector<std::size_t> trusted,
            solver::Heartbeat heartbeat);
 
   const problem::FitProblem& problem() const { return own_; }
@@ -76,7 +76,7 @@ class Profiler {
 
   problem::FitProblem& own_;
   const Optimum& optimum_;
-  std::vector<Parameter> trusted_;
+  std::vector<std::size_t> trusted_;
   problem::FitProblem relaxed_;
 };
 

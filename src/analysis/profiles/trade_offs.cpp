@@ -1,14 +1,11 @@
 #include "analysis/profiles/trade_offs.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <numeric>
 
 #include "analysis/describe.hpp"
-#include "analysis/verdict.hpp"
 #include "search/dense.hpp"
 
 namespace tdtfit::analysis {
@@ -48,55 +45,55 @@ int count_combinations(const problem::FitProblem& problem, const Optimum& optimu
   return count;
 }
 
-/// Puts the correlations into words. Samples repeat one pattern, so each of the nine parameters is told of once.
+/// Picks out the strong correlations. Samples repeat one pattern, so each parameter is listed once.
 class TradeOffs {
  public:
   TradeOffs(const Result& result, const problem::FitProblem& problem, const Optimum& optimum)
-      : problem_(problem), optimum_(optimum), covariance_(optimum.linearisation.covariance()) {
+      : problem_(problem),
+        optimum_(optimum),
+        covariance_(optimum.linearisation.covariance()),
+        insensitive_(problem.settings().size()),
+        listed_(insensitive_) {
+    const auto all = result.all_parameters();
     for (const std::size_t row : parameter_rows(problem, result)) {
-      determined_.push_back(result.parameters[row].estimate.status == Status::determined);
+      determined_.push_back(all[row].get().estimate.status == Status::determined);
     }
   }
 
-  std::vector<std::string> sentences() {
-    const std::string unfelt = tell_of_unfelt();
+  void add_to(Findings& findings) {
+    findings.insensitive = find_insensitive();
     std::vector<int> loosest_first(problem_.dimension());
     std::iota(loosest_first.begin(), loosest_first.end(), 0);
     std::ranges::stable_sort(loosest_first, {}, [&](int i) { return std::pair(!!determined_[i], -covariance_(i, i)); });
 
-    std::vector<std::string> all;
     for (const int variable : loosest_first) {
-      if (told_[parameter_of(variable)]) continue;
+      if (listed_[row_of(variable)]) continue;
       const std::vector<int> partners = partners_of(variable);
-      if (!partners.empty()) all.push_back(tell_of(variable, partners));
+      if (!partners.empty()) findings.trade_offs.push_back(trade_off_of(variable, partners));
     }
-    if (!unfelt.empty()) all.push_back(unfelt);
-    return all;
   }
 
  private:
-  Parameter parameter_of(int variable) const { return problem_.variables()[variable].parameter; }
-  std::string name_of(int variable) const { return std::string(parameter_table[parameter_of(variable)].name); }
+  std::size_t row_of(int variable) const { return problem_.variables()[variable].row; }
+  std::string_view name_of(int variable) const { return problem_.variables()[variable].name; }
   double correlation(int i, int j) const {
     return covariance_(i, j) / std::sqrt(covariance_(i, i) * covariance_(j, j));
   }
 
-  std::string tell_of_unfelt() {
+  std::vector<std::string_view> find_insensitive() {
     const VectorXd scale = inverse_log_ranges(problem_);
-    PerParameter<bool> felt;
+    std::vector<char> felt(listed_.size());
     for (int i = 0; i < problem_.dimension(); ++i) {
       const VectorXd doubling = std::numbers::ln2 * scale[i] * VectorXd::Unit(scale.size(), i);
-      if (determined_[i] || is_noticed(optimum_, doubling)) felt[parameter_of(i)] = true;
+      if (determined_[i] || is_noticed(optimum_, doubling)) felt[row_of(i)] = true;
     }
-    std::vector<std::string> names;
-    for (const ParameterInfo& info : parameter_table) {
-      if (felt[info.id] || problem_.study().parameters[info.id].fixed()) continue;
-      names.emplace_back(info.name);
-      unfelt_[info.id] = told_[info.id] = true;
+    std::vector<std::string_view> names;
+    for (std::size_t row = 0; row < felt.size(); ++row) {
+      if (felt[row] || problem_.settings()[row].fixed()) continue;
+      names.push_back(problem_.law().info[row].name);
+      insensitive_[row] = listed_[row] = true;
     }
-    if (names.empty()) return {};
-    return fmt::format("Near the best fit, {} {} almost no effect on these data.", list_in_words(names),
-                       names.size() == 1 ? "has" : "have");
+    return names;
   }
 
   std::vector<int> partners_of(int variable) const {
@@ -105,43 +102,41 @@ class TradeOffs {
     std::ranges::stable_sort(strongest_first, {}, [&](int i) { return -std::abs(correlation(variable, i)); });
 
     const double least = determined_[variable] ? determined_correlation : loose_correlation;
-    PerParameter<bool> taken = unfelt_;
-    taken[parameter_of(variable)] = true;
+    std::vector<char> taken = insensitive_;
+    taken[row_of(variable)] = true;
     std::vector<int> partners;
     for (const int other : strongest_first) {
       if (partners.size() == max_partners || std::abs(correlation(variable, other)) < least) break;
-      if (!std::exchange(taken[parameter_of(other)], true)) partners.push_back(other);
+      if (!std::exchange(taken[row_of(other)], true)) partners.push_back(other);
     }
     return partners;
   }
 
-  std::string tell_of(int variable, const std::vector<int>& partners) {
-    std::vector<std::string> changes;
-    told_[parameter_of(variable)] = true;
+  TradeOff trade_off_of(int variable, const std::vector<int>& partners) {
+    TradeOff trade_off{.name = name_of(variable), .determined = determined_[variable]};
+    listed_[row_of(variable)] = true;
     for (const int partner : partners) {
-      told_[parameter_of(partner)] = true;
-      changes.push_back((correlation(variable, partner) > 0 ? "a higher " : "a lower ") + name_of(partner));
+      listed_[row_of(partner)] = true;
+      trade_off.partners.push_back({name_of(partner), correlation(variable, partner) > 0});
     }
-    return fmt::format("{} higher {} fits about as well with {}.",
-                       determined_[variable] ? "Within its interval, a" : "A", name_of(variable),
-                       list_in_words(changes));
+    return trade_off;
   }
 
   const problem::FitProblem& problem_;
   const Optimum& optimum_;
   MatrixXd covariance_;
   std::vector<bool> determined_;
-  PerParameter<bool> unfelt_;
-  PerParameter<bool> told_;
+  std::vector<char> insensitive_;  // by row of the law's table, like the next
+  std::vector<char> listed_;
 };
 
 }  // namespace
 
-void add_trade_offs(Result& result, const problem::FitProblem& problem, const Optimum& optimum) {
-  const auto determined = std::ranges::count(result.parameters, Status::determined,
+void add_trade_offs(Result& result, Findings& findings, const problem::FitProblem& problem, const Optimum& optimum) {
+  const auto determined = std::ranges::count(result.all_parameters(), Status::determined,
                                              [](const ParameterResult& row) { return row.estimate.status; });
   result.determined_combinations = std::max(count_combinations(problem, optimum), static_cast<int>(determined));
-  result.trade_offs = TradeOffs(result, problem, optimum).sentences();
+  TradeOffs(result, problem, optimum).add_to(findings);
 }
 
 }  // namespace tdtfit::analysis

@@ -5,13 +5,15 @@
 
 #include "analysis/suggest/suggest.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "analysis/describe.hpp"
 #include "analysis/suggest/ensemble.hpp"
-#include "analysis/verdict.hpp"
 #include "problem/weights.hpp"
 
 namespace tdtfit::analysis {
@@ -60,7 +62,7 @@ class Forecaster {
     VectorXd best(problem.dimension());
     for (const std::size_t row : parameter_rows(problem, result)) {
       const auto i = static_cast<int>(rows_.size());
-      rows_.push_back(&result.parameters[row]);
+      rows_.push_back(&result.all_parameters()[row].get());
       best[i] = std::clamp(problem.variables()[i].place_of(rows_.back()->estimate.value), 0.0, 1.0);
       any_open_ = any_open_ || (rows_.back()->estimate.status != Status::determined && !problem.variables()[i].inert);
     }
@@ -155,7 +157,7 @@ class Forecaster {
         after.push_back(credible ? std::min(width, now) : now);
       }
     }
-    return {.parameter = row.parameter,
+    return {.name = row.name,
             .sample = row.sample,
             .status = row.estimate.status,
             .width_now = std::exp(now),
@@ -204,7 +206,7 @@ std::size_t test_to_model_on(const Study& study, const std::optional<std::string
     if (!name || test.name == *name) return index;
     fitted.push_back(test.name);
   }
-  throw InputError("--like must name one of the fitted tests, which are " + list_in_words(fitted));
+  throw InputError(fmt::format("--like must name one of the fitted tests, which are {}", fmt::join(fitted, ", ")));
 }
 
 Advice suggest(const Study& study, const Result& result, const DesignLimits& limits, std::size_t like) {

@@ -14,7 +14,7 @@ namespace tdtfit::analysis {
 /// What one more test would do for a parameter. A width is the upper end of the 95 % interval over the lower one, and
 /// an open side counts as reaching its bound.
 struct Forecast {
-  Parameter parameter = Parameter::T_P;
+  std::string name;
   std::optional<std::string> sample;
   Status status = Status::undetermined;  ///< Now.
   double width_now = 1;
