@@ -16,7 +16,7 @@ using Fitted = ::tdtfit::Run;  // GoogleTest has a Run too.
 Fitted run_with(const Estimate& estimate) {
   Fitted run{.study = clean_bar(), .result = Result{}};
   run.result->parameters = {{.parameter = Parameter::s, .estimate = estimate, .name = "s"}};
-  run.result->derived = {{.name = "yield_stress", .test = "bar", .estimate = estimate, .name = "s"}};
+  run.result->derived = {{.name = "yield_stress", .test = "bar", .estimate = estimate}};
   return run;
 }
 
