@@ -3,8 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-
-#include "tdtfit/errors.hpp"
+#include <cmath>
 
 namespace tdtfit::model {
 
@@ -32,6 +31,15 @@ Values LawInfo::completed(std::span<const double> values) const {
     all[row] = *spec.neutral;
   }
   return all;
+}
+
+std::optional<Failure> LawInfo::check(std::span<const double> values) const {
+  for (std::size_t row = 0; row < size(); ++row) {
+    const double value = values[row];
+    if ((value > 0 && std::isfinite(value)) || value == parameters[row].neutral) continue;
+    return Failure{Failure::Kind::infeasible, fmt::format("{} = {} is not positive", parameters[row].name, value)};
+  }
+  return std::nullopt;
 }
 
 }  // namespace tdtfit::model

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "tdtfit/errors.hpp"
 #include "tdtfit/experiment.hpp"
 #include "tdtfit/parameters.hpp"
 
@@ -46,6 +47,12 @@ struct ProductBound {
   double least = 0;
 };
 
+/// One of a law's unknowns.
+struct Unknown {
+  std::string_view name;
+  bool positive = false;  ///< The equations are defined only above zero, so solvers keep it there.
+};
+
 /// A value for each row of a law's table, in its order.
 using Values = std::vector<double>;
 
@@ -63,6 +70,8 @@ struct LawInfo {
   /// `values`, followed by the neutral value of each optional term that they stop short of.
   /// Throws InputError if they are too many, or lack a parameter that is not optional.
   Values completed(std::span<const double> values) const;
+  /// The failure if a value is neither positive nor neutral.
+  std::optional<Failure> check(std::span<const double> values) const;
 };
 
 }  // namespace tdtfit::model

@@ -6,6 +6,7 @@ tdtfit_module(solver
     make_solver.cpp
     section/section.cpp
     solver.cpp
+    tdt_law.cpp
   PUBLIC tdtfit_model
   PRIVATE hwy::hwy)
 
@@ -19,6 +20,6 @@ add_subdirectory(petsc)
 # array bounds and arithmetic are still checked.
 if(TDTFIT_SANITIZE)
   set(relief -fno-sanitize-address-use-after-scope -fno-sanitize=null,alignment,object-size,pointer-overflow)
-  set_source_files_properties(fast/fast_solver.cpp section/back_stress_points.cpp petsc/flow_nodes.cpp
+  set_source_files_properties(fast/fast_solver.cpp section/back_stress_points.cpp tdt_law.cpp
                               PROPERTIES COMPILE_OPTIONS "${relief}")
 endif()

@@ -2,21 +2,19 @@
 
 #include <utility>
 
-#include "model/named_values.hpp"
 #include "solver/fast/fast_solver.hpp"
 #include "solver/petsc/petsc_solver.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::solver {
 
-std::unique_ptr<Solver> make_solver(const SolverOptions& options, Heartbeat heartbeat) {
-  if (options.kind == SolverKind::fast) return make_fast_solver(options, heartbeat);
-  return make_petsc_solver(options, std::move(heartbeat));
+std::unique_ptr<Solver> Law::make_solver(const SolverOptions& options, Heartbeat heartbeat) const {
+  if (options.kind == SolverKind::fast) return make_fast_solver(*this, options, heartbeat);
+  return make_petsc_solver(*this, options, std::move(heartbeat));
 }
 
-const Law& tdt_law() {
-  static const Law law{model::tdt_info(), make_solver};
-  return law;
+std::unique_ptr<Solver> make_solver(const SolverOptions& options, Heartbeat heartbeat) {
+  return tdt_law().make_solver(options, std::move(heartbeat));
 }
 
 std::string_view simd_target() {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
 
-#include "model/laws/tdt.hpp"
 #include "model/named_values.hpp"
 
 namespace tdtfit::solver {
@@ -12,56 +12,54 @@ namespace {
 
 constexpr std::array<std::string_view, 3> kind_names = {"fast", "bdf", "arkimex"};
 
+/// `items` has equally many for each stop.
 template <class T>
 void restore_order(std::vector<T>& items, const std::vector<std::size_t>& origin) {
+  const std::size_t each = items.size() / origin.size();
   std::vector<T> ordered(items.size());
-  for (std::size_t i = 0; i < items.size(); ++i) ordered[origin[i]] = std::move(items[i]);
+  for (std::size_t i = 0; i < items.size(); ++i) ordered[origin[i / each] * each + i % each] = std::move(items[i]);
   items = std::move(ordered);
 }
 
-bool all_finite(const Solution& solution) {
-  double sum = 0;
-  for (const double value : solution.response) sum += value;
-  for (const Parameters& row : solution.derivatives) {
-    double row_sum = 0;
-    for (const double value : row) row_sum += value;
-    sum += row_sum;
-  }
-  return std::isfinite(sum);
+bool all_finite(const std::vector<double>& values) {
+  // Unlike a plain sum, this may be taken in any order, so the processor need not wait for each addition.
+  return std::isfinite(std::reduce(values.begin(), values.end()));
 }
 
 }  // namespace
 
-Outcome<Solution> Solver::solve(const Experiment& experiment, const Parameters& parameters,
-                                std::span<const LoadPoint> points, Extras extras) {
-  beat();
-  const model::LoadPath path = model::make_load_path(experiment, points);
-  if (auto failure = model::check_feasible(experiment, parameters, path)) return *failure;
-  if (points.empty()) return Solution{};
-
-  Outcome<Solution> solution = walk(experiment, parameters, path, extras);
-  if (!solution) return solution;
-  if (!all_finite(*solution)) return Failure{Failure::Kind::not_converged, "the solution overflowed"};
-  if (!std::is_sorted(path.origin.begin(), path.origin.end())) {
-    restore_order(solution->response, path.origin);
-    restore_order(solution->derivatives, path.origin);
-    restore_order(solution->fields, path.origin);
-  }
-  return solution;
-}
-
 Outcome<Prediction> Solver::solve(const Experiment& experiment, std::span<const double> values,
                                   std::span<const LoadPoint> points, Extras extras) {
-  const model::Values all = model::tdt_info().completed(values);
-  if (experiment.adiabatic || !model::terms_of(all).empty()) throw InputError("the solvers have no optional terms");
-  Outcome<Solution> solution = solve(experiment, model::parameters_of(all), points, extras);
-  if (!solution) return solution.failure();
-  Prediction prediction{std::move(solution->response), {}, std::move(solution->fields)};
-  prediction.derivatives.resize(solution->derivatives.size() * all.size());
-  for (std::size_t i = 0; i < solution->derivatives.size(); ++i) {
-    std::ranges::copy(solution->derivatives[i], &prediction.derivatives[i * all.size()]);
+  beat();
+  const model::LoadPath path = model::make_load_path(experiment, points);
+  const model::Values all = law_.info.completed(values);
+  if (auto failure = law_.info.check(all)) return *failure;
+  const std::unique_ptr<Equations> equations = law_.bind(experiment, all, extras.derivatives);
+  if (auto failure = equations->check(path)) return *failure;
+  if (points.empty()) return Prediction{};
+
+  Outcome<Prediction> prediction = walk(*equations, path, extras);
+  if (!prediction) return prediction;
+  if (!all_finite(prediction->response) || !all_finite(prediction->derivatives)) {
+    return Failure{Failure::Kind::not_converged, "the solution overflowed"};
+  }
+  if (!std::is_sorted(path.origin.begin(), path.origin.end())) {
+    restore_order(prediction->response, path.origin);
+    restore_order(prediction->derivatives, path.origin);
+    restore_order(prediction->fields, path.origin);
   }
   return prediction;
+}
+
+Outcome<Solution> Solver::solve(const Experiment& experiment, const Parameters& parameters,
+                                std::span<const LoadPoint> points, Extras extras) {
+  Outcome<Prediction> prediction = solve(experiment, std::span(parameters.items), points, extras);
+  if (!prediction) return prediction.failure();
+  Solution solution{.response = prediction->response, .fields = std::move(prediction->fields)};
+  for (std::size_t i = 0; extras.derivatives && i < points.size(); ++i) {
+    solution.derivatives.push_back(model::parameters_of(prediction->derivatives_at(i)));
+  }
+  return solution;
 }
 
 std::string_view name_of(SolverKind kind) { return kind_names.at(static_cast<std::size_t>(kind)); }

@@ -10,6 +10,7 @@
 
 #include "model/law_info.hpp"
 #include "model/loading/load_path.hpp"
+#include "solver/equations.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/experiment.hpp"
 #include "tdtfit/solution.hpp"
@@ -33,10 +34,20 @@ struct Prediction {
   }
 };
 
+class Solver;
+
+/// A law as the layers above hold it: its table, and its equations. tdt_law.cpp shows how to make one from a type.
+struct Law {
+  model::LawInfo info;
+  std::unique_ptr<Equations> (*bind)(const Experiment& experiment, std::span<const double> values, bool derivatives);
+
+  std::unique_ptr<Solver> make_solver(const SolverOptions& options = {}, Heartbeat heartbeat = {}) const;
+};
+
 /// Predicts a test. A solver keeps its memory between solves, but no result depends on an earlier one.
 class Solver {
  public:
-  explicit Solver(Heartbeat heartbeat) : heartbeat_(std::move(heartbeat)) {}
+  Solver(const Law& law, Heartbeat heartbeat) : law_(law), heartbeat_(std::move(heartbeat)) {}
   virtual ~Solver() = default;
 
   /// `values` are in the order of the law's table, and may stop short of optional terms, which are then off.
@@ -53,17 +64,11 @@ class Solver {
   }
 
  private:
-  /// The solution at the stops of a path that has at least one, for parameters that passed check_feasible.
-  virtual Outcome<Solution> walk(const Experiment& experiment, const Parameters& parameters,
-                                 const model::LoadPath& path, Extras extras) = 0;
+  /// The solution at the stops of a path that has at least one, for equations that passed their check.
+  virtual Outcome<Prediction> walk(const Equations& equations, const model::LoadPath& path, Extras extras) = 0;
 
+  Law law_;
   Heartbeat heartbeat_;
-};
-
-/// A law as the layers above hold it: its table, and its solvers.
-struct Law {
-  model::LawInfo info;
-  std::unique_ptr<Solver> (*make_solver)(const SolverOptions& options, Heartbeat heartbeat);
 };
 
 /// Thermodynamic dislocation theory, the law of the product.

@@ -4,16 +4,17 @@
 #include <limits>
 #include <vector>
 
-#include "model/equations.hpp"
+#include "model/laws/scalar.hpp"
 #include "model/laws/tdt.hpp"
 #include "model/loading/load_path.hpp"
+#include "model/named_values.hpp"
 #include "model/specimen/radial_mesh.hpp"
 #include "support/specimens.hpp"
 
 namespace tdtfit::model {
 namespace {
 
-using State = FlowState<double>;
+using State = Tdt::State<double>;
 
 constexpr double rate = 1e-3;
 constexpr double step = 1e-6;
@@ -25,17 +26,6 @@ struct Case {
 
 // Flow forward, flow backward, and a hot metal in which f(−τ) counts.
 const std::vector<Case> cases = {{298, {1.21, 0.02, 0.19}}, {298, {-1.2, 0.1, 0.23}}, {950, {0.02, 0.01, 0.18}}};
-
-FlowLaw<double> law_of(const Parameters& parameters, const Case& at) {
-  return make_flow_law(parameters, at.temperature, 1, rate, rate);
-}
-
-void expect_slope(const State& slope, const State& above, const State& below, const State& rates) {
-  for (std::size_t i = 0; i < 3; ++i) {
-    const double difference = (above[i] - below[i]) / (2 * step);
-    EXPECT_NEAR(slope[i], difference, 1e-6 * (std::abs(difference) + std::abs(rates[i]))) << "rate " << i;
-  }
-}
 
 TEST(FlowLaw, IsThePapersLawInOtherUnknowns) {
   const auto [T_P, s, chi0, K_rho, K, k0, k1, rho_i, chi_i] = paper_copper.items;
@@ -51,41 +41,10 @@ TEST(FlowLaw, IsThePapersLawInOtherUnknowns) {
     const State expected = {rate - p, K_rho * tau * p * (1 - rho * std::exp(1 / chi)) / (nu * nu),
                             K * tau * p * (1 - chi / chi0)};
 
-    const auto [du, dsigma, dchi] = flow_point(law_of(paper_copper, at), at.state).rates;
+    const auto material = Tdt::material<double>(values_of(paper_copper), {.temperature = at.temperature});
+    const auto [du, dsigma, dchi] = Tdt::evaluate(material, Tdt::loading(1, rate, rate), at.state).rates;
     const State actual = {rate * s * (du * sigma + u * dsigma), rate * 2 * sigma * dsigma, rate * dchi};
     for (std::size_t i = 0; i < 3; ++i) EXPECT_NEAR(actual[i] / expected[i], 1, 1e-9);
-  }
-}
-
-TEST(FlowLaw, JacobianMatchesDifferences) {
-  for (const Case& at : cases) {
-    const auto law = law_of(paper_copper, at);
-    const auto point = flow_point(law, at.state);
-    const auto jacobian = flow_jacobian(law, at.state, point);
-    for (std::size_t j = 0; j < 3; ++j) {
-      const double size = at.state[j];
-      State above = at.state;
-      State below = at.state;
-      above[j] += step * size;
-      below[j] -= step * size;
-      expect_slope({jacobian[0][j] * size, jacobian[1][j] * size, jacobian[2][j] * size}, flow_point(law, above).rates,
-                   flow_point(law, below).rates, point.rates);
-    }
-  }
-}
-
-TEST(FlowLaw, ParameterSlopesMatchDifferences) {
-  for (const Case& at : cases) {
-    const auto point = flow_point(law_of(paper_copper, at), at.state);
-    const auto slopes = flow_parameter_slopes(law_of(paper_copper, at), at.state, point);
-    for (std::size_t p = 0; p < slopes.size(); ++p) {
-      const auto rates_at = [&](double change) {
-        Parameters varied = paper_copper;
-        varied.items[p] *= std::exp(change);
-        return flow_point(law_of(varied, at), at.state).rates;
-      };
-      expect_slope(slopes[p], rates_at(step), rates_at(-step), point.rates);
-    }
   }
 }
 

@@ -2,7 +2,12 @@ tdtfit_test(solver
   SOURCES
     dae_test.cpp
     fast_test.cpp
+    law_test.cpp
+    own_law_test.cpp
     paper_test.cpp
     petsc_test.cpp
     reference_test.cpp
-  LIBRARIES tdtfit_solver tdtfit_input hwy::hwy)
+  LIBRARIES tdtfit_solver tdtfit_input tdtfit_problem hwy::hwy)
+
+# This file holds the kernels of its law, which a search calls hundreds of times.
+set_source_files_properties(own_law_test.cpp PROPERTIES COMPILE_OPTIONS -O1)

@@ -3,9 +3,12 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <random>
 
+#include "model/named_values.hpp"
+#include "solver/solver.hpp"
 #include "support/specimens.hpp"
 
 namespace tdtfit::solver::petsc {
@@ -16,30 +19,38 @@ using Vector = std::vector<double>;
 
 constexpr double shift = 3e3;
 
-/// A wire in which the back stress matters and is far from linear, on a node count that leaves spare lanes.
-std::vector<Dae> systems() {
-  const Experiment wire = paper_wire(8e-6);
-  Experiment tube = wire;
-  tube.inner_radius = 3e-6;
-  Experiment point = wire;
-  point.kind = TestKind::uniaxial;
-  Parameters parameters = paper_copper;
-  parameters[Parameter::k0] = 2e-8;
-  std::vector<Dae> all = {Dae(wire, parameters, {.nodes = 11}), Dae(tube, parameters, {.nodes = 10}),
-                          Dae(wire, parameters, {.scheme = Scheme::paper, .nodes = 11}), Dae(point, parameters, {})};
-  for (Dae& dae : all) dae.begin({.start = 0.01, .direction = -1, .rate = 1e-3});
-  return all;
+/// Calls `check` for wires in which the back stress matters and is far from linear, on node counts that leave spare
+/// lanes.
+void for_each_system(const std::function<void(Dae&)>& check) {
+  const auto run = [&](const Experiment& experiment, const SolverOptions& options) {
+    Parameters parameters = paper_copper;
+    parameters[Parameter::k0] = 2e-8;
+    const model::Values values = model::values_of(parameters);
+    const auto equations = tdt_law().bind(experiment, values, false);
+    Dae dae(*equations, experiment.kind, options);
+    Vector y(dae.size());
+    dae.set_initial_state(y);
+    dae.begin({.start = 0.01, .direction = -1, .rate = 1e-3}, y);
+    check(dae);
+  };
+  Experiment wire = paper_wire(8e-6);
+  run(wire, {.nodes = 11});
+  run(wire, {.scheme = Scheme::paper, .nodes = 11});
+  wire.inner_radius = 3e-6;
+  run(wire, {.nodes = 10});
+  wire.kind = TestKind::uniaxial;
+  run(wire, {});
 }
 
 /// Near steady flow, in either direction.
 Vector random_state(const Dae& dae, std::mt19937_64& random) {
   Vector y(dae.size());
-  const Unknowns parts{std::span(y)};
-  for (std::size_t j = 0; j < parts.u.size(); ++j) {
-    parts.u[j] = (j % 2 == 0 ? 1 : -1) * log_uniform(random, 1.1, 1.2);
-    parts.sigma[j] = log_uniform(random, 0.01, 0.05);
-    parts.chi[j] = log_uniform(random, 0.18, 0.23);
-    parts.beta[j] = log_uniform(random, 1e-4, 1e-3);
+  const std::size_t n = dae.section().size();
+  for (std::size_t j = 0; j < n; ++j) {
+    y[j] = (j % 2 == 0 ? 1 : -1) * log_uniform(random, 1.1, 1.2);
+    y[n + j] = log_uniform(random, 0.01, 0.05);
+    y[2 * n + j] = log_uniform(random, 0.18, 0.23);
+    y[y.size() - n + j] = log_uniform(random, 1e-4, 1e-3);
   }
   return y;
 }
@@ -62,7 +73,7 @@ Vector moved_residual(Dae& dae, Vector y, std::size_t column, double step) {
 
 TEST(Dae, JacobianMatchesDifferences) {
   std::mt19937_64 random(1);
-  for (Dae& dae : systems()) {
+  for_each_system([&](Dae& dae) {
     const Vector y = random_state(dae, random);
     const std::vector<Vector> matrix = dense_jacobian(dae, y);
     for (std::size_t column = 0; column < y.size(); ++column) {
@@ -76,12 +87,12 @@ TEST(Dae, JacobianMatchesDifferences) {
             << row << ", " << column;
       }
     }
-  }
+  });
 }
 
-TEST(Dae, SolveInvertsTheJacobian) {
+TEST(Dae, SolvesAndMultipliesByTheJacobian) {
   std::mt19937_64 random(2);
-  for (Dae& dae : systems()) {
+  for_each_system([&](Dae& dae) {
     const Vector y = random_state(dae, random);
     const Vector expected = random_state(dae, random);
     Vector b;
@@ -91,7 +102,11 @@ TEST(Dae, SolveInvertsTheJacobian) {
     dae.factor(shift, y);
     dae.solve(b, solution);
     for (std::size_t i = 0; i < y.size(); ++i) EXPECT_NEAR(solution[i] / expected[i], 1, 1e-9) << i;
-  }
+
+    Vector product(y.size());
+    dae.multiply(expected, product);
+    for (std::size_t i = 0; i < y.size(); ++i) EXPECT_NEAR(product[i] / b[i], 1, 1e-12) << i;
+  });
 }
 
 }  // namespace

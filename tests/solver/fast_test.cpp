@@ -34,9 +34,9 @@ std::vector<Experiment> specimens() {
           with_jump_and_reversal(point)};
 }
 
-Solution solve(const Experiment& experiment, const Parameters& parameters, const SolverOptions& options = {},
-               Extras extras = {}) {
-  return *make_solver(options)->solve(experiment, parameters, points_along(experiment, 9, 4), extras);
+Prediction solve(const Experiment& experiment, const Parameters& parameters, const SolverOptions& options = {},
+                 Extras extras = {}) {
+  return *make_solver(options)->solve(experiment, std::span(parameters.items), points_along(experiment, 9, 4), extras);
 }
 
 TEST(Fast, ElasticTorqueHasItsClosedForm) {
@@ -58,7 +58,7 @@ TEST(Fast, DerivativesMatchDifferences) {
   parameters[Parameter::chi0] = 0.16;
   const double step = 1e-3;
   for (const Experiment& experiment : specimens()) {
-    const Solution solution = solve(experiment, parameters, {}, {.derivatives = true});
+    const Prediction solution = solve(experiment, parameters, {}, {.derivatives = true});
     for (const ParameterInfo& info : parameter_table) {
       const auto response_at = [&](double change) {
         Parameters varied = parameters;
@@ -68,7 +68,8 @@ TEST(Fast, DerivativesMatchDifferences) {
       const std::vector<double> above = response_at(step);
       const std::vector<double> below = response_at(-step);
       std::vector<double> linear = below;
-      for (std::size_t i = 0; i < linear.size(); ++i) linear[i] += 2 * step * solution.derivatives[i][info.id];
+      for (std::size_t i = 0; i < linear.size(); ++i)
+        linear[i] += 2 * step * solution.derivatives_at(i)[static_cast<std::size_t>(info.id)];
       EXPECT_LT(error_over_peak(linear, above) / (2 * step), 1e-4) << info.name << ", R = " << experiment.radius;
     }
   }
@@ -151,15 +152,15 @@ TEST(Fast, FailuresAreTyped) {
 TEST(Fast, InstructionSetsAgree) {
   const auto solve_on = [](std::int64_t target, const Experiment& experiment) {
     hwy::SetSupportedTargetsForTest(target);
-    Solution solution = solve(experiment, paper_copper, {}, {.derivatives = true});
+    Prediction solution = solve(experiment, paper_copper, {}, {.derivatives = true});
     hwy::SetSupportedTargetsForTest(0);
     return solution;
   };
   const std::vector<std::int64_t> targets = hwy::SupportedAndGeneratedTargets();
   for (const Experiment& experiment : specimens()) {
-    const Solution best = solve_on(targets.front(), experiment);
+    const Prediction best = solve_on(targets.front(), experiment);
     for (const std::int64_t target : targets) {
-      const Solution solution = solve_on(target, experiment);
+      const Prediction solution = solve_on(target, experiment);
       EXPECT_LT(error_over_peak(solution.response, best.response), stated_accuracy / 10) << hwy::TargetName(target);
       if (target != HWY_AVX2) continue;
       EXPECT_EQ(solution.response, best.response);

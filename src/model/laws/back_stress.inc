@@ -1,5 +1,5 @@
-// The back stress of excess dislocations, for any number type. Included like flow_law.inc; it also needs abs, log1p
-// and copysign.
+// The back stress of excess dislocations (Le, Piao and Tran, arXiv:1806.04304), for any number type. It is included
+// like the file of a law, and also needs log1p and copysign.
 //
 // With g = β′ + β/r and ξ = b|g|, the back stress is τ_B/μ = −b dG/dr.
 
@@ -34,4 +34,9 @@ Real stiffness_slope(double k0, const Real& bg) {
   const Real xi = abs(bg);
   const Real inverse = 1.0 / (k0 + xi);
   return copysign(0.25 * std::numbers::inv_pi * (xi + 3 * k0) * inverse * inverse * inverse, bg);
+}
+
+/// b √(k₁/4π): the depth to which a free surface is felt.
+inline double boundary_layer_width(double k1, double burgers_vector) {
+  return burgers_vector * std::sqrt(k1 * 0.25 * std::numbers::inv_pi);
 }

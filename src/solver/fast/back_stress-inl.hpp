@@ -12,71 +12,99 @@
 #endif
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
-#include <initializer_list>
+#include <limits>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
-#include "model/equations.hpp"
 #include "model/specimen/radial_mesh.hpp"
-#include "solver/fast/integrator-inl.hpp"
 #include "solver/fast/lane_balance-inl.hpp"
+#include "solver/fast/sample-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
 
-/// ∫ τ x² dx at each stop, with its derivatives if they are carried.
-template <class T>
-struct Moments {
-  std::vector<T> flow;  ///< The value, and the derivatives by the flow parameters.
-  std::vector<double> k0;
-  std::vector<double> k1;
-};
+// The error of the scheme expands in even powers of the step, so Romberg's method applies (Stoer and Bulirsch,
+// Introduction to Numerical Analysis, section 3.4). With M₀ from the finest mesh, M₁ from the one before, and so on:
+namespace romberg {
+inline constexpr std::array order_2 = {1.0};
+/// (4 M₀ − M₁)/3 cancels the term in h².
+inline constexpr std::array order_4 = {4.0 / 3, -1.0 / 3};
+/// 16/15 of that, less 1/15 of the same one mesh earlier, cancels h⁴ too.
+inline constexpr std::array order_6 = {64.0 / 45, -20.0 / 45, 1.0 / 45};
 
-template <Carry carry>
+/// How a result changed with the last mesh: its weights, less the same one mesh earlier.
+template <std::size_t n>
+constexpr std::array<double, n + 1> change_of(const std::array<double, n>& weights) {
+  std::array<double, n + 1> change{};
+  for (std::size_t i = 0; i < n; ++i) {
+    change[i] += weights[i];
+    change[i + 1] -= weights[i];
+  }
+  return change;
+}
+}  // namespace romberg
+
 class BackStress {
  public:
-  using T = Quantity<carry>;
+  /// Rows after those of the stress and its slopes, in a table of moments with derivatives.
+  enum ExtraRow : std::size_t { by_k0, by_k1, extra_rows };
 
-  /// Adds the back stress to `total`, which holds the moments of the flow stress.
-  template <class Flow>
-  std::optional<Failure> add(const Job& job, Flow& flow, Moments<T>& total) {
-    start(job, total);
-    // With few twists, meshes may agree at all of them by luck. A finer mesh then costs little.
-    const double tolerance = mesh_tolerance * job.accuracy / (strains_.size() <= 2 * lane_count ? 4 : 1);
-    for (int cells = 2; cells <= max_cells; cells *= 2) {
-      if (job.heartbeat) job.heartbeat();
-      const FluxMesh mesh(model::graded_mesh(job.inner(), layer_, cells),
-                          job.experiment.burgers_vector / job.experiment.radius);
-      if (auto failure = add_rows(job, mesh, flow)) return failure;
-      if (!solve_level(job, mesh)) break;
+  /// Adds ∫ τ_B x² dx to `total`, which holds the moments of the flow stress, and has the extra rows for derivatives.
+  std::optional<Failure> add(const Request& request, Flow& flow, Table& total) {
+    start(request, total);
+    const double tolerance = mesh_tolerance * request.accuracy / (total.stops() <= few_stops ? few_stops_caution : 1);
+    for (int cells = first_cells; cells <= max_cells; cells *= 2) {
+      request.beat();
+      const FluxMesh mesh = mesh_of(request, cells);
+      if (auto failure = add_rows(request, mesh, flow)) return failure;
+      if (!solve_level(request, mesh, total.rows())) break;
       update_peak(total);
-      if (depth_ < 2 || error(job, mesh) > tolerance * peak_) continue;
+      if (depth_ < romberg::order_4.size() || error(request, mesh) > tolerance * peak_) continue;
 
-      add_extrapolated(&Moments<T>::flow, total);
-      add_extrapolated(&Moments<T>::k0, total);
-      add_extrapolated(&Moments<T>::k1, total);
+      // The mesh of two cells is too coarse to count in the higher order.
+      add_extrapolated(depth_ > romberg::order_6.size() ? std::span<const double>(romberg::order_6) : romberg::order_4,
+                       total);
       return std::nullopt;
     }
     return Failure{Failure::Kind::not_converged, "the back stress does not converge"};
   }
 
  private:
+  static constexpr int first_cells = 2;
+  /// The thinnest wires with the sharpest yield take about a quarter of this.
   static constexpr int max_cells = 4096;
-  // As fractions of the accuracy asked for.
+  // The shares of the accuracy that the mesh and Newton's method may use. The steps of the flow take the rest.
   static constexpr double mesh_tolerance = 0.25;
   static constexpr double newton_tolerance = 0.05;
+  // With few twists, meshes may agree at all of them by luck. A finer mesh then costs little.
+  static constexpr std::size_t few_stops = 2 * lane_count;
+  static constexpr double few_stops_caution = 4;
+  /// With fewer nodes for each free surface, the error does not yet follow its expansion.
+  static constexpr std::size_t asymptotic_nodes = 16;
+  // On smooth fields the last change of order 4 is 15 times its error, and that of order 6 far less. About half of
+  // that margin is kept. A yield front that crosses the cells shows in the second, which is then trusted to halve.
+  static constexpr double order_4_gain = 8;
+  static constexpr double order_6_gain = 2;
 
-  void start(const Job& job, const Moments<T>& total) {
+  FluxMesh mesh_of(const Request& request, int cells) const {
+    return {model::graded_mesh(request.inner(), layer_, cells),
+            request.experiment().burgers_vector / request.experiment().radius};
+  }
+
+  void start(const Request& request, const Table& total) {
     strains_.clear();
-    for (const model::Leg& leg : job.path.legs) {
+    for (const model::Leg& leg : request.path.legs) {
       for (const double stop : leg.stops) strains_.push_back(leg.strain_after(stop));
     }
-    strains_.resize((strains_.size() + lane_count - 1) / lane_count * lane_count);
-    layer_ = model::boundary_layer_width(job.parameters, job.experiment.burgers_vector) / job.experiment.radius;
-    row_of_.clear();
+    strains_.resize(whole_lanes(strains_.size()));
+    layer_ = boundary_layer_width(request.equations.back_stress->k1, request.experiment().burgers_vector) /
+             request.experiment().radius;
+    place_of_.clear();
     depth_ = 0;
     update_peak(total);
   }
@@ -84,130 +112,146 @@ class BackStress {
   /// Whether the mesh before lacked node j. It had every other one, counted from the surface.
   bool is_new(const FluxMesh& mesh, std::size_t j) const { return depth_ == 0 || (mesh.size() - j) % 2 == 0; }
 
-  /// Gets τ_Y at the new nodes.
-  template <class Flow>
-  std::optional<Failure> add_rows(const Job& job, const FluxMesh& mesh, Flow& flow) {
-    const std::size_t known = row_of_.size();
-    std::vector<std::size_t> row_of(mesh.size());
+  /// Gives the new nodes their places, and gets the flow there.
+  std::optional<Failure> add_rows(const Request& request, const FluxMesh& mesh, Flow& flow) {
+    const std::size_t known = place_of_.size();
+    std::vector<std::size_t> place_of(mesh.size());
     radii_.clear();
     for (std::size_t j = 0; j < mesh.size(); ++j) {
-      row_of[j] = is_new(mesh, j) ? known + radii_.size() : row_of_[j / 2];
+      place_of[j] = is_new(mesh, j) ? known + radii_.size() : place_of_[j / 2];
       if (is_new(mesh, j)) radii_.push_back(mesh.x[j]);
     }
-    row_of_ = std::move(row_of);
+    place_of_ = std::move(place_of);
 
-    const std::size_t size = mesh.size() * strains_.size();
-    flow_stress_.resize(std::max(size, flow_stress_.size()));
-    back_stress_.resize(flow_stress_.size());
-    for (std::size_t row = known; row < mesh.size(); ++row) {
-      for (std::size_t spare = job.path.stop_count(); spare < strains_.size(); ++spare) {
-        flow_stress_[row * strains_.size() + spare] = 0.0;
-      }
+    // There is always a second mesh, and its nodes fit in the same lanes as those of the first.
+    if (depth_ == 1) return std::nullopt;
+    if (depth_ == 0) {
+      const FluxMesh next = mesh_of(request, 2 * first_cells);
+      for (std::size_t j = next.size() % 2; j < next.size(); j += 2) radii_.push_back(next.x[j]);
     }
-    return flow.profile(job, radii_, &flow_stress_[known * strains_.size()], strains_.size());
+    flow_.resize((known + radii_.size()) * request.quantities.size(), request.path.stop_count());
+    back_stress_.resize(known + radii_.size(), request.path.stop_count());
+    return flow.profile(request, radii_, flow_, known * request.quantities.size());
   }
 
-  std::size_t at(std::size_t node, std::size_t stop) const { return row_of_[node] * strains_.size() + stop; }
+  /// One of the Quantities at node j, for the stops from `from` on.
+  Lanes flow_at(const Quantities& quantities, std::size_t j, std::size_t quantity, std::size_t from) const {
+    return load(flow_[place_of_[j] * quantities.size() + quantity] + from);
+  }
+
+  /// Past the last stop the table holds zeros, which must not be divided by.
+  Lanes softening_at(const Quantities& quantities, std::size_t j, std::size_t from) const {
+    const Lanes softening = flow_at(quantities, j, quantities.of_stress(), from);
+    return select(softening > 0.0, softening, 1.0);
+  }
 
   /// τ_B from the mesh before.
   Lanes guess(const FluxMesh& mesh, std::size_t j, std::size_t from) const {
+    const auto at = [&](std::size_t node) { return load(back_stress_[place_of_[node]] + from); };
     if (depth_ == 0) return 0.0;
-    if (!is_new(mesh, j)) return load(&back_stress_[at(j, from)]);
-    return 0.5 * (load(&back_stress_[at(j > 0 ? j - 1 : 1, from)]) + load(&back_stress_[at(j + 1, from)]));
+    return is_new(mesh, j) ? 0.5 * (at(j > 0 ? j - 1 : 1) + at(j + 1)) : at(j);
   }
 
-  TDTFIT_KERNEL bool solve_level(const Job& job, const FluxMesh& mesh) {
+  TDTFIT_KERNEL bool solve_level(const Request& request, const FluxMesh& mesh, std::size_t rows) {
+    const Quantities quantities = request.quantities;
     if (levels_.size() == depth_) levels_.emplace_back();
-    Moments<T>& level = levels_[depth_];
-    level.flow.resize(strains_.size());
-    balance_.prepare(mesh, job.parameters);
+    Table& level = levels_[depth_];
+    level.resize(rows, request.path.stop_count());
+    balance_.prepare(mesh, *request.equations.back_stress);
     for (std::size_t from = 0; from < strains_.size(); from += lane_count) {
       const Lanes strain = load(&strains_[from]);
       for (std::size_t j = 0; j < mesh.size(); ++j) {
-        balance_.load_node(j, strain * mesh.x[j] - firsts(&flow_stress_[at(j, from)]), guess(mesh, j, from));
+        Lanes tau_Y = flow_at(quantities, j, 0, from);
+        if (quantities.softening) {
+          const Lanes softening = softening_at(quantities, j, from);
+          tau_Y = tau_Y / softening;
+          balance_.soften_node(j, softening, j > 0 ? softening_at(quantities, j - 1, from) : softening);
+        }
+        balance_.load_node(j, strain * mesh.x[j] - tau_Y, guess(mesh, j, from));
       }
       Lanes moment;
-      if (!balance_.solve(newton_tolerance * job.accuracy * peak_, moment)) return false;
-      for (std::size_t j = 0; j < mesh.size(); ++j) store(balance_.back_stress(j), &back_stress_[at(j, from)]);
-      if constexpr (carry == Carry::slopes) {
-        store_with_slopes(moment, from, level);
-      } else {
-        store(moment, &level.flow[from]);
-      }
+      if (!balance_.solve(newton_tolerance * request.accuracy * peak_, moment)) return false;
+      for (std::size_t j = 0; j < mesh.size(); ++j) store(balance_.back_stress(j), back_stress_[place_of_[j]] + from);
+      store(moment, level[0] + from);
+      if (rows > quantities.of_stress()) store_slopes(quantities, from, level);
     }
     ++depth_;
     return true;
   }
 
-  void store_with_slopes(const Lanes& moment, std::size_t from, Moments<T>& level) {
-    const auto [by_k0, by_k1] = balance_.solve_adjoint();
-    level.k0.resize(strains_.size());
-    level.k1.resize(strains_.size());
-    store(by_k0, &level.k0[from]);
-    store(by_k1, &level.k1[from]);
+  void store_slopes(const Quantities& quantities, std::size_t from, Table& level) {
+    const std::size_t of_stress = quantities.of_stress();
+    const auto slopes = balance_.solve_adjoint();
+    store(slopes[by_k0], level[of_stress + by_k0] + from);
+    store(slopes[by_k1], level[of_stress + by_k1] + from);
 
-    std::array<Lanes, lane_count> sums{};
-    for (std::size_t j = 0; j < row_of_.size(); ++j) {
-      const LaneValues influence = values(balance_.influence(j));
-      TDTFIT_UNROLL
-      for (std::size_t i = 0; i < lane_count; ++i)
-        sums[i] = mul_add(influence[i], flow_stress_[at(j, from + i)], sums[i]);
+    for (std::size_t q = 1; q < of_stress; ++q) store(0.0, level[q] + from);
+    const auto add_slopes = [&](const Lanes& influence, std::size_t j, std::size_t first) {
+      const double* slope = flow_[place_of_[j] * quantities.size() + first] + from;
+      double* sum = level[0] + from;
+      for (std::size_t q = 1, stride = level.stride(); q < of_stress; ++q) {
+        store(mul_add(influence, load(slope + q * stride), load(sum + q * stride)), sum + q * stride);
+      }
+    };
+    for (std::size_t j = 0; j < place_of_.size(); ++j) {
+      Lanes influence = balance_.influence(j);
+      if (quantities.softening) {
+        // τ_Y is the recorded stress over the softening.
+        const Lanes inverse = 1.0 / softening_at(quantities, j, from);
+        influence = influence * inverse;
+        add_slopes(balance_.softening_influence(j) - influence * inverse * flow_at(quantities, j, 0, from), j,
+                   of_stress);
+      }
+      add_slopes(influence, j, 0);
     }
-    const LaneValues value = values(moment);
-    for (std::size_t i = 0; i < lane_count; ++i) level.flow[from + i] = with_first(sums[i], value[i]);
   }
 
   /// The largest size, over the stops, of a weighted sum of the last meshes' results, finest first.
-  double largest_of(std::initializer_list<double> weights) const {
+  double largest_of(std::span<const double> weights) const {
     Lanes result = 0.0;
     for (std::size_t from = 0; from < strains_.size(); from += lane_count) {
       Lanes sum = 0.0;
       std::size_t level = depth_;
-      for (const double weight : weights) sum = mul_add(weight, firsts(&levels_[--level].flow[from]), sum);
+      for (const double weight : weights) sum = mul_add(weight, load(levels_[--level][0] + from), sum);
       result = at_least(result, abs(sum));
     }
     return largest(result);
   }
 
   /// An estimate of the error of extrapolating from the meshes so far.
-  double error(const Job& job, const FluxMesh& mesh) const {
+  double error(const Request& request, const FluxMesh& mesh) const {
+    using namespace romberg;
     // Meshes too coarse for the boundary layer agree with each other, and all miss its share.
-    const std::size_t surfaces = job.inner() > 0 ? 2 : 1;
-    if (mesh.size() < 16 * surfaces || 1 - mesh.x[mesh.size() - 2] > layer_) {
-      return largest_of({1, -1}) + 2 * largest_of({1}) * layer_ / (1 - job.inner());
+    const std::size_t surfaces = request.inner() > 0 ? 2 : 1;
+    if (mesh.size() < asymptotic_nodes * surfaces || 1 - mesh.x[mesh.size() - 2] > layer_) {
+      return largest_of(change_of(order_2)) + 2 * largest_of(order_2) * layer_ / (1 - request.inner());
     }
-    // How the extrapolations of order 4 and 6 last changed. On smooth fields the first is 15 times the error of order 4
-    // and the second is far less. A yield front that crosses the cells shows in the second.
-    return std::max(largest_of({4, -5, 1}) / 3 / 8, largest_of({64, -84, 21, -1}) / 45 / 2);
+    return std::max(largest_of(change_of(order_4)) / order_4_gain, largest_of(change_of(order_6)) / order_6_gain);
   }
 
-  void update_peak(const Moments<T>& total) {
-    peak_ = 1e-300;
-    for (std::size_t stop = 0; stop < total.flow.size(); ++stop) {
-      peak_ =
-          std::max(peak_, std::abs(first(total.flow[stop]) + (depth_ > 0 ? first(levels_[depth_ - 1].flow[stop]) : 0)));
+  void update_peak(const Table& total) {
+    Lanes peak = std::numeric_limits<double>::min();
+    for (std::size_t from = 0; from < strains_.size(); from += lane_count) {
+      peak = at_least(peak, abs(load(total[0] + from) + (depth_ > 0 ? load(levels_[depth_ - 1][0] + from) : 0.0)));
     }
+    peak_ = largest(peak);
   }
 
-  /// Romberg's extrapolation from the last three meshes, or two.
-  template <class Value>
-  void add_extrapolated(std::vector<Value> Moments<T>::*part, Moments<T>& total) const {
-    const std::array weights =
-        depth_ > 3 ? std::array{64.0 / 45, -20.0 / 45, 1.0 / 45} : std::array{4.0 / 3, -1.0 / 3, 0.0};
-    for (std::size_t back = 0; back < weights.size() && weights[back] != 0; ++back) {
-      const std::vector<Value>& level = levels_[depth_ - 1 - back].*part;
-      std::vector<Value>& sum = total.*part;
-      for (std::size_t stop = 0; stop < sum.size(); ++stop) sum[stop] = mul_add(weights[back], level[stop], sum[stop]);
+  void add_extrapolated(std::span<const double> weights, Table& total) const {
+    for (std::size_t back = 0; back < weights.size(); ++back) {
+      for (std::size_t row = 0; row < total.rows(); ++row) {
+        add_row(weights[back], levels_[depth_ - 1 - back][row], total[row], total.stops());
+      }
     }
   }
 
   LaneBalance balance_;
-  std::vector<double> strains_;      ///< At the surface, for each stop, padded to whole lanes.
-  std::vector<std::size_t> row_of_;  ///< For each node. Rows are added as the mesh is refined.
-  std::vector<T> flow_stress_;       ///< [row][stop]
-  std::vector<double> back_stress_;  ///< [row][stop]
+  std::vector<double> strains_;        ///< At the surface, for each stop, padded to whole lanes.
+  std::vector<std::size_t> place_of_;  ///< Of each node in the next two. Rows are added as the mesh is refined.
+  Table flow_;
+  Table back_stress_;
   std::vector<double> radii_;
-  std::vector<Moments<T>> levels_;
+  std::vector<Table> levels_;
   std::size_t depth_ = 0;
   double layer_ = 0;
   double peak_ = 0;

@@ -8,74 +8,77 @@
 #endif
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
-#include "solver/fast/integrator-inl.hpp"
+#include "solver/fast/sample-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
 
-template <Carry carry>
-class DirectFlow {
+class DirectFlow final : public Flow {
  public:
-  using T = Quantity<carry>;
-
-  /// Writes τ_Y at each radius x R and each stop to rows[radius * stride + stop].
-  std::optional<Failure> profile(const Job& job, std::span<const double> radii, T* rows, std::size_t stride) {
+  std::optional<Failure> profile(const Request& request, std::span<const double> radii, Table& table,
+                                 std::size_t first_row) override {
+    // A torque averages the errors of its radii, and weighs the inside less. A stress that is read as such does not.
+    constexpr double least_importance = 0.1;
+    constexpr double importance_alone = 3;
+    const bool averaged = request.quantities.unknowns == 0 && request.experiment().kind == TestKind::torsion;
     for (std::size_t from = 0; from < radii.size(); from += lane_count) {
-      const std::size_t used = std::min(lane_count, radii.size() - from);
-      LaneValues x;
-      for (std::size_t lane = 0; lane < lane_count; ++lane) x[lane] = radii[from + std::min(lane, used - 1)];
-      // A torque averages the errors of its radii, and weighs the inside less. A stress that is read as such does not.
-      const bool averaged = carry != Carry::state && job.experiment.kind == TestKind::torsion;
-      const Lanes importance = averaged ? at_least(load(x.data()), 0.1) : Lanes(3);
-      Integrator<carry> integrator(job, load(x.data()), importance, Pace::own);
-
-      T* row = rows + from * stride;
-      for (const model::Leg& leg : job.path.legs) {
-        if (auto failure = integrator.follow(leg, tracks_)) return failure;
-        for (std::size_t lane = 0; lane < used; ++lane) sample(tracks_[lane], x[lane], leg.stops, row + lane * stride);
-        row += leg.stops.size();
+      const LaneValues x = leading(radii.subspan(from));
+      const Lanes importance = averaged ? at_least(load(x), least_importance) : Lanes(importance_alone);
+      const auto integrator = request.integrator(x, values(importance), Stepping::separate);
+      std::size_t stop = 0;
+      for (const model::Leg& leg : request.path.legs) {
+        request.beat();
+        if (auto failure = integrator->follow(leg, track_)) return failure;
+        for (std::size_t lane = 0; lane < std::min(lane_count, radii.size() - from); ++lane) {
+          double* out = table[first_row + (from + lane) * track_.quantities()] + stop;
+          sample(track_, lane, x[lane], leg.stops, out, table.stride());
+        }
+        stop += leg.stops.size();
       }
     }
     return std::nullopt;
   }
 
-  /// ∫ τ_Y x² dx at each stop. Panels of eight radii are halved until the yield fronts within them are resolved.
-  std::optional<Failure> moment(const Job& job, std::vector<T>& total) {
+  /// Adds ∫ τ_Y x² dx to `total`. Panels of radii are halved until the yield fronts within them are resolved.
+  std::optional<Failure> add_moment(const Request& request, Table& total) {
     std::vector<Panel> open;
     double peak = 0;
     for (int i = first_panels; i-- > 0;) {
-      const double width = (1 - job.inner()) / first_panels;
-      if (auto failure = integrate(job, open.emplace_back(Panel{job.inner() + i * width, width, {}}))) return failure;
+      const double width = (1 - request.inner()) / first_panels;
+      if (auto failure = integrate(request, open.emplace_back(Panel{request.inner() + i * width, width})))
+        return failure;
     }
-    for (std::size_t stop = 0; stop < job.path.stop_count(); ++stop) {
+    for (std::size_t stop = 0; stop < total.stops(); ++stop) {
       double sum = 0;
-      for (const Panel& panel : open) sum += first(panel.moment[stop]);
+      for (const Panel& panel : open) sum += panel.moment[0][stop];
       peak = std::max(peak, std::abs(sum));
     }
 
-    total.assign(job.path.stop_count(), 0.0);
     for (int splits = 0; !open.empty(); ++splits) {
       if (splits == max_splits) return Failure{Failure::Kind::not_converged, "the yield front is too sharp to resolve"};
       const Panel whole = std::move(open.back());
       open.pop_back();
       std::array<Panel, 2> halves = {
-          {{whole.start, whole.width / 2, {}}, {whole.start + whole.width / 2, whole.width / 2, {}}}};
+          {{whole.start, whole.width / 2}, {whole.start + whole.width / 2, whole.width / 2}}};
       for (Panel& half : halves) {
-        if (auto failure = integrate(job, half)) return failure;
+        if (auto failure = integrate(request, half)) return failure;
       }
       // A front lies in one panel at a time, so the panels' errors do not add up.
-      if (error_of(halves, whole) > panel_tolerance * job.accuracy * peak) {
+      if (error_of(halves, whole) > panel_tolerance * request.accuracy * peak) {
         for (Panel& half : halves) open.push_back(std::move(half));
         continue;
       }
-      for (std::size_t stop = 0; stop < total.size(); ++stop) {
-        total[stop] = total[stop] + (halves[0].moment[stop] + halves[1].moment[stop]);
+      for (std::size_t q = 0; q < whole.moment.rows(); ++q) {
+        add_row(1, halves[1].moment[q], halves[0].moment[q], total.stops());
+        add_row(1, halves[0].moment[q], total[q], total.stops());
       }
     }
     return std::nullopt;
@@ -89,11 +92,11 @@ class DirectFlow {
   struct Panel {
     double start;
     double width;
-    std::vector<T> moment;
+    Table moment;
     double roughness = 0;  ///< The largest Legendre term of degree 7 in the integrand, over the stops.
   };
 
-  std::optional<Failure> integrate(const Job& job, Panel& panel) {
+  std::optional<Failure> integrate(const Request& request, Panel& panel) {
     // Lobatto's rule includes both ends, where a sharp front could hide from Gauss's.
     static constexpr std::array abscissas = {1.0, 0.8717401485096066, 0.5917001814331423, 0.2092992179024789};
     static constexpr std::array weights = {1.0 / 28, 0.2107042271435061, 0.3411226924835044, 0.4124587946587039};
@@ -101,26 +104,25 @@ class DirectFlow {
     for (std::size_t lane = 0; lane < lane_count; ++lane) {
       x[lane] = panel.start + panel.width / 2 * (1 + (lane % 2 == 0 ? -1 : 1) * abscissas[lane / 2]);
     }
-    const std::size_t stops = job.path.stop_count();
-    rows_.resize(lane_count * stops);
+    const std::size_t stops = request.path.stop_count();
+    const std::size_t quantities = request.quantities.size();
+    rows_.resize(lane_count * quantities, stops);
     LaneValues off_axis = x;
     if (x[0] == 0) off_axis[0] = x[2];  // The axis has no strain rate, and no weight.
-    if (auto failure = profile(job, off_axis, rows_.data(), stops)) return failure;
+    if (auto failure = profile(request, off_axis, rows_, 0)) return failure;
 
-    LaneValues weight;
     LaneValues ripple;
+    panel.moment.set_zero(request.quantities.of_stress(), stops);
     for (std::size_t lane = 0; lane < lane_count; ++lane) {
       const double scale = panel.width / 2 * x[lane] * x[lane];
-      weight[lane] = scale * weights[lane / 2];
       ripple[lane] = scale * std::sqrt(weights[lane / 2] / 28) * ((lane + lane / 2) % 2 == 0 ? -1 : 1);
+      for (std::size_t q = 0; q < panel.moment.rows(); ++q) {
+        add_row(scale * weights[lane / 2], rows_[lane * quantities + q], panel.moment[q], stops);
+      }
     }
-    panel.moment.assign(stops, 0.0);
     for (std::size_t stop = 0; stop < stops; ++stop) {
       double term = 0;
-      for (std::size_t lane = 0; lane < lane_count; ++lane) {
-        panel.moment[stop] = mul_add(weight[lane], rows_[lane * stops + stop], panel.moment[stop]);
-        term += ripple[lane] * first(rows_[lane * stops + stop]);
-      }
+      for (std::size_t lane = 0; lane < lane_count; ++lane) term += ripple[lane] * rows_[lane * quantities][stop];
       panel.roughness = std::max(panel.roughness, std::abs(term));
     }
     return std::nullopt;
@@ -129,14 +131,14 @@ class DirectFlow {
   /// Halves can agree with their whole by luck, but a front that they do not resolve always leaves them rough.
   static double error_of(const std::array<Panel, 2>& halves, const Panel& whole) {
     double error = std::max(halves[0].roughness, halves[1].roughness) / 5;
-    for (std::size_t stop = 0; stop < whole.moment.size(); ++stop) {
-      error = std::max(error, std::abs(first(halves[0].moment[stop] + halves[1].moment[stop] - whole.moment[stop])));
+    for (std::size_t stop = 0; stop < whole.moment.stops(); ++stop) {
+      error = std::max(error, std::abs(halves[0].moment[0][stop] + halves[1].moment[0][stop] - whole.moment[0][stop]));
     }
     return error;
   }
 
-  typename Integrator<carry>::Tracks tracks_;
-  std::vector<T> rows_;
+  Track track_;
+  Table rows_;
 };
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE

@@ -25,7 +25,7 @@
 #include <span>
 #include <vector>
 
-#include "solver/fast/integrator-inl.hpp"
+#include "solver/fast/sample-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
@@ -79,144 +79,170 @@ class Roots {
   LaneValues eighth_;
 };
 
+/// x^{k/8} for each k.
+inline std::array<Lanes, lane_count> powers_of(const Lanes& x) {
+  const Lanes half = sqrt(x);
+  const Lanes quarter = sqrt(half);
+  const Lanes eighth = sqrt(quarter);
+  return {1.0, eighth, quarter, eighth * quarter, half, eighth * half, quarter * half, eighth * quarter * half};
+}
+
 }  // namespace expansion
 
-template <Carry carry>
-class ExpandedFlow {
+class ExpandedFlow final : public Flow {
  public:
-  using T = Quantity<carry>;
-
   /// False if the expansion does not hold to the accuracy asked for, which happens where ν is small.
-  bool expand(const Job& job) {
-    Lanes x = load(expansion::nodes.data());
-    for (int squaring = 0; squaring < 3; ++squaring) x = x * x;
-    Integrator<carry> integrator(job, x, x, Pace::together);
-    if (job.path.legs.size() > 1 || integrator.follow(job.path.legs.front(), tracks_)) return false;
+  bool expand(const Request& request) {
+    if (request.path.legs.size() > 1) return false;
+    Lanes x = load(expansion::nodes);
+    for (std::size_t power = 1; power < lane_count; power *= 2) x = x * x;
+    const auto integrator = request.integrator(values(x), values(x), Stepping::together);
+    if (integrator->follow(request.path.legs.front(), track_)) return false;
 
-    terms_.resize(tracks_[0].size());
+    terms_.resize(std::max(terms_.size(), track_.size() * track_.quantities()));
     double peak = 0;
     double last = 0;
-    for (std::size_t m = 0; m < terms_.size(); ++m) {
+    for (std::size_t m = 0; m < track_.size(); ++m) {
       expand_step(m);
-      peak = std::max(peak, std::abs(first(tracks_[0][m].power[0])));
-      last = std::max(last, std::abs(first(terms_[m][0].back())));
+      peak = std::max(peak, std::abs(track_.cubics(m)[0][0][0]));
+      last = std::max(last, std::abs(terms(m)[0][0].back()));
     }
-    return last * expansion::last_term <= job.accuracy * peak;
+    return last * expansion::last_term <= request.accuracy * peak;
   }
 
-  /// ∫ τ_Y x² dx at each stop.
-  void moment(const Job& job, std::vector<T>& total) const {
-    const std::vector<double>& stops = job.path.legs.front().stops;
-    total.assign(stops.size(), 0.0);
-    add_moment(1, 1, stops, total);
-    if (job.inner() > 0) add_moment(job.inner(), -1, stops, total);
+  /// Adds ∫ τ_Y x² dx to `total`.
+  void add_moment(const Request& request, Table& total) const {
+    add_moment(request, 1, 1, total);
+    if (request.inner() > 0) add_moment(request, request.inner(), -1, total);
   }
 
-  /// Writes τ_Y at each radius x R and each stop to rows[radius * stride + stop].
-  std::optional<Failure> profile(const Job& job, std::span<const double> radii, T* rows, std::size_t stride) {
-    const std::vector<double>& stops = job.path.legs.front().stops;
-    for (std::size_t j = 0; j < radii.size(); ++j) {
-      collapse(radii[j], radii[j] * stops.back());
-      sample(collapsed_, radii[j], stops, rows + j * stride);
+  std::optional<Failure> profile(const Request& request, std::span<const double> radii, Table& table,
+                                 std::size_t first_row) override {
+    const std::vector<double>& stops = request.path.legs.front().stops;
+    for (std::size_t from = 0; from < radii.size(); from += lane_count) {
+      const LaneValues x = leading(radii.subspan(from));
+      collapse(load(x), stops.back());
+      for (std::size_t lane = 0; lane < std::min(lane_count, radii.size() - from); ++lane) {
+        sample(collapsed_, lane, x[lane], stops, table[first_row + (from + lane) * track_.quantities()],
+               table.stride());
+      }
     }
     return std::nullopt;
   }
 
  private:
-  using Terms = std::array<T, lane_count>;  // [k]
-  // The four powers of a step's cubic, and the running integrals up to its start.
-  using StepTerms = std::array<Terms, 5>;
-  using Weights = std::array<LaneValues, 5>;
+  static constexpr std::size_t running = Track::powers;
+  /// With a lane for each k: the powers of a step's cubic, and then the running integrals up to its start.
+  struct alignas(Lanes) Terms : std::array<LaneValues, running + 1> {};
+  using Weights = std::array<Lanes, running + 1>;
+
+  /// One for each quantity.
+  Terms* terms(std::size_t m) { return &terms_[m * track_.quantities()]; }
+  const Terms* terms(std::size_t m) const { return &terms_[m * track_.quantities()]; }
 
   /// What each of a step's terms adds to the integral up to Γ = `travel`, within that step, times `scale`.
   Weights weights(std::size_t m, double travel, const Lanes& scale) const {
-    // Three Gauss points, and the start of the step.
+    // The points of Gauss's rule, and then the start of the step.
+    constexpr std::size_t points = 3;
     static constexpr LaneValues places = {0.1127016653792583, 0.5, 0.8872983346207417};
     static constexpr LaneValues gauss = {5.0 / 18, 8.0 / 18, 5.0 / 18};
-    const Piece<T>& piece = tracks_[0][m];
-    const double covered = travel - piece.start;
+    const double start = track_[m].start[0];
+    const double covered = travel - start;
     const double inverse = 1 / travel;
-    const Lanes ratio = mul_add(load(places.data()), covered, piece.start) * inverse;
+    const Lanes ratio = mul_add(load(places), covered, start) * inverse;
     const expansion::Roots roots(ratio);
-    const LaneValues size = values(ratio * ratio * load(gauss.data()) * (covered * inverse));
+    const LaneValues size = values(ratio * ratio * load(gauss) * (covered * inverse));
 
-    std::array<Lanes, 4> sums = {0.0, 0.0, 0.0, 0.0};
+    std::array<Lanes, Track::powers> sums = {0.0, 0.0, 0.0, 0.0};
     TDTFIT_UNROLL
-    for (std::size_t i = 0; i < 3; ++i) {
-      const double t = places[i] * (covered * piece.inverse_length);
+    for (std::size_t i = 0; i < points; ++i) {
+      const double t = places[i] * (covered * track_[m].inverse_length[0]);
       const Lanes term = roots.powers(i) * size[i];
       sums = {sums[0] + term, mul_add(t, term, sums[1]), mul_add(t * t, term, sums[2]),
               mul_add(t * t * t, term, sums[3])};
     }
-    const double before = piece.start * inverse;
-    return {values(sums[0] * scale), values(sums[1] * scale), values(sums[2] * scale), values(sums[3] * scale),
-            values(roots.powers(3) * (before * before * before) * scale)};
+    const double before = start * inverse;
+    return {sums[0] * scale, sums[1] * scale, sums[2] * scale, sums[3] * scale,
+            roots.powers(points) * (before * before * before) * scale};
   }
 
-  static T weigh(const StepTerms& terms, const Weights& weights, std::size_t k) {
-    T sum = weights[4][k] * terms[4][k];
+  static Lanes weigh(const Terms& terms, const Weights& weights) {
+    Lanes sum = weights[running] * load(terms[running]);
     TDTFIT_UNROLL
-    for (std::size_t i = 0; i < 4; ++i) sum = mul_add(weights[i][k], terms[i][k], sum);
+    for (std::size_t i = 0; i < Track::powers; ++i) sum = mul_add(weights[i], load(terms[i]), sum);
     return sum;
   }
 
   TDTFIT_KERNEL void expand_step(std::size_t m) {
-    for (std::size_t i = 0; i < 4; ++i) {
-      // The basis is large and alternates in sign. Differences from the surface keep its rounding errors small.
-      const T surface = tracks_[0][m].power[i];
-      Terms terms = {surface, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
-      for (std::size_t lane = 1; lane < lane_count; ++lane) {
-        const T difference = tracks_[lane][m].power[i] - surface;
+    static constexpr LaneValues constant_term = {1};
+    const std::size_t quantities = track_.quantities();
+    for (std::size_t q = 0; q < quantities; ++q) {
+      TDTFIT_UNROLL
+      for (std::size_t i = 0; i < Track::powers; ++i) {
+        // The basis is large and alternates in sign. Differences from the surface keep its rounding errors small.
+        const LaneValues& power = track_.cubics(m)[q][i];
+        const LaneValues differences = values(load(power) - power[0]);
+        Lanes sum = load(constant_term) * power[0];
         TDTFIT_UNROLL
-        for (std::size_t k = 0; k < lane_count; ++k)
-          terms[k] = mul_add(expansion::basis[lane][k], difference, terms[k]);
+        for (std::size_t lane = 1; lane < lane_count; ++lane) {
+          sum = mul_add(load(expansion::basis[lane]), differences[lane], sum);
+        }
+        store(sum, terms(m)[q][i].data());
       }
-      terms_[m][i] = terms;
     }
     if (m == 0) {
-      for (T& integral : terms_[0][4]) integral = 0.0;
+      for (std::size_t q = 0; q < quantities; ++q) terms(m)[q][running] = {};
       return;
     }
-    const Weights whole = weights(m - 1, tracks_[0][m].start, 1.0);
-    for (std::size_t k = 0; k < lane_count; ++k) terms_[m][4][k] = weigh(terms_[m - 1], whole, k);
+    const Weights whole = weights(m - 1, track_[m].start[0], 1.0);
+    for (std::size_t q = 0; q < quantities; ++q) store(weigh(terms(m - 1)[q], whole), terms(m)[q][running].data());
   }
 
   /// Adds `sign` times the integral from the axis to the radius x R.
-  TDTFIT_KERNEL void add_moment(double x, double sign, std::span<const double> stops, std::vector<T>& total) const {
+  TDTFIT_KERNEL void add_moment(const Request& request, double x, double sign, Table& total) const {
+    // Below this there is no strain to speak of, and its cube would underflow.
+    constexpr double least_travel = 1e-100;
+    const std::vector<double>& stops = request.path.legs.front().stops;
     const Lanes scale = expansion::Roots(x).powers(0) * (sign * x * x * x);
     std::size_t m = 0;
     for (std::size_t stop = 0; stop < stops.size(); ++stop) {
       const double travel = x * stops[stop];
-      if (travel < 1e-100) continue;
-      while (travel > tracks_[0][m].end && m + 1 < terms_.size()) ++m;
+      if (travel < least_travel) continue;
+      while (travel > track_[m].end[0] && m + 1 < track_.size()) ++m;
       const Weights part = weights(m, travel, scale);
-      T sum = 0.0;
-      TDTFIT_UNROLL
-      for (std::size_t k = 0; k < lane_count; ++k) sum = sum + weigh(terms_[m], part, k);
-      total[stop] = total[stop] + sum;
-    }
-  }
-
-  /// The track of the radius x R as far as `travel`, into `collapsed_`.
-  TDTFIT_KERNEL void collapse(double x, double travel) {
-    const LaneValues powers = values(expansion::Roots(x).powers(0));
-    collapsed_.resize(terms_.size());
-    for (std::size_t m = 0; m < terms_.size(); ++m) {
-      Piece<T>& piece = collapsed_[m] = tracks_[0][m];
-      TDTFIT_UNROLL
-      for (std::size_t i = 0; i < 4; ++i) {
-        T sum = terms_[m][i][0];
+      for (std::size_t q = 0; q < request.quantities.of_stress(); ++q) {
+        double sum = 0;
         TDTFIT_UNROLL
-        for (std::size_t k = 1; k < lane_count; ++k) sum = mul_add(powers[k], terms_[m][i][k], sum);
-        piece.power[i] = sum;
+        for (const double term : values(weigh(terms(m)[q], part))) sum += term;
+        total[q][stop] += sum;
       }
-      if (piece.end >= travel) break;
     }
   }
 
-  typename Integrator<carry>::Tracks tracks_;
-  std::vector<StepTerms> terms_;
-  Track<T> collapsed_;
+  /// The track of the radii x R up to the surface strain `travel`, into `collapsed_`.
+  TDTFIT_KERNEL void collapse(const Lanes& x, double travel) {
+    const std::array<Lanes, lane_count> powers = expansion::powers_of(x);
+    const double farthest = largest(x) * travel;
+    collapsed_.clear(track_.quantities());
+    for (std::size_t m = 0; m < track_.size(); ++m) {
+      collapsed_[collapsed_.append()] = track_[m];
+      for (std::size_t q = 0; q < track_.quantities(); ++q) {
+        TDTFIT_UNROLL
+        for (std::size_t i = 0; i < Track::powers; ++i) {
+          const LaneValues& term = terms(m)[q][i];
+          Lanes sum = term[0];
+          TDTFIT_UNROLL
+          for (std::size_t k = 1; k < lane_count; ++k) sum = mul_add(powers[k], term[k], sum);
+          store(sum, collapsed_.cubics(m)[q][i].data());
+        }
+      }
+      if (track_[m].end[0] >= farthest) break;
+    }
+  }
+
+  Track track_;
+  std::vector<Terms> terms_;
+  Track collapsed_;
 };
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE

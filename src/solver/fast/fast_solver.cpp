@@ -20,129 +20,150 @@
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
 
-/// The response of the continuum equations, with derivatives if they are carried.
-template <Carry carry>
+/// The response of the continuum equations.
 class Continuum {
  public:
-  Outcome<Solution> solve(const Job& job) {
-    const std::size_t stops = job.path.stop_count();
-    moments_.k0.assign(carry == Carry::slopes ? stops : 0, 0);
-    moments_.k1 = moments_.k0;
-    if (auto failure = find_moments(job)) return *failure;
+  Outcome<Prediction> solve(const Request& request, bool derivatives) {
+    const Equations& equations = request.equations;
+    const std::size_t stops = request.path.stop_count();
+    const std::size_t of_stress = request.quantities.of_stress();
+    const bool has_back_stress = equations.back_stress && request.experiment().kind == TestKind::torsion;
+    moments_.set_zero(of_stress + (derivatives && has_back_stress ? std::size_t{BackStress::extra_rows} : 0), stops);
+    if (auto failure = find_moments(request)) return *failure;
 
-    const double scale = model::response_scale(job.experiment);
-    Solution solution;
-    solution.response.resize(stops);
-    for (std::size_t stop = 0; stop < stops; ++stop) solution.response[stop] = scale * first(moments_.flow[stop]);
-    if constexpr (carry == Carry::slopes) {
-      solution.derivatives.resize(stops);
-      for (std::size_t stop = 0; stop < stops; ++stop) {
-        const LaneValues slopes = values(scale * moments_.flow[stop]);
-        Parameters& row = solution.derivatives[stop];
-        for (std::size_t p = 0; p < flow_parameters.size(); ++p) row[flow_parameters[p]] = slopes[p + 1];
-        row[Parameter::k0] = scale * moments_.k0[stop];
-        row[Parameter::k1] = scale * moments_.k1[stop];
-      }
+    const double scale = model::response_scale(request.experiment()) * equations.modulus;
+    Prediction prediction;
+    prediction.response.resize(stops);
+    for (std::size_t stop = 0; stop < stops; ++stop) prediction.response[stop] = scale * moments_[0][stop];
+    if (!derivatives) return prediction;
+
+    const std::size_t columns = equations.values.size();
+    prediction.derivatives.resize(stops * columns);
+    const auto add_column = [&](std::size_t column, double factor, const double* moment) {
+      double* entry = &prediction.derivatives[column];
+      for (std::size_t stop = 0; stop < stops; ++stop) entry[stop * columns] += factor * moment[stop];
+    };
+    for (std::size_t p = 0; p < equations.varied.size(); ++p) add_column(equations.varied[p], scale, moments_[1 + p]);
+    if (has_back_stress) {
+      add_column(equations.back_stress->k0_row, scale, moments_[of_stress + BackStress::by_k0]);
+      add_column(equations.back_stress->k1_row, scale, moments_[of_stress + BackStress::by_k1]);
     }
-    return solution;
+    for (std::size_t row = 0; row < equations.modulus_slopes.size(); ++row) {
+      if (equations.modulus_slopes[row] != 0) add_column(row, scale * equations.modulus_slopes[row], moments_[0]);
+    }
+    return prediction;
   }
 
  private:
-  std::optional<Failure> find_moments(const Job& job) {
-    if (job.experiment.kind == TestKind::uniaxial) {
-      moments_.flow.resize(job.path.stop_count());
-      return direct_.profile(job, std::array{1.0}, moments_.flow.data(), 0);
+  std::optional<Failure> find_moments(const Request& request) {
+    if (request.experiment().kind == TestKind::uniaxial) return direct_.profile(request, std::array{1.0}, moments_, 0);
+    Flow* flow = &expanded_;
+    if (expanded_.expand(request)) {
+      expanded_.add_moment(request, moments_);
+    } else {
+      flow = &direct_;
+      if (auto failure = direct_.add_moment(request, moments_)) return failure;
     }
-    if (expanded_.expand(job)) {
-      expanded_.moment(job, moments_.flow);
-      return back_stress_.add(job, expanded_, moments_);
-    }
-    if (auto failure = direct_.moment(job, moments_.flow)) return failure;
-    return back_stress_.add(job, direct_, moments_);
+    if (!request.equations.back_stress) return std::nullopt;
+    return back_stress_.add(request, *flow, moments_);
   }
 
-  ExpandedFlow<carry> expanded_;
-  DirectFlow<carry> direct_;
-  BackStress<carry> back_stress_;
-  Moments<Quantity<carry>> moments_;
+  ExpandedFlow expanded_;
+  DirectFlow direct_;
+  BackStress back_stress_;
+  Table moments_;  ///< ∫ τ x² dx, and then its slopes.
 };
 
-/// The quadrature has no radius as far in as ν must stay positive. Where ν could vanish at all, this integrates there.
-std::optional<Failure> check_core(const Job& job) {
-  if (job.experiment.kind == TestKind::uniaxial || model::nu_stays_positive(job.experiment, job.parameters, job.path)) {
+/// The quadrature has no radius as far in as the law must hold. Where it could cease to at all, this integrates there.
+std::optional<Failure> check_core(Request request) {
+  if (request.experiment().kind == TestKind::uniaxial || request.equations.stays_in_range(request.path)) {
     return std::nullopt;
   }
+  constexpr double importance = 0.1;  // No value is read, so the steps may be long.
   LaneValues x;
   for (std::size_t lane = 0; lane < lane_count; ++lane) {
-    x[lane] = std::pow(model::innermost_checked(job.experiment), static_cast<double>(lane + 1) / lane_count);
+    x[lane] = std::pow(model::innermost_checked(request.experiment()), static_cast<double>(lane + 1) / lane_count);
   }
-  Integrator<Carry::nothing> integrator(job, load(x.data()), 0.1, Pace::own);
-  Integrator<Carry::nothing>::Tracks tracks;
-  for (const model::Leg& leg : job.path.legs) {
-    if (auto failure = integrator.follow(leg, tracks)) return failure;
+  request.quantities = {};
+  const auto integrator = request.integrator(x, values(importance), Stepping::separate);
+  Track track;
+  for (const model::Leg& leg : request.path.legs) {
+    request.beat();
+    if (auto failure = integrator->follow(leg, track)) return failure;
   }
   return std::nullopt;
 }
 
 /// The response and the fields on the n nodes of a scheme.
-Outcome<Solution> solve_on_nodes(const Job& job, const Section& section, bool with_fields) {
-  const std::size_t stops = job.path.stop_count();
-  std::vector<std::array<std::vector<double>, 3>> states(stops);  // τ_Y, σ and χ at each node
-  std::vector<Lanes> rows(lane_count * stops);
-  DirectFlow<Carry::state> flow;
+Outcome<Prediction> solve_on_nodes(Request request, const Section& section, bool with_fields) {
+  const Quantities quantities =
+      request.quantities = {.softening = request.equations.softens, .unknowns = request.equations.unknowns.size()};
+  const std::size_t stops = request.path.stop_count();
+  std::vector<NodeStates> states(stops);
+  for (NodeStates& state : states) state.unknowns.resize(with_fields ? quantities.unknowns * section.size() : 0);
+  Table rows;
+  rows.resize(lane_count * quantities.size(), stops);
+  DirectFlow flow;
   for (std::size_t from = 0; from < section.size(); from += lane_count) {
     const auto radii = std::span(section.x()).subspan(from, std::min(lane_count, section.size() - from));
-    if (auto failure = flow.profile(job, radii, rows.data(), stops)) return *failure;
+    if (auto failure = flow.profile(request, radii, rows, 0)) return *failure;
     for (std::size_t i = 0; i < radii.size() * stops; ++i) {
-      const LaneValues state = values(rows[i]);
-      for (std::size_t n = 0; n < (with_fields ? 3 : 1); ++n) states[i % stops][n].push_back(state[n]);
+      const std::size_t lane = i / stops;
+      const auto quantity = [&](std::size_t q) { return rows[lane * quantities.size() + q][i % stops]; };
+      NodeStates& state = states[i % stops];
+      if (quantities.softening) state.softening.push_back(quantity(quantities.of_stress()));
+      state.tau_Y.push_back(quantity(0) / state.softening_at(from + lane));
+      for (std::size_t n = 0; with_fields && n < quantities.unknowns; ++n) {
+        state.unknowns[n * section.size() + from + lane] = quantity(quantities.first_unknown() + n);
+      }
     }
   }
 
-  Solution solution;
-  for (const model::Leg& leg : job.path.legs) {
+  Prediction prediction;
+  for (const model::Leg& leg : request.path.legs) {
     for (const double stop : leg.stops) {
-      if (job.heartbeat) job.heartbeat();
-      const auto [tau_Y, sigma, chi] = std::move(states[solution.response.size()]);
+      request.beat();
+      const NodeStates state = std::move(states[prediction.response.size()]);
       const double strain = leg.strain_after(stop);
-      const auto beta = section.balance(strain, tau_Y);
+      const auto beta = section.balance(strain, state.tau_Y);
       if (!beta) return Failure{Failure::Kind::not_converged, "the back stress does not converge"};
-      solution.response.push_back(section.response(strain, *beta, tau_Y));
-      if (with_fields) solution.fields.push_back(section.fields(strain, *beta, tau_Y, sigma, chi));
+      prediction.response.push_back(section.response(strain, *beta, state));
+      if (with_fields) prediction.fields.push_back(section.fields(strain, *beta, state));
     }
   }
-  return solution;
+  return prediction;
 }
 
 class FastSolver final : public Solver {
  public:
-  FastSolver(const SolverOptions& options, Heartbeat heartbeat) : Solver(std::move(heartbeat)), options_(options) {}
+  FastSolver(const Law& law, const SolverOptions& options, Heartbeat heartbeat)
+      : Solver(law, std::move(heartbeat)), options_(options) {}
 
  private:
-  Outcome<Solution> walk(const Experiment& experiment, const Parameters& parameters, const model::LoadPath& path,
-                         Extras extras) override {
-    // A steep drop at yield amplifies the errors that were made before it.
-    const double accuracy = options_.accuracy / (model::initial_softening(parameters) > 0.5 ? 8 : 1);
-    const Job job{experiment, parameters, path, accuracy, heartbeat()};
-    if (auto failure = check_core(job)) return *failure;
-    Outcome<Solution> solution = extras.derivatives ? with_slopes_.solve(job) : plain_.solve(job);
-    if (!solution || (options_.scheme == Scheme::graded && !extras.fields)) return solution;
+  Outcome<Prediction> walk(const Equations& equations, const model::LoadPath& path, Extras extras) override {
+    const Experiment& experiment = equations.experiment;
+    // Only the back stress needs the softening apart from the stress.
+    const Quantities quantities{.slopes = equations.varied.size(),
+                                .softening = equations.softens && experiment.kind == TestKind::torsion};
+    const Request request{equations, path, options_.accuracy / equations.error_growth, quantities, heartbeat()};
+    if (auto failure = check_core(request)) return *failure;
+    Outcome<Prediction> prediction = continuum_.solve(request, extras.derivatives);
+    if (!prediction || (options_.scheme == Scheme::graded && !extras.fields)) return prediction;
 
-    Outcome<Solution> on_nodes =
-        solve_on_nodes(job, Section(experiment, parameters, options_.scheme, options_.nodes), extras.fields);
+    Outcome<Prediction> on_nodes =
+        solve_on_nodes(request, Section(equations, experiment.kind, options_.scheme, options_.nodes), extras.fields);
     if (!on_nodes) return on_nodes;
-    solution->fields = std::move(on_nodes->fields);
-    if (options_.scheme == Scheme::paper) solution->response = std::move(on_nodes->response);
-    return solution;
+    prediction->fields = std::move(on_nodes->fields);
+    if (options_.scheme == Scheme::paper) prediction->response = std::move(on_nodes->response);
+    return prediction;
   }
 
   SolverOptions options_;
-  Continuum<Carry::nothing> plain_;
-  Continuum<Carry::slopes> with_slopes_;
+  Continuum continuum_;
 };
 
-std::unique_ptr<Solver> make_for_target(const SolverOptions& options, const Heartbeat& heartbeat) {
-  return std::make_unique<FastSolver>(options, heartbeat);
+std::unique_ptr<Solver> make_for_target(const Law& law, const SolverOptions& options, const Heartbeat& heartbeat) {
+  return std::make_unique<FastSolver>(law, options, heartbeat);
 }
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE
@@ -153,8 +174,8 @@ namespace tdtfit::solver {
 
 HWY_EXPORT(make_for_target);
 
-std::unique_ptr<Solver> make_fast_solver(const SolverOptions& options, const Heartbeat& heartbeat) {
-  return HWY_DYNAMIC_DISPATCH(make_for_target)(options, heartbeat);
+std::unique_ptr<Solver> make_fast_solver(const Law& law, const SolverOptions& options, const Heartbeat& heartbeat) {
+  return HWY_DYNAMIC_DISPATCH(make_for_target)(law, options, heartbeat);
 }
 
 }  // namespace tdtfit::solver

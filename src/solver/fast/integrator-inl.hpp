@@ -1,5 +1,4 @@
-// Integrates the flow law at eight radii at once. It steps in strain, not in twist: each radius yields at another
-// twist, but all yield at nearly the same strain.
+// The Integrator of a law: it chooses the steps, and records them.
 
 #if defined(TDTFIT_INTEGRATOR_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TDTFIT_INTEGRATOR_INL
@@ -13,202 +12,243 @@
 #include <cstddef>
 #include <optional>
 
-#include "model/laws/tdt.hpp"
-#include "model/loading/load_path.hpp"
+#include "solver/equations.hpp"
+#include "solver/fast/integrator.hpp"
 #include "solver/fast/rosenbrock-inl.hpp"
-#include "solver/fast/track-inl.hpp"
-#include "solver/solver.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
 
-/// One solve, as its parts see it.
-struct Job {
-  const Experiment& experiment;
-  const Parameters& parameters;
-  const model::LoadPath& path;
-  double accuracy;
-  const Heartbeat& heartbeat;
+namespace steps {
 
-  double inner() const { return experiment.inner_radius / experiment.radius; }
-};
+/// The error allowed in one step, over the accuracy asked for. The estimate is that of a method of lower order.
+inline constexpr double tolerance = 0.4;
+/// A leg commonly takes under a hundred. This only keeps a solve that is going nowhere from going on.
+inline constexpr int budget = 20000;
+/// The usual controller (Hairer, Nørsett and Wanner, Solving Ordinary Differential Equations I, section II.4).
+inline constexpr double safety = 0.85;
+inline constexpr double least_growth = 0.2;
+inline constexpr double most_growth = 5;
+/// A step is stretched by up to this factor to end its leg, so that no sliver is left.
+inline constexpr double stretch = 1.05;
+/// A leg of no length is given this one, so that it has a step to read.
+inline constexpr double shortest_leg = 1e-30;
+/// Below this flow a point is elastic, and its first step may be of any length. Above it, the first step is a fraction
+/// of the width of yield, which is the scale on which flow adapts to a new rate.
+inline constexpr double elastic_flow = 1e-3;
+inline constexpr double first_step = 0.3;
+/// An elastic step ends this many e-folds before yield, where the flow is e⁻⁷ and the error estimate begins to see it.
+/// From half a fold short of that on, steps are free. Before it, they are at least `shortest_approach` folds long.
+inline constexpr double warning_folds = 7;
+inline constexpr double free_folds = 6.5;
+inline constexpr double shortest_approach = 1.3;
+/// The first unknown is stiff, so it ends a step right even if it was wrong within. This share of the cubic term of its
+/// course counts as an error: a little over the largest departure from the nearest parabola, which is 0.048.
+inline constexpr double wiggle_share = 0.06;
+/// Errors, over the tolerance, are kept between these, and lengths below the second.
+inline constexpr double tiny = 1e-30;
+inline constexpr double huge = 1e30;
 
-enum class Pace {
-  own,      ///< Each lane takes its own steps, as far as its radius is strained.
-  together  ///< All lanes take the same steps, as far as the surface is strained.
-};
+}  // namespace steps
 
-template <Carry carry>
-class Integrator {
+/// The cubic through values at the fractions 0, 1/4, 3/4 and 1.
+inline void store_cubic(const Vector<Track::powers>& y, Track::Cubic& power) {
+  const Lanes a = y[1] - y[0];
+  const Lanes b = y[2] - y[0];
+  const Lanes c = y[3] - y[0];
+  store(y[0], power[0].data());
+  store(mul_add(8.0, a, mul_add(-8.0 / 3, b, c)), power[1].data());
+  store(mul_add(-56.0 / 3, a, mul_add(40.0 / 3, b, -16.0 / 3 * c)), power[2].data());
+  store(mul_add(32.0 / 3, a - b, 16.0 / 3 * c), power[3].data());
+}
+
+template <class Law>
+class LawIntegrator final : public Integrator {
  public:
-  using Tracks = std::array<Track<Quantity<carry>>, lane_count>;
-
-  /// The lanes are at the radii `x` R. An error in a lane counts in proportion to its `importance`.
-  Integrator(const Job& job, const Lanes& x, const Lanes& importance, Pace pace)
-      : x_(x), error_scale_(importance / (step_tolerance * job.accuracy)), job_(job), pace_(pace) {
-    step_.start = initial_flow_state<Lanes>(job.parameters);
-    if constexpr (carry == Carry::slopes) {
-      for (std::size_t p = 0; p < tangents_.size(); ++p) {
-        tangents_[p].start = {0.0, flow_parameters[p] == Parameter::rho_i ? 0.5 * step_.start[1] : 0.0,
-                              flow_parameters[p] == Parameter::chi_i ? step_.start[2] : 0.0};
-      }
+  LawIntegrator(const Equations& equations, const IntegratorSettings& settings)
+      : x_(load(settings.x)),
+        error_scale_(load(settings.importance) / (steps::tolerance * settings.accuracy)),
+        equations_(equations),
+        stepping_(settings.stepping),
+        quantities_(settings.quantities) {
+    method_.material = in_all_lanes<Material>(Law::material(equations.values, equations.experiment));
+    method_.course.start = Law::initial(method_.material);
+    method_.rows = std::span(equations.varied).first(quantities_.slopes);
+    if (!method_.rows.empty()) method_.direct = {};
+    for (std::size_t p = 0; p < method_.rows.size(); ++p) {
+      method_.material_slopes[p] =
+          in_all_lanes<Material>(material_slopes<Law>(equations.values, equations.experiment, method_.rows[p]));
+      method_.tangents[p].start = Of::slopes(Law::initial(varied_material(p)));
     }
   }
 
-  /// Goes on through the next leg, and replaces `tracks` with its record.
-  std::optional<Failure> follow(const model::Leg& leg, Tracks& tracks) {
-    if (job_.heartbeat) job_.heartbeat();
-    for (auto& track : tracks) track.clear();
-    law_ = make_flow_law<Lanes>(job_.parameters, job_.experiment.temperature, leg.direction, leg.rate * x_,
-                                leg.rate * at_least(x_, model::core_fraction));
-    const Lanes goal = std::max(leg.length, shortest_leg) * (pace_ == Pace::own ? x_ : 1.0);
-    const FlowPoint<Lanes>& point = step_.points[0];
-    evaluate(law_, step_.start, step_.points[0]);
-    const Lanes runaway = model::runaway_flow * at_least(abs(point.flow), 1.0);
+  std::optional<Failure> follow(const model::Leg& leg, Track& track) override {
+    track.clear(quantities_.size());
+    begin(leg);
+    const Lanes goal = std::max(leg.length, steps::shortest_leg) * (stepping_ == Stepping::separate ? x_ : 1.0);
+    const auto& point = method_.points[0];
+    const Lanes pace = at_least(abs(point.flow), 1.0);
+    const Lanes runaway = runaway_flow * pace;
 
     Lanes travel = 0.0;
-    Lanes length = select(abs(point.flow) < 1e-3, goal, 0.3 * yield_width() / at_least(abs(point.flow), 1.0));
-    for (int attempt = 0; attempt < max_steps; ++attempt) {
-      if (!all(point.nu > smallest_nu)) return model::nu_not_positive();
-      if (any(abs(point.flow) > runaway)) return model::stress_collapse();
+    Lanes length = select(abs(point.flow) < steps::elastic_flow, goal, steps::first_step * onset().width / pace);
+    for (int attempt = 0; attempt < steps::budget; ++attempt) {
+      if constexpr (Of::has_margin) {
+        if (!all(Law::margin(point) > vanishing_margin)) return equations_.out_of_range();
+      }
+      if (any(abs(point.flow) > runaway)) return equations_.collapse();
       const LaneMask going = travel < goal;
       if (!any(going)) return std::nullopt;
 
       length = shared(at_most(length, short_of_yield()));
-      const LaneMask last = goal - travel < 1.05 * length;
+      const LaneMask last = goal - travel < steps::stretch * length;
       length = select(last & going, goal - travel, length);
-      take_step(law_, length, step_);
+      method_.step(length);
 
       const Lanes error = -shared(-step_error());
       const LaneMask accepted = going & (error < 1.0);
       if (any(accepted)) {
         const Lanes reached = select(last, goal, travel + length);
-        record(accepted, travel, reached, tracks);
+        record(accepted, travel, reached, track);
         travel = select(accepted, reached, travel);
         move_on(accepted);
       }
-      length = select(going, length * at_most(at_least(0.85 / sqrt(sqrt(error)), 0.2), 5.0), length);
+      const Lanes growth =
+          at_most(at_least(steps::safety / sqrt(sqrt(error)), steps::least_growth), steps::most_growth);
+      length = select(going, length * growth, length);
     }
     return Failure{Failure::Kind::not_converged, "the flow equations need too many steps"};
   }
 
  private:
-  // The error allowed in one step, over the accuracy asked for. The estimate is that of a method of lower order.
-  static constexpr double step_tolerance = 0.4;
-  static constexpr int max_steps = 20000;
-  // ρ grows as 1/ν², so steps could only creep toward ν = 0.
-  static constexpr double smallest_nu = 1e-4;
-  static constexpr double shortest_leg = 1e-30;
+  using Of = Calculus<Law, Lanes>;
+  using Material = typename Of::Material;
+  static constexpr std::size_t n = Of::size;
+
+  auto varied_material(std::size_t p) const { return Of::vary(method_.material, method_.material_slopes[p]); }
+
+  void begin(const model::Leg& leg) {
+    method_.loading = Law::loading(leg.direction, leg.rate * x_, leg.rate * at_least(x_, model::core_fraction));
+    if constexpr (Of::turns) {
+      if (leg.direction != direction_) turn(leg.direction);
+    }
+    direction_ = leg.direction;
+    method_.evaluate_start();
+  }
+
+  void turn(double direction) {
+    Vector<n>& state = method_.course.start;
+    for (std::size_t p = 0; p < method_.rows.size(); ++p) {
+      Vector<n>& tangent = method_.tangents[p].start;
+      tangent = Of::slopes(Law::turn(varied_material(p), direction, Of::vary(state, tangent)));
+    }
+    state = Law::turn(method_.material, direction, state);
+  }
 
   /// The smallest of the lanes, if they keep together.
-  Lanes shared(const Lanes& value) const { return pace_ == Pace::own ? value : Lanes(-largest(-value)); }
+  Lanes shared(const Lanes& value) const { return stepping_ == Stepping::separate ? value : Lanes(-largest(-value)); }
 
-  /// The elastic strain over which flow grows e-fold near yield.
-  Lanes yield_width() const { return law_.s * step_.start[1] / step_.points[0].log_ratio; }
+  model::Onset<Lanes> onset() const {
+    return Law::onset(method_.material, method_.loading, method_.course.start, method_.points[0]);
+  }
 
-  /// Elastic loading gives the error estimate no warning of yield, so steps stop seven e-folds before it.
   Lanes short_of_yield() const {
-    const FlowPoint<Lanes>& point = step_.points[0];
-    const Lanes folds = (point.nu - law_.direction * step_.start[0]) * point.log_ratio;
-    return select(folds > 6.5, yield_width() * at_least(folds - 7.0, 1.3), 1e300);
+    const auto [width, folds] = onset();
+    return select(folds > steps::free_folds, width * at_least(folds - steps::warning_folds, steps::shortest_approach),
+                  steps::huge);
   }
 
-  /// The error of τ_Y now, or later through the steady density e^{−1/χ}, over the tolerance. Huge if the step went
-  /// wrong.
-  Lanes step_error() const {
-    const FlowPoint<Lanes>& point = step_.points[0];
-    const State& error = step_.k.back();
-    // u is stiff, so it ends a step right even if it was wrong within. The cubic term of its course tells.
-    const Lanes wiggle = 0.06 * step_.add({0.0, 0.0, 0.0}, rodas::dense[1], 5)[0];
-    const Lanes in_u = at_least(abs(error[0]), abs(wiggle)) / at_least(abs(step_.start[0]), point.nu);
-    const Lanes in_sigma = abs(error[1]) * point.inverse_sigma;
-    const Lanes in_chi = abs(error[2]) * (0.5 * point.inverse_chi * point.inverse_chi);
-    const LaneMask sound = (in_u + in_sigma + in_chi < 1.0) & (step_.end[1] > 0.0) & (step_.end[2] > 0.0);
-    return select(sound, at_least(at_least(in_u, in_sigma), at_least(in_chi, 1e-30)) * error_scale_, 1e30);
-  }
-
-  /// The cubic through values at the fractions 0, 1/4, 3/4 and 1.
-  static void store_cubic(const std::array<Lanes, 4>& y, std::array<LaneValues, 4>& power) {
-    const Lanes a = y[1] - y[0];
-    const Lanes b = y[2] - y[0];
-    const Lanes c = y[3] - y[0];
-    store(y[0], power[0].data());
-    store(mul_add(8.0, a, mul_add(-8.0 / 3, b, c)), power[1].data());
-    store(mul_add(-56.0 / 3, a, mul_add(40.0 / 3, b, -16.0 / 3 * c)), power[2].data());
-    store(mul_add(32.0 / 3, a - b, 16.0 / 3 * c), power[3].data());
-  }
-
-  /// Cubics for τ_Y = s σ u and for what is carried with it, into `cubics_`.
-  void fit_cubics() {
-    const auto u = step_.samples(0);
-    const auto sigma = step_.samples(1);
-    std::array<Lanes, 4> stress;
+  /// The error of the stress, now or later, over the tolerance. Huge if the step went wrong.
+  TDTFIT_KERNEL Lanes step_error() const {
+    const Stages<n>& course = method_.course;
+    Vector<n> error;
     TDTFIT_UNROLL
-    for (std::size_t i = 0; i < 4; ++i) stress[i] = flow_stress(law_.s, {u[i], sigma[i], 0.0});
-    store_cubic(stress, cubics_[0]);
+    for (std::size_t i = 0; i < n; ++i) error[i] = abs(course.k.back()[i]);
+    error[0] = at_least(error[0], abs(steps::wiggle_share * course.dense(1)[0]));
+    if constexpr (requires { Law::relative_errors(course.start, method_.points[0], error); }) {
+      error = Law::relative_errors(course.start, method_.points[0], error);
+    } else {
+      const Vector<n> sizes = Law::sizes(method_.material, course.start, method_.points[0]);
+      for (std::size_t i = 0; i < n; ++i) error[i] = error[i] / sizes[i];
+    }
 
-    if constexpr (carry == Carry::state) {
-      store_cubic(sigma, cubics_[1]);
-      store_cubic(step_.samples(2), cubics_[2]);
-    } else if constexpr (carry == Carry::slopes) {
-      differentiate_step(law_, step_, tangents_);
-      for (std::size_t p = 0; p < tangents_.size(); ++p) {
-        const auto u_slope = tangents_[p].samples(0);
-        auto slope = tangents_[p].samples(1);
-        TDTFIT_UNROLL
-        for (std::size_t i = 0; i < 4; ++i) {
-          slope[i] = mul_add(law_.s, mul_add(u_slope[i], sigma[i], u[i] * slope[i]),
-                             flow_parameters[p] == Parameter::s ? stress[i] : 0.0);
-        }
-        store_cubic(slope, cubics_[p + 1]);
-      }
+    Lanes sum = 0.0;  // Unlike the largest, the sum keeps a NaN.
+    Lanes worst = steps::tiny;
+    TDTFIT_UNROLL
+    for (std::size_t i = 0; i < n; ++i) {
+      sum = sum + error[i];
+      if (Law::unknowns[i].positive) sum = select(course.end[i] > 0.0, sum, steps::huge);
+      worst = at_least(worst, error[i]);
+    }
+    return select(sum < 1.0, worst * error_scale_, steps::huge);
+  }
+
+  /// The first two of the Quantities, in any number type.
+  template <class Real>
+  std::array<Real, 2> observe(const auto& material, const std::array<Real, n>& state) const {
+    const Real stress = Law::stress(material, method_.loading, state);
+    if constexpr (Of::softens) {
+      const Real softening = Law::softening(material, state);
+      return {stress * softening, softening};
+    } else {
+      return {stress, 1.0};
     }
   }
 
-  TDTFIT_KERNEL void record(const LaneMask& accepted, const Lanes& from, const Lanes& to, Tracks& tracks) {
-    fit_cubics();
-    const LaneValues start = values(from);
-    const LaneValues end = values(to);
-    const LaneValues inverse_length = values(select(accepted, step_.inverse_length, 0.0));
-    for (std::size_t lane = 0; lane < lane_count; ++lane) {
-      if (inverse_length[lane] == 0) continue;
-      Piece<Quantity<carry>> piece;
-      piece.start = start[lane];
-      piece.end = end[lane];
-      piece.inverse_length = inverse_length[lane];
-      TDTFIT_UNROLL
-      for (std::size_t i = 0; i < 4; ++i) {
-        if constexpr (carry == Carry::nothing) {
-          piece.power[i] = cubics_[0][i][lane];
+  /// Stores the cubics of the stress and the softening, or of their slopes. `at(i)` gives both at sample i.
+  void store_observed(Track::Cubic* cubics, const auto& at) const {
+    Vector<Track::powers> stress;
+    Vector<Track::powers> softening;
+    TDTFIT_UNROLL
+    for (std::size_t i = 0; i < Track::powers; ++i) {
+      const Vector<2> observed = at(i);
+      stress[i] = observed[0];
+      softening[i] = observed[1];
+    }
+    store_cubic(stress, cubics[0]);
+    if (Of::softens && quantities_.softening) store_cubic(softening, cubics[quantities_.of_stress()]);
+  }
+
+  TDTFIT_KERNEL void record(const LaneMask& accepted, const Lanes& from, const Lanes& to, Track& track) {
+    const std::size_t step = track.append();
+    store(from, track[step].start.data());
+    store(select(accepted, to, -1.0), track[step].end.data());
+    store(method_.inverse_length, track[step].inverse_length.data());
+
+    Track::Cubic* cubics = track.cubics(step);
+    const auto states = method_.course.samples();
+    store_observed(cubics, [&](std::size_t i) { return observe(method_.material, states[i]); });
+    for (std::size_t i = 0; i < quantities_.unknowns; ++i) {
+      store_cubic({states[0][i], states[1][i], states[2][i], states[3][i]}, cubics[quantities_.first_unknown() + i]);
+    }
+    if (method_.rows.empty()) return;
+
+    method_.differentiate();
+    for (std::size_t p = 0; p < method_.rows.size(); ++p) {
+      const auto slopes = method_.tangents[p].samples();
+      store_observed(cubics + 1 + p, [&](std::size_t i) {
+        if constexpr (requires { Law::stress_slope(method_.material, p, states[i], slopes[i]); }) {
+          return Vector<2>{Law::stress_slope(method_.material, method_.rows[p], states[i], slopes[i]), 0.0};
         } else {
-          piece.power[i] = gather(&cubics_[0][i][lane], 4 * lane_count);
+          return slopes_of<Vector<2>, Lanes>(observe(varied_material(p), Of::vary(states[i], slopes[i])));
         }
-      }
-      tracks[lane].push_back(piece);
+      });
     }
-  }
-
-  static void move_on(const LaneMask& accepted, Stages& course) {
-    TDTFIT_UNROLL
-    for (std::size_t n = 0; n < 3; ++n) course.start[n] = select(accepted, course.end[n], course.start[n]);
   }
 
   void move_on(const LaneMask& accepted) {
-    move_on(accepted, step_);
-    if constexpr (carry == Carry::slopes) {
-      for (Stages& tangent : tangents_) move_on(accepted, tangent);
-    }
-    evaluate(law_, step_.start, step_.points[0]);
+    method_.course.move_on(accepted);
+    for (std::size_t p = 0; p < method_.rows.size(); ++p) method_.tangents[p].move_on(accepted);
+    method_.evaluate_start();
   }
 
   Lanes x_;
   Lanes error_scale_;
-  FlowLaw<Lanes> law_;
-  Step step_;
-  Tangents tangents_;
-  alignas(64) std::array<std::array<LaneValues, 4>, lane_count> cubics_{};  // [quantity][power][lane]
-  const Job& job_;
-  Pace pace_;
+  Rosenbrock<Law> method_;
+  const Equations& equations_;
+  Stepping stepping_;
+  Quantities quantities_;
+  double direction_ = 1;
 };
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE

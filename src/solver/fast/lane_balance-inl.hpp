@@ -14,6 +14,7 @@
 #include <numbers>
 #include <vector>
 
+#include "solver/equations.hpp"
 #include "solver/section/flux_mesh.hpp"
 #include "solver/simd/lanes-inl.hpp"
 
@@ -22,11 +23,17 @@ namespace tdtfit::solver::HWY_NAMESPACE {
 
 class LaneBalance {
  public:
-  void prepare(const FluxMesh& mesh, const Parameters& parameters) {
+  void prepare(const FluxMesh& mesh, const Equations::BackStress& law) {
     mesh_ = &mesh;
-    k0_ = parameters[Parameter::k0];
-    k1_ = parameters[Parameter::k1];
+    k0_ = law.k0;
+    k1_ = law.k1;
     nodes_.resize(mesh.size() + 1);
+    for (std::size_t j = 0; j < nodes_.size(); ++j) nodes_[j].weight = mesh.moment[j];
+  }
+
+  /// Weighs the moment by the softening at node j, given that at the node inside it.
+  void soften_node(std::size_t j, const Lanes& softening, const Lanes& inside) {
+    nodes_[j].weight = mesh_->moment[j] * inside + mesh_->scale * mesh_->x[j] * mesh_->x[j] * (softening - inside);
   }
 
   /// Sets the plastic strain that node j would have without back stress, and a first guess of τ_B.
@@ -39,7 +46,7 @@ class LaneBalance {
 
   /// Newton's method, until ∫ τ_B x² dx is good to `tolerance`.
   TDTFIT_KERNEL bool solve(double tolerance, Lanes& moment) {
-    for (int iteration = 0; iteration < 60; ++iteration) {
+    for (int iteration = 0; iteration < max_iterations; ++iteration) {
       linearise();
       for (std::size_t j = 0; j < size(); ++j) {
         Node& node = nodes_[j];
@@ -55,7 +62,7 @@ class LaneBalance {
         const Lanes change = node.step - inside;
         inside = node.step;
         node.y = node.y + node.step;
-        moment = mul_add(mesh_->moment[j], mul_add(node.spring, change, node.G), moment);
+        moment = mul_add(node.weight, mul_add(node.spring, change, node.G), moment);
         // What the linear step misses of G is about 4π ((c(∞) − c) Δξ)².
         const Lanes missed = (k1_ * 0.25 * std::numbers::inv_pi * mesh_->curl[j] - node.spring) * change;
         curvature = mul_add(4 * std::numbers::pi * mesh_->moment[j], missed * missed, curvature);
@@ -69,12 +76,12 @@ class LaneBalance {
   TDTFIT_KERNEL std::array<Lanes, 2> solve_adjoint() {
     linearise();
     for (std::size_t j = 0; j < size(); ++j) {
-      nodes_[j].step = mesh_->moment[j] * nodes_[j].spring - mesh_->moment[j + 1] * nodes_[j + 1].spring;
+      nodes_[j].step = nodes_[j].weight * nodes_[j].spring - nodes_[j + 1].weight * nodes_[j + 1].spring;
     }
     solve_linear();
     std::array<Lanes, 2> slopes = {0.0, 0.0};
     for (std::size_t j = 0; j < size(); ++j) {
-      const Lanes weight = mesh_->moment[j] - (nodes_[j].step - (j > 0 ? nodes_[j - 1].step : 0.0));
+      const Lanes weight = nodes_[j].weight - (nodes_[j].step - (j > 0 ? nodes_[j - 1].step : 0.0));
       const auto direct = back_stress_parameter_slopes(k0_, k1_, curl(j));
       slopes = {mul_add(weight, direct[0], slopes[0]), mul_add(weight, direct[1], slopes[1])};
     }
@@ -84,7 +91,15 @@ class LaneBalance {
   /// ∂ moment / ∂ τ_Y at node j.
   Lanes influence(std::size_t j) const { return nodes_[j].step * (-mesh_->mass[j] * mesh_->x[j]); }
 
+  /// ∂ moment / ∂ softening at node j, at a fixed τ_Y.
+  Lanes softening_influence(std::size_t j) const {
+    return mesh_->scale * mesh_->x[j] * mesh_->x[j] * (nodes_[j].G - nodes_[j + 1].G);
+  }
+
  private:
+  /// G is nearly linear, so two or three iterations do. Many are needed only where k₀k₁ is close to 2.
+  static constexpr int max_iterations = 60;
+
   /// A node with the cell inside it. One more, always zero, stands beyond the surface.
   struct Node {
     Lanes unstressed;
@@ -93,6 +108,7 @@ class LaneBalance {
     Lanes spring;  ///< ∂G/∂y
     Lanes ratio;   ///< Of the elimination.
     Lanes step;
+    Lanes weight;  ///< Of G in the moment.
   };
 
   std::size_t size() const { return mesh_->size(); }

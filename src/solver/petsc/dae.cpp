@@ -2,102 +2,95 @@
 
 #include <algorithm>
 
-#include "model/equations.hpp"
-
 namespace tdtfit::solver::petsc {
 
-Dae::Dae(const Experiment& experiment, const Parameters& parameters, const SolverOptions& options)
-    : section_(experiment, parameters, options.scheme, options.nodes),
-      flow_(parameters, experiment.temperature, section_.x()),
-      s_(parameters[Parameter::s]),
-      blocks_(9 * section_.size()),
-      by_u_(section_.size()),
-      by_sigma_(section_.size()),
-      by_beta_(section_.size()),
-      back_stress_(section_.size()) {}
-
-void Dae::set_initial_state(std::span<double> y) const {
-  const auto [u, sigma, chi] = model::initial_flow_state<double>(flow_.parameters);
-  const Unknowns parts(y);
-  std::ranges::fill(parts.u, u);
-  std::ranges::fill(parts.sigma, sigma);
-  std::ranges::fill(parts.chi, chi);
-  std::ranges::fill(parts.beta, 0);
+Dae::Dae(const Equations& equations, TestKind kind, const SolverOptions& options)
+    : equations_(equations),
+      unknowns_(equations.unknowns.size()),
+      section_(equations, kind, options.scheme, options.nodes),
+      flow_(equations.nodes(section_.x())),
+      back_stress_(section_.size()),
+      blocks_(unknowns_ * size()),
+      by_beta_(section_.size()) {
+  states_.tau_Y.resize(section_.size());
+  states_.softening.resize(equations.softens ? section_.size() : 0);
 }
 
-void Dae::begin(const model::Leg& leg) {
+void Dae::set_initial_state(std::span<double> y) const {
+  flow_->set_initial_state(y);
+  std::ranges::fill(beta_of(y), 0);
+}
+
+void Dae::begin(const model::Leg& leg, std::span<double> y) {
   start_ = leg.start;
-  flow_.load(leg);
+  direction_ = leg.direction;
+  flow_->begin(leg, y);
 }
 
 void Dae::residual(double t, std::span<const double> y, std::span<const double> y_dot, std::span<double> f) {
-  flow_.residual(y, y_dot, f);
+  flow_->residual(y, y_dot, f);
+  flow_->stress(y, states_.tau_Y, {});
 
-  const auto [u, sigma, chi, beta] = Unknowns(y);
-  const std::span<double> balance = Unknowns(f).beta;
+  const std::span<const double> beta = beta_of(y);
+  const std::span<double> balance = beta_of(f);
   const double strain = strain_at(t);
   section_.back_stress(beta, balance);
-  for (std::size_t j = 0; j < beta.size(); ++j) {
-    balance[j] += beta[j] - strain * flow_.x[j] + model::flow_stress(s_, {u[j], sigma[j], chi[j]});
-  }
+  for (std::size_t j = 0; j < beta.size(); ++j) balance[j] += beta[j] - strain * section_.x()[j] + states_.tau_Y[j];
 }
 
-void Dae::linearise_balance(std::span<const double> y) {
-  const auto [u, sigma, chi, beta] = Unknowns(y);
-  section_.back_stress(beta, back_stress_, &by_beta_);
-  for (std::size_t j = 0; j < beta.size(); ++j) {
-    by_u_[j] = s_ * sigma[j];
-    by_sigma_[j] = s_ * u[j];
-    by_beta_.diagonal[j] += 1;
-  }
+void Dae::linearise_balance(std::span<const double> y, Tridiagonal& matrix) {
+  section_.back_stress(beta_of(y), back_stress_, &matrix);
+  for (double& entry : matrix.diagonal) entry += 1;
 }
 
 void Dae::factor(double shift, std::span<const double> y) {
-  flow_.inverse_blocks(shift, y, blocks_);
-  linearise_balance(y);
+  shift_ = shift;
+  factored_at_.assign(y.begin(), y.end());
+  flow_->factor(shift, y, blocks_);
+  linearise_balance(y, by_beta_);
   by_beta_.factor();
 }
 
 void Dae::solve(std::span<const double> b, std::span<double> solution) const {
-  flow_.multiply(blocks_, b, solution);
-  const auto [u, sigma, chi, beta] = Unknowns(solution);
-  const std::span<const double> balance = Unknowns(b).beta;
-  for (std::size_t j = 0; j < beta.size(); ++j) beta[j] = balance[j] - by_u_[j] * u[j] - by_sigma_[j] * sigma[j];
-  by_beta_.solve(beta);
+  flow_->eliminate(blocks_, b, solution);
+  by_beta_.solve(beta_of(solution));
+}
+
+void Dae::multiply(std::span<const double> x, std::span<double> product) {
+  std::ranges::fill(product, 0);
+  visit_jacobian(shift_, factored_at_,
+                 [&](std::size_t row, std::size_t column, double value) { product[row] += value * x[column]; });
 }
 
 void Dae::visit_jacobian(double shift, std::span<const double> y, const Visitor& visit) {
-  flow_.blocks(shift, y, blocks_);
-  linearise_balance(y);
   const std::size_t n = section_.size();
+  std::vector<double> blocks(blocks_.size());
+  Tridiagonal by_beta(n);
+  flow_->linearise(shift, y, blocks);
+  linearise_balance(y, by_beta);
   for (std::size_t j = 0; j < n; ++j) {
-    for (std::size_t entry = 0; entry < 9; ++entry) visit(entry / 3 * n + j, entry % 3 * n + j, blocks_[entry * n + j]);
-    const std::size_t row = 3 * n + j;
-    visit(row, j, by_u_[j]);
-    visit(row, n + j, by_sigma_[j]);
-    if (j > 0) visit(row, row - 1, by_beta_.lower[j]);
-    visit(row, row, by_beta_.diagonal[j]);
-    if (j + 1 < n) visit(row, row + 1, by_beta_.upper[j]);
+    for (std::size_t entry = 0; entry < blocks.size() / n; ++entry) {
+      visit(entry / unknowns_ * n + j, entry % unknowns_ * n + j, blocks[entry * n + j]);
+    }
+    const std::size_t row = unknowns_ * n + j;
+    if (j > 0) visit(row, row - 1, by_beta.lower[j]);
+    visit(row, row, by_beta.diagonal[j]);
+    if (j + 1 < n) visit(row, row + 1, by_beta.upper[j]);
   }
 }
 
-std::vector<double> Dae::flow_stresses(std::span<const double> y) const {
-  const auto [u, sigma, chi, beta] = Unknowns(y);
-  std::vector<double> tau_Y(u.size());
-  for (std::size_t j = 0; j < u.size(); ++j) tau_Y[j] = model::flow_stress(s_, {u[j], sigma[j], chi[j]});
-  return tau_Y;
+double Dae::response(double t, std::span<const double> y) {
+  flow_->stress(y, states_.tau_Y, states_.softening);
+  return section_.response(strain_at(t), beta_of(y), states_);
 }
 
-double Dae::response(double t, std::span<const double> y) const {
-  return section_.response(strain_at(t), Unknowns(y).beta, flow_stresses(y));
-}
-
-Outcome<RadialFields> Dae::fields(double t, std::span<const double> y) const {
-  const std::vector<double> tau_Y = flow_stresses(y);
+Outcome<RadialFields> Dae::fields(double t, std::span<const double> y) {
+  flow_->stress(y, states_.tau_Y, states_.softening);
+  states_.unknowns.assign(y.begin(), beta_of(y).begin());
   // A bar's back stress is smaller than the error of interpolation, so β is balanced afresh.
-  const auto beta = section_.balance(strain_at(t), tau_Y);
+  const auto beta = section_.balance(strain_at(t), states_.tau_Y);
   if (!beta) return Failure{Failure::Kind::not_converged, "the back stress could not be balanced"};
-  return section_.fields(strain_at(t), *beta, tau_Y, Unknowns(y).sigma, Unknowns(y).chi);
+  return section_.fields(strain_at(t), *beta, states_);
 }
 
 }  // namespace tdtfit::solver::petsc

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -13,60 +14,64 @@
 
 namespace tdtfit::solver::petsc {
 
-/// The four parts of a vector of unknowns, each with a value for every node.
-template <class Number>
-struct Unknowns {
-  explicit Unknowns(std::span<Number> all)
-      : u(all.first(all.size() / 4)),
-        sigma(all.subspan(u.size(), u.size())),
-        chi(all.subspan(2 * u.size(), u.size())),
-        beta(all.last(u.size())) {}
-
-  std::span<Number> u, sigma, chi, beta;
-};
-
-/// The model as one system F(t, y, ẏ) = 0 in 4n unknowns, where t is the strain travelled at the surface in one leg:
+/// The model as one system F(t, y, ẏ) = 0, where t is the strain travelled at the surface in one leg. A vector has a
+/// row of n nodes for each unknown z of the law, and then one for β:
 ///
-///     (u̇, σ̇, χ̇) − x rates(u, σ, χ) = 0,      β + τ_B(β) + s σ u − γ(t) x = 0.
+///     ż − x rates(z) = 0,      β + τ_B(β) + τ_Y(z) − γ(t) x = 0.
 class Dae {
  public:
-  Dae(const Experiment& experiment, const Parameters& parameters, const SolverOptions& options);
+  /// `kind` is as for a Section.
+  Dae(const Equations& equations, TestKind kind, const SolverOptions& options);
 
-  std::size_t size() const { return 4 * section_.size(); }
+  std::size_t size() const { return (unknowns_ + 1) * section_.size(); }
+  /// At most, in the Jacobian. The force balance has the unknowns of its node, and β there and on either side.
+  std::size_t entries_per_row() const { return unknowns_ + 3; }
+  const Equations& equations() const { return equations_; }
   const Section& section() const { return section_; }
-  const FlowNodes& flow() const { return flow_; }
+  FlowNodes& flow() { return *flow_; }
 
   void set_initial_state(std::span<double> y) const;
-  void begin(const model::Leg& leg);
+  /// Carries `y` over to the next leg.
+  void begin(const model::Leg& leg, std::span<double> y);
 
   void residual(double t, std::span<const double> y, std::span<const double> y_dot, std::span<double> f);
 
-  /// Factors shift ∂F/∂ẏ + ∂F/∂y for `solve`. It is block triangular: 3 × 3 blocks, then one tridiagonal system.
+  /// Factors shift ∂F/∂ẏ + ∂F/∂y for the next two. It is block triangular: a block for each node, then one tridiagonal
+  /// system.
   void factor(double shift, std::span<const double> y);
   void solve(std::span<const double> b, std::span<double> solution) const;
+  void multiply(std::span<const double> x, std::span<double> product);
 
   /// Visits each entry of that matrix, for methods that need it assembled.
   using Visitor = std::function<void(std::size_t row, std::size_t column, double value)>;
   void visit_jacobian(double shift, std::span<const double> y, const Visitor& visit);
 
-  double response(double t, std::span<const double> y) const;
-  Outcome<RadialFields> fields(double t, std::span<const double> y) const;
+  double response(double t, std::span<const double> y);
+  Outcome<RadialFields> fields(double t, std::span<const double> y);
 
  private:
-  double strain_at(double t) const { return start_ + flow_.direction * t; }
-  std::vector<double> flow_stresses(std::span<const double> y) const;
-  /// The rows of the force balance: its slopes in u and σ, and the tridiagonal matrix in β.
-  void linearise_balance(std::span<const double> y);
+  double strain_at(double t) const { return start_ + direction_ * t; }
+  template <class Number>
+  std::span<Number> beta_of(std::span<Number> y) const {
+    return y.last(section_.size());
+  }
+  /// The slopes of the force balance in β.
+  void linearise_balance(std::span<const double> y, Tridiagonal& matrix);
 
+  const Equations& equations_;
+  std::size_t unknowns_;
   Section section_;
-  FlowNodes flow_;
-  double s_;
+  std::unique_ptr<FlowNodes> flow_;
   double start_ = 0;
-  std::vector<double> blocks_;
-  std::vector<double> by_u_;
-  std::vector<double> by_sigma_;
-  Tridiagonal by_beta_;
+  double direction_ = 1;
+  NodeStates states_;  ///< Room for the work, like the next.
   std::vector<double> back_stress_;
+
+  // What `factor` was given, and what it made of it.
+  double shift_ = 0;
+  std::vector<double> factored_at_;
+  std::vector<double> blocks_;
+  Tridiagonal by_beta_;
 };
 
 }  // namespace tdtfit::solver::petsc

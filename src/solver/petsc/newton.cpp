@@ -7,10 +7,10 @@
 namespace tdtfit::solver::petsc {
 namespace {
 
+// Two iterations commonly do. A step that needs more than this is better retried at a shorter length.
 constexpr PetscInt max_iterations = 10;
 // The error that Newton's method may leave, as a fraction of a step's tolerance.
 constexpr double newton_share = 0.1;
-constexpr PetscInt entries_per_row = 5;
 
 /// Whether the user's options may need the Jacobian's entries, as -pc_type lu and -snes_test_jacobian do.
 bool needs_entries() {
@@ -31,12 +31,14 @@ Newton::Newton(TS ts, Vec model, Dae& dae, const StepControl& control, ErrorTrap
   const auto size = static_cast<PetscInt>(dae.size());
   check(VecDuplicate(model, correction_.out()));
   if (assembled_) {
-    check(MatCreateSeqAIJ(PETSC_COMM_SELF, size, size, entries_per_row, nullptr, jacobian_.out()));
+    check(MatCreateSeqAIJ(PETSC_COMM_SELF, size, size, static_cast<PetscInt>(dae.entries_per_row()), nullptr,
+                          jacobian_.out()));
     // Colouring reads the pattern before any Jacobian is asked for.
     dae.set_initial_state(Writing(correction_));
     assemble(1, correction_);
   } else {
-    check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, nullptr, jacobian_.out()));
+    check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, this, jacobian_.out()));
+    set_product();
   }
   set_equations(ts);
 
@@ -66,6 +68,16 @@ void Newton::set_equations(TS ts) {
   check(TSSetIJacobian(ts, jacobian_, jacobian_, jacobian, this));
 }
 
+// Newton's method never multiplies by the Jacobian, but ARKIMEX in PETSc 3.20.4 to 3.21.2 does.
+void Newton::set_product() {
+  PetscErrorCode (*const multiply)(Mat, Vec, Vec) = [](Mat shell, Vec x, Vec product) {
+    void* context = nullptr;
+    MatShellGetContext(shell, &context);
+    return call(context, [&](Newton& self) { self.dae_.multiply(Reading(x), Writing(product)); });
+  };
+  check(MatShellSetOperation(jacobian_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
+}
+
 void Newton::assemble(double shift, Vec state) {
   dae_.visit_jacobian(shift, Reading(state), [&](std::size_t row, std::size_t column, double value) {
     check(MatSetValue(jacobian_, static_cast<PetscInt>(row), static_cast<PetscInt>(column), value, INSERT_VALUES));
@@ -82,7 +94,7 @@ void Newton::set_linear_solver(SNES snes) {
   check(KSPSetType(ksp, KSPPREONLY));
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, PCSHELL));
-  check(PCShellSetName(pc, "exact solve: 3 x 3 blocks, then a tridiagonal system"));
+  check(PCShellSetName(pc, "exact solve: a block for each node, then a tridiagonal system"));
   check(PCShellSetContext(pc, this));
   check(PCShellSetApply(pc, [](PC shell, Vec b, Vec solution) {
     void* context = nullptr;

@@ -17,6 +17,7 @@ class Newton {
 
  private:
   void set_equations(TS ts);
+  void set_product();
   void set_linear_solver(SNES snes);
   void set_safeguards(SNES snes);
   void set_convergence_test(SNES snes);

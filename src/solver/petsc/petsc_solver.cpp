@@ -5,8 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "model/constants.hpp"
-#include "model/laws/tdt.hpp"
+#include "model/specimen/specimen.hpp"
 #include "solver/fast/fast_solver.hpp"
 #include "solver/petsc/dae.hpp"
 #include "solver/petsc/runtime.hpp"
@@ -34,43 +33,41 @@ std::vector<LoadPoint> points_of(const Experiment& experiment, const model::Load
   return points;
 }
 
-double peak_of(const Solution& solution) {
+double peak_of(const Prediction& prediction) {
   double peak = 0;
-  for (const double response : solution.response) peak = std::max(peak, std::abs(response));
+  for (const double response : prediction.response) peak = std::max(peak, std::abs(response));
   return peak;
 }
 
 class PetscSolver final : public Solver {
  public:
-  PetscSolver(const SolverOptions& options, Heartbeat heartbeat)
-      : Solver(std::move(heartbeat)),
+  PetscSolver(const Law& law, const SolverOptions& options, Heartbeat heartbeat)
+      : Solver(law, std::move(heartbeat)),
         options_(options),
-        fast_(make_fast_solver({.accuracy = options.accuracy}, [this] { beat(); })) {}
+        fast_(make_fast_solver(law, {.accuracy = options.accuracy}, [this] { beat(); })) {}
 
  private:
-  Outcome<Solution> walk(const Experiment& experiment, const Parameters& parameters, const model::LoadPath& path,
-                         Extras extras) override {
+  Outcome<Prediction> walk(const Equations& equations, const model::LoadPath& path, Extras extras) override {
+    const Experiment& experiment = equations.experiment;
     const bool has_core = model::innermost_checked(experiment) == model::core_fraction;
-    if (has_core && !model::nu_stays_positive(experiment, parameters, path)) {
-      // ν is lowest at the edge of the core, where the graded mesh has no node.
-      Experiment point = experiment;
-      point.kind = TestKind::uniaxial;
-      if (auto core = integrate(point, parameters, path_of_core(path), false, 0); !core) return core;
+    if (has_core && !equations.stays_in_range(path)) {
+      // The rate is lowest at the edge of the core, where the graded mesh has no node.
+      if (auto core = integrate(equations, TestKind::uniaxial, path_of_core(path), false, 0); !core) return core;
     }
 
     // Beside its derivatives, the fast solver lends only the size of the peak, which is what the accuracy refers to.
-    Outcome<Solution> forecast =
-        fast_->solve(experiment, parameters, points_of(experiment, path), {.derivatives = extras.derivatives});
+    Outcome<Prediction> forecast =
+        fast_->solve(experiment, equations.values, points_of(experiment, path), {.derivatives = extras.derivatives});
     if (!forecast && extras.derivatives) return forecast;
-    Outcome<Solution> solution =
-        integrate(experiment, parameters, path, extras.fields, forecast ? peak_of(*forecast) : 0);
-    if (solution && extras.derivatives) solution->derivatives = std::move(forecast->derivatives);
-    return solution;
+    Outcome<Prediction> prediction =
+        integrate(equations, experiment.kind, path, extras.fields, forecast ? peak_of(*forecast) : 0);
+    if (prediction && extras.derivatives) prediction->derivatives = std::move(forecast->derivatives);
+    return prediction;
   }
 
-  Outcome<Solution> integrate(const Experiment& experiment, const Parameters& parameters, const model::LoadPath& path,
-                              bool fields, double peak) const {
-    petsc::Dae dae(experiment, parameters, options_);
+  Outcome<Prediction> integrate(const Equations& equations, TestKind kind, const model::LoadPath& path, bool fields,
+                                double peak) const {
+    petsc::Dae dae(equations, kind, options_);
     petsc::start();
     return petsc::Stepper(dae, options_, fields, peak, [this] { beat(); }).walk(path);
   }
@@ -81,8 +78,8 @@ class PetscSolver final : public Solver {
 
 }  // namespace
 
-std::unique_ptr<Solver> make_petsc_solver(const SolverOptions& options, Heartbeat heartbeat) {
-  return std::make_unique<PetscSolver>(options, std::move(heartbeat));
+std::unique_ptr<Solver> make_petsc_solver(const Law& law, const SolverOptions& options, Heartbeat heartbeat) {
+  return std::make_unique<PetscSolver>(law, options, std::move(heartbeat));
 }
 
 }  // namespace tdtfit::solver

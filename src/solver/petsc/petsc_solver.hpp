@@ -7,6 +7,6 @@
 namespace tdtfit::solver {
 
 /// The full DAE on PETSc, with the method of `options.kind`. Derivatives come from the fast solver.
-std::unique_ptr<Solver> make_petsc_solver(const SolverOptions& options, Heartbeat heartbeat);
+std::unique_ptr<Solver> make_petsc_solver(const Law& law, const SolverOptions& options, Heartbeat heartbeat);
 
 }  // namespace tdtfit::solver

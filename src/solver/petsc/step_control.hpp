@@ -21,14 +21,14 @@ struct ErrorScale {
 /// method may look, and when the solution ceases to exist. All of it is renewed at each step.
 class StepControl {
  public:
-  StepControl(const Dae& dae, const ErrorScale& scale);
+  StepControl(Dae& dae, const ErrorScale& scale);
 
   /// Both return the failure if the model cannot go on from the state `y`.
   std::optional<Failure> begin_leg(std::span<const double> y);
   std::optional<Failure> accept(std::span<const double> y);
 
   /// A step short enough to see the fastest change at the start of a leg.
-  double first_step(std::span<const double> y) const;
+  double first_step() const;
   /// The error allowed in each unknown in the next step.
   std::span<const double> tolerances() const { return tolerances_; }
   /// The size of a change, where 1 is just tolerable.
@@ -39,17 +39,14 @@ class StepControl {
   Failure diagnose() const;
 
  private:
-  void renew_tolerances(std::span<const double> y);
   double largest_flow() const;
 
-  const Dae& dae_;
+  Dae& dae_;
   ErrorScale scale_;
   double total_weight_ = 0;
-  std::vector<double> leniency_;  ///< How much larger an error may be at a node of little weight.
-  std::vector<double> flow_;      ///< q at each node.
-  std::vector<double> leg_flow_;  ///< q when the leg began.
-  std::vector<double> nu_;
-  std::vector<double> ceiling_;  ///< Of |u|.
+  std::vector<double> relative_;  ///< The error allowed at each node, which is larger at one of little weight.
+  FlowNodes::Survey survey_;
+  std::vector<double> leg_flow_;  ///< The flow when the leg began.
   std::vector<double> accepted_;
   std::vector<double> tolerances_;
 };

@@ -10,6 +10,10 @@ namespace {
 // For one leg, which commonly takes 300. The budget only keeps a solve that is going nowhere from going on.
 constexpr PetscInt step_budget = 20000;
 constexpr PetscInt rejections_per_step = 40;
+// PETSc's default, order 2, takes twice the steps.
+constexpr PetscInt bdf_order = 4;
+// The first step has no estimate of its error, so it may be only a small part of even a short leg.
+constexpr double least_steps = 8;
 
 /// The error allowed in one step. Errors add up over the steps through the yield point, and interpolation adds
 /// its own. With these factors the total stays near half the accuracy asked for in the worst of random cases.
@@ -45,7 +49,7 @@ Stepper::Stepper(Dae& dae, const SolverOptions& options, bool fields, double pea
 void Stepper::choose_method(SolverKind kind) {
   if (kind == SolverKind::bdf) {
     check(TSSetType(ts_, TSBDF));
-    check(TSBDFSetOrder(ts_, 4));
+    check(TSBDFSetOrder(ts_, bdf_order));
   } else {
     check(TSSetType(ts_, TSARKIMEX));
     check(TSARKIMEXSetType(ts_, TSARKIMEX4));
@@ -62,20 +66,20 @@ void Stepper::set_error_control() {
   if (!has_option("-ts_rtol") && !has_option("-ts_atol")) check(TSSetTolerances(ts_, 0, tolerances_, 0, nullptr));
 }
 
-Outcome<Solution> Stepper::walk(const model::LoadPath& path) {
+Outcome<Prediction> Stepper::walk(const model::LoadPath& path) {
   dae_.set_initial_state(Writing(state_));
   for (const model::Leg& leg : path.legs) {
     walk_leg(leg);
     if (failure_) return *failure_;
   }
-  return std::move(solution_);
+  return std::move(prediction_);
 }
 
 // The rates jump where a leg begins, so the method starts afresh.
 void Stepper::walk_leg(const model::Leg& leg) {
   leg_ = &leg;
   next_stop_ = 0;
-  dae_.begin(leg);
+  dae_.begin(leg, Writing(state_));
   for (; next_stop_ < leg.stops.size() && leg.stops[next_stop_] == 0; ++next_stop_) record(0, state_);
   if (leg.length == 0 || failure_) return;
   if ((failure_ = control_.begin_leg(Reading(state_)))) return;
@@ -84,7 +88,7 @@ void Stepper::walk_leg(const model::Leg& leg) {
   check(TSSetTime(ts_, 0));
   check(TSSetStepNumber(ts_, 0));
   check(TSSetMaxTime(ts_, leg.length));
-  PetscReal first_step = std::min(control_.first_step(Reading(state_)), leg.length / 8);
+  PetscReal first_step = std::min(control_.first_step(), leg.length / least_steps);
   check(PetscOptionsGetReal(nullptr, nullptr, "-ts_dt", &first_step, nullptr));
   check(TSSetTimeStep(ts_, first_step));
   check(TSSolve(ts_, state_));
@@ -111,11 +115,11 @@ void Stepper::after_step() {
 
 void Stepper::record(double t, Vec state) {
   const Reading y(state);
-  solution_.response.push_back(dae_.response(t, y));
+  prediction_.response.push_back(dae_.response(t, y));
   if (!fields_) return;
   Outcome<RadialFields> fields = dae_.fields(t, y);
   if (fields) {
-    solution_.fields.push_back(std::move(*fields));
+    prediction_.fields.push_back(std::move(*fields));
   } else {
     failure_ = fields.failure();
   }

@@ -21,7 +21,7 @@ class Stepper {
   /// `peak` is as in ErrorScale.
   Stepper(Dae& dae, const SolverOptions& options, bool fields, double peak, Heartbeat heartbeat);
 
-  Outcome<Solution> walk(const model::LoadPath& path);
+  Outcome<Prediction> walk(const model::LoadPath& path);
 
  private:
   void choose_method(SolverKind kind);
@@ -45,7 +45,7 @@ class Stepper {
 
   const model::Leg* leg_ = nullptr;
   std::size_t next_stop_ = 0;
-  Solution solution_;
+  Prediction prediction_;
   std::optional<Failure> failure_;
 };
 

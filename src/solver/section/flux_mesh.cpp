@@ -2,8 +2,9 @@
 
 namespace tdtfit::solver {
 
-FluxMesh::FluxMesh(std::span<const double> points, double scale)
-    : x(points.begin() + (points.front() > 0 ? 0 : 1), points.end()),
+FluxMesh::FluxMesh(std::span<const double> points, double burgers_over_radius)
+    : scale(burgers_over_radius),
+      x(points.begin() + (points.front() > 0 ? 0 : 1), points.end()),
       mass(x.size()),
       curl(x.size() + 1),
       moment(x.size() + 1) {

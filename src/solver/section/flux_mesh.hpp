@@ -12,11 +12,12 @@ namespace tdtfit::solver {
 ///
 /// `curl` is zero beyond a free surface, which makes g and G vanish there. The axis, where β = 0, is not a node.
 struct FluxMesh {
-  /// `points` come from model::graded_mesh, and `scale` is b/R.
-  FluxMesh(std::span<const double> points, double scale);
+  /// `points` come from model::graded_mesh.
+  FluxMesh(std::span<const double> points, double burgers_over_radius);
 
   std::size_t size() const { return x.size(); }
 
+  double scale;  ///< b/R
   std::vector<double> x;
   std::vector<double> mass;
   std::vector<double> curl;    ///< One more than the nodes.

@@ -1,10 +1,12 @@
 #include "solver/section/section.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "model/equations.hpp"
+#include "model/laws/scalar.hpp"
 #include "model/loading/load_path.hpp"
 #include "model/specimen/radial_mesh.hpp"
 #include "solver/section/back_stress_points.hpp"
@@ -12,6 +14,12 @@
 
 namespace tdtfit::solver {
 namespace {
+
+constexpr std::size_t cubic_points = 4;
+// Newton's method on the force balance takes two or three iterations, and many only where k₀k₁ is close to 2. It
+// converges quadratically, so after a step of this size, over the strain, the error is that of rounding.
+constexpr int max_iterations = 50;
+constexpr double last_step = 1e-10;
 
 /// Weights that integrate, over each cell, the cubic through the four nearest points. Elastic torque is then exact.
 std::vector<double> cubic_weights(const std::vector<double>& points) {
@@ -21,9 +29,10 @@ std::vector<double> cubic_weights(const std::vector<double>& points) {
     const double half = (points[cell] - points[cell - 1]) / 2;
     for (const double gauss : {-std::numbers::inv_sqrt3, std::numbers::inv_sqrt3}) {
       const double at = points[cell] - half + gauss * half;
-      for (std::size_t i = from; i < from + 4; ++i) {
+      for (std::size_t i = from; i < from + cubic_points; ++i) {
         double basis = half;
-        for (std::size_t k = from; k < from + 4; ++k) basis *= k == i ? 1 : (at - points[k]) / (points[i] - points[k]);
+        for (std::size_t k = from; k < from + cubic_points; ++k)
+          basis *= k == i ? 1 : (at - points[k]) / (points[i] - points[k]);
         weights[i] += basis;
       }
     }
@@ -33,15 +42,19 @@ std::vector<double> cubic_weights(const std::vector<double>& points) {
 
 }  // namespace
 
-Section::Section(const Experiment& experiment, const Parameters& parameters, Scheme scheme, int nodes)
-    : experiment_(experiment), k0_(parameters[Parameter::k0]), k1_(parameters[Parameter::k1]) {
+Section::Section(const Equations& equations, TestKind kind, Scheme scheme, int nodes)
+    : equations_(equations),
+      experiment_(equations.experiment),
+      back_stress_(kind == TestKind::torsion ? equations.back_stress : std::nullopt) {
+  const Experiment& experiment = experiment_;
   const bool tube = experiment.inner_radius > 0;
-  if (experiment.kind == TestKind::uniaxial) {
+  if (kind == TestKind::uniaxial) {
     x_ = weights_ = {1};
-  } else if (nodes < 4) {
-    throw InputError("a cross-section needs at least 4 nodes");
+  } else if (nodes < static_cast<int>(cubic_points)) {
+    throw InputError(fmt::format("a cross-section needs at least {} nodes", cubic_points));
   } else if (scheme == Scheme::graded) {
-    const double layer = model::boundary_layer_width(parameters, experiment.burgers_vector) / experiment.radius;
+    const double layer =
+        back_stress_ ? model::boundary_layer_width(back_stress_->k1, experiment.burgers_vector) / experiment.radius : 1;
     const auto points = model::graded_mesh(experiment.inner_radius / experiment.radius, layer, nodes - (tube ? 1 : 0));
     x_ = mesh_.emplace(points, experiment.burgers_vector / experiment.radius).x;
     const std::vector<double> weights = cubic_weights(points);
@@ -56,7 +69,7 @@ Section::Section(const Experiment& experiment, const Parameters& parameters, Sch
       weights_.push_back((j < nodes ? 1.0 : 0.5) / nodes);
     }
   }
-  const double scale = model::response_scale(experiment);
+  const double scale = model::response_scale(experiment) * equations.modulus;
   for (std::size_t j = 0; j < size(); ++j) {
     weights_[j] *= scale * x_[j] * x_[j];
     // With the scheme's own cell widths the sum over τ_B telescopes, and the boundary layers' errors cancel in it.
@@ -65,18 +78,20 @@ Section::Section(const Experiment& experiment, const Parameters& parameters, Sch
   }
 }
 
-double Section::response(double strain, std::span<const double> beta, std::span<const double> tau_Y) const {
+double Section::response(double strain, std::span<const double> beta, const NodeStates& states) const {
   double sum = 0;
   for (std::size_t j = 0; j < size(); ++j) {
-    sum += weights_[j] * tau_Y[j] + back_stress_weights_[j] * (strain * x_[j] - beta[j] - tau_Y[j]);
+    const double tau_Y = states.tau_Y[j];
+    sum +=
+        states.softening_at(j) * (weights_[j] * tau_Y + back_stress_weights_[j] * (strain * x_[j] - beta[j] - tau_Y));
   }
   return sum;
 }
 
 void Section::back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope) const {
-  if (experiment_.kind == TestKind::uniaxial) {
-    tau_B[0] = 0;
-    if (slope != nullptr) *slope = Tridiagonal(1);
+  if (!back_stress_) {
+    std::ranges::fill(tau_B, 0);
+    if (slope != nullptr) *slope = Tridiagonal(size());
   } else if (mesh_) {
     graded_back_stress(beta, tau_B, slope);
   } else {
@@ -99,7 +114,7 @@ double Section::node_curl(std::span<const double> beta, std::size_t j) const {
 void Section::graded_back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope) const {
   const std::size_t n = size();
   for (std::size_t j = 0; j <= n; ++j) G_[j] = cell_curl(beta, j);
-  back_stress_points(k0_, k1_, G_, G_, stiffness_);
+  back_stress_points(back_stress_->k0, back_stress_->k1, G_, G_, stiffness_);
   for (std::size_t j = 0; j < n; ++j) tau_B[j] = inverse_mass_[j] * (G_[j] - G_[j + 1]);
   if (slope == nullptr) return;
 
@@ -125,10 +140,11 @@ void Section::paper_back_stress(std::span<const double> beta, std::span<double> 
     const double bend = (j > 0 ? lower * beta[j - 1] : 0) + middle * beta[j] + (surface ? 0 : upper * beta[j + 1]);
 
     const double curl = node_curl(beta, j);
-    const double factor = -scale * scale * model::back_stress_point(k0_, k1_, curl).stiffness;
+    const double factor = -scale * scale * model::back_stress_point(back_stress_->k0, back_stress_->k1, curl).stiffness;
     tau_B[j] = factor * bend;
     if (slope == nullptr) continue;
-    const double stiffening = surface ? 0 : -scale * scale * scale * bend * model::stiffness_slope(k0_, curl);
+    const double stiffening =
+        surface ? 0 : -scale * scale * scale * bend * model::stiffness_slope(back_stress_->k0, curl);
     slope->lower[j] = j > 0 ? factor * lower : 0;
     slope->diagonal[j] = factor * middle + stiffening * (1 / x_[j] - 1 / step);
     slope->upper[j] = factor * upper + stiffening / step;
@@ -145,7 +161,7 @@ std::optional<std::vector<double>> Section::balance(double strain, std::span<con
 
   std::vector<double> step(size());
   Tridiagonal matrix(size());
-  for (int iteration = 0; iteration < 50; ++iteration) {
+  for (int iteration = 0; iteration < max_iterations; ++iteration) {
     back_stress(beta, step, &matrix);
     for (std::size_t j = 0; j < size(); ++j) {
       step[j] = strain * x_[j] - beta[j] - step[j] - tau_Y[j];
@@ -156,28 +172,26 @@ std::optional<std::vector<double>> Section::balance(double strain, std::span<con
     bool converged = true;
     for (std::size_t j = 0; j < size(); ++j) {
       beta[j] += step[j];
-      converged = converged && std::abs(step[j]) <= 1e-10 * scale;
+      converged = converged && std::abs(step[j]) <= last_step * scale;
     }
     if (converged) return beta;
   }
   return std::nullopt;
 }
 
-RadialFields Section::fields(double strain, std::span<const double> beta, std::span<const double> tau_Y,
-                             std::span<const double> sigma, std::span<const double> chi) const {
-  const double modulus = experiment_.shear_modulus;
+RadialFields Section::fields(double strain, std::span<const double> beta, const NodeStates& states) const {
   const double burgers = experiment_.burgers_vector;
-  const double spacing = model::spacing_over_burgers * burgers;
-  RadialFields fields{.beta = {beta.begin(), beta.end()}, .chi = {chi.begin(), chi.end()}};
+  RadialFields fields{.beta = {beta.begin(), beta.end()}};
   for (std::size_t j = 0; j < size(); ++j) {
+    const double modulus = experiment_.shear_modulus * equations_.modulus * states.softening_at(j);
     const double tau = strain * x_[j] - beta[j];
     fields.radius.push_back(x_[j] * experiment_.radius);
     fields.tau.push_back(modulus * tau);
-    fields.tau_Y.push_back(modulus * tau_Y[j]);
-    fields.tau_B.push_back(experiment_.kind == TestKind::uniaxial ? 0 : modulus * (tau - tau_Y[j]));
-    fields.rho.push_back(sigma[j] * sigma[j] / (spacing * spacing));
+    fields.tau_Y.push_back(modulus * states.tau_Y[j]);
+    fields.tau_B.push_back(back_stress_ ? modulus * (tau - states.tau_Y[j]) : 0);
     fields.rho_g.push_back(std::abs(node_curl(beta, j)) / (burgers * burgers));
   }
+  equations_.describe(states.unknowns, fields);
   return fields;
 }
 

@@ -1,4 +1,5 @@
-// Lanes that carry their derivative in one direction: just enough arithmetic for the flow law.
+// Dual numbers, which carry their derivative in one direction (Griewank and Walther, Evaluating Derivatives, chapter
+// 3). They are made of doubles, of lanes, or of dual numbers for a second derivative.
 
 #if defined(TDTFIT_DUAL_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TDTFIT_DUAL_INL
@@ -7,41 +8,108 @@
 #define TDTFIT_DUAL_INL
 #endif
 
+#include <type_traits>
+
 #include "solver/simd/lanes-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
 
+template <class Real>
+struct Dual;
+
+template <class Real>
+inline constexpr int derivative_order = 0;
+template <class Real>
+inline constexpr int derivative_order<Dual<Real>> = derivative_order<Real> + 1;
+
+/// A number that does not vary in the direction of a Dual<Real>.
+template <class Number, class Real>
+concept ConstantTo = derivative_order<Number>
+<= derivative_order<Real>&& std::is_convertible_v<Number, Real>;
+
+template <class Real>
 struct Dual {
-  Lanes value;
-  Lanes slope;
+  Real value;
+  Real slope;
+
+  Dual() = default;
+  Dual(const Real& at, const Real& change) : value(at), slope(change) {}
+  template <ConstantTo<Real> Constant>
+  Dual(const Constant& constant) : value(constant), slope(0.0) {}
 };
 
-inline Dual operator+(const Dual& a, const Dual& b) { return {a.value + b.value, a.slope + b.slope}; }
-inline Dual operator-(const Dual& a, const Dual& b) { return {a.value - b.value, a.slope - b.slope}; }
-inline Dual operator-(const Dual& a) { return {-a.value, -a.slope}; }
-inline Dual operator+(double a, const Dual& b) { return {a + b.value, b.slope}; }
-inline Dual operator-(double a, const Dual& b) { return {a - b.value, -b.slope}; }
-inline Dual operator*(double a, const Dual& b) { return {a * b.value, a * b.slope}; }
-inline Dual operator*(const Dual& a, const Dual& b) {
+// clang-format off
+template <class R> Dual<R> operator-(const Dual<R>& a) { return {-a.value, -a.slope}; }
+template <class R> Dual<R> operator+(const Dual<R>& a, const Dual<R>& b) { return {a.value + b.value, a.slope + b.slope}; }
+template <class R> Dual<R> operator-(const Dual<R>& a, const Dual<R>& b) { return {a.value - b.value, a.slope - b.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator+(const C& a, const Dual<R>& b) { return {a + b.value, b.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator+(const Dual<R>& a, const C& b) { return {a.value + b, a.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator-(const C& a, const Dual<R>& b) { return {a - b.value, -b.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator-(const Dual<R>& a, const C& b) { return {a.value - b, a.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator*(const C& a, const Dual<R>& b) { return {a * b.value, a * b.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator*(const Dual<R>& a, const C& b) { return b * a; }
+template <class R, ConstantTo<R> C> Dual<R> operator/(const Dual<R>& a, const C& b) { return {a.value / b, a.slope / b}; }
+template <class R> Dual<R> mul_add(const Dual<R>& a, const Dual<R>& b, const Dual<R>& c) { return a * b + c; }
+// clang-format on
+
+template <class R>
+Dual<R> operator*(const Dual<R>& a, const Dual<R>& b) {
   return {a.value * b.value, mul_add(a.slope, b.value, a.value * b.slope)};
 }
 
-// Only values are divided by, so a loop over directions divides once.
-inline Dual operator/(double a, const Dual& b) {
-  const Lanes inverse = 1.0 / b.value;
-  return {a * inverse, -a * inverse * inverse * b.slope};
+/// d ln a. Lanes are divided only by values, so a loop over directions divides once.
+template <class R>
+R relative_slope(const Dual<R>& a) {
+  if constexpr (std::is_same_v<R, double>) {
+    return a.slope / a.value;
+  } else {
+    return (1.0 / a.value) * a.slope;
+  }
 }
-inline Dual operator/(const Dual& a, const Dual& b) { return a * (1.0 / b); }
 
-inline Dual exp(const Dual& a) {
-  const Lanes value = exp(a.value);
+template <class R, ConstantTo<R> C>
+Dual<R> operator/(const C& a, const Dual<R>& b) {
+  const R inverse = 1.0 / b.value;
+  if constexpr (std::is_same_v<R, double>) {
+    return {a * inverse, -a * inverse * relative_slope(b)};
+  } else {
+    return {a * inverse, -a * inverse * inverse * b.slope};
+  }
+}
+
+template <class R>
+Dual<R> operator/(const Dual<R>& a, const Dual<R>& b) {
+  return a * (1.0 / b);
+}
+
+template <class R>
+Dual<R> exp(const Dual<R>& a) {
+  const R value = exp(a.value);
   return {value, value * a.slope};
 }
-inline Dual log(const Dual& a) { return {log(a.value), (1.0 / a.value) * a.slope}; }
 
-/// The flow law floors only what it then treats as zero, so the slope there does not matter.
-inline Dual at_least(const Dual& a, double floor) { return {at_least(a.value, floor), a.slope}; }
+template <class R>
+Dual<R> log(const Dual<R>& a) {
+  return {log(a.value), relative_slope(a)};
+}
+
+template <class R>
+Dual<R> sqrt(const Dual<R>& a) {
+  const R value = sqrt(a.value);
+  return {value, 0.5 * value * relative_slope(a)};
+}
+
+/// In its rates, a law may limit only what it then treats as zero. The slope beyond the limit is left as it is.
+template <class R>
+Dual<R> at_least(const Dual<R>& a, double floor) {
+  return {at_least(a.value, floor), a.slope};
+}
+
+template <class R>
+Dual<R> at_most(const Dual<R>& a, double ceiling) {
+  return {at_most(a.value, ceiling), a.slope};
+}
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -1,4 +1,4 @@
-// Eight doubles that compute as one number, and the model's equations on them.
+// Eight doubles that compute as one number.
 //
 // The count is eight on every processor, in one register or in several, and sums keep one order. So AVX2 and AVX-512
 // give the same bits, and a run may resume on either.
@@ -15,14 +15,13 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <numbers>
 
-#include "model/constants.hpp"
-#include "tdtfit/parameters.hpp"
+#include "solver/simd/lane_values.hpp"
 
 // TDTFIT_KERNEL inlines all that a hot function calls, and TDTFIT_UNROLL keeps small arrays in registers. The portable
 // fallback would take minutes to compile that way.
@@ -33,7 +32,7 @@
 #define TDTFIT_UNROLL
 #else
 #define TDTFIT_KERNEL HWY_FLATTEN HWY_NOINLINE
-#define TDTFIT_UNROLL _Pragma("GCC unroll 8")
+#define TDTFIT_UNROLL _Pragma("GCC unroll 16")
 #endif
 
 HWY_BEFORE_NAMESPACE();
@@ -41,15 +40,23 @@ namespace tdtfit::solver::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-inline constexpr std::size_t lane_count = 8;
 using Tag = hn::CappedTag<double, lane_count>;
 inline constexpr std::size_t part_size = hn::MaxLanes(Tag{});
 inline constexpr std::size_t part_count = lane_count / part_size;
 
-struct alignas(64) Lanes {
+struct alignas(sizeof(LaneValues)) Lanes {
   hn::Vec<Tag> part[part_count];
 
   Lanes() = default;
+#if HWY_TARGET == HWY_AVX2
+  // GCC makes the default copy in pieces of 16 bytes, and loading a whole register from those stalls the processor.
+  Lanes(const Lanes& other) { *this = other; }
+  Lanes& operator=(const Lanes& other) {
+    TDTFIT_UNROLL
+    for (std::size_t i = 0; i < part_count; ++i) part[i] = other.part[i];
+    return *this;
+  }
+#endif
   Lanes(double value) {
     TDTFIT_UNROLL
     for (auto& one : part) one = hn::Set(Tag{}, value);
@@ -59,8 +66,6 @@ struct alignas(64) Lanes {
 struct LaneMask {
   hn::Mask<Tag> part[part_count];
 };
-
-using LaneValues = std::array<double, lane_count>;
 
 // The body of a function that gives each part `i` of its result by `expression`.
 #undef TDTFIT_BY_PARTS
@@ -84,6 +89,11 @@ inline Lanes copysign(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, h
 inline Lanes mul_add(const Lanes& a, const Lanes& b, const Lanes& c) {
   TDTFIT_BY_PARTS(Lanes, hn::MulAdd(a.part[i], b.part[i], c.part[i]));
 }
+
+// The same functions for one double, so that an equation is written once for both.
+using std::abs, std::copysign, std::exp, std::log, std::log1p, std::sqrt;
+inline double at_least(double a, double b) { return std::max(a, b); }
+inline double at_most(double a, double b) { return std::min(a, b); }
 inline double mul_add(double a, double b, double c) { return HWY_NATIVE_FMA ? std::fma(a, b, c) : a * b + c; }
 
 // Outside their ranges Highway's functions return finite nonsense, so the arguments are clamped.
@@ -115,14 +125,7 @@ inline bool any(const LaneMask& mask) { return count(mask) > 0; }
 inline bool all(const LaneMask& mask) { return count(mask) == lane_count; }
 
 inline Lanes load(const double* from) { TDTFIT_BY_PARTS(Lanes, hn::LoadU(Tag{}, from + i * part_size)); }
-/// Every `stride`-th double.
-inline Lanes gather(const double* from, std::size_t stride) {
-  const hn::RebindToSigned<Tag> indices;
-  alignas(64) std::array<std::int64_t, part_size> offsets;
-  TDTFIT_UNROLL
-  for (std::size_t i = 0; i < part_size; ++i) offsets[i] = static_cast<std::int64_t>(i * stride);
-  TDTFIT_BY_PARTS(Lanes, hn::GatherIndex(Tag{}, from + i * part_size * stride, hn::Load(indices, offsets.data())));
-}
+inline Lanes load(const LaneValues& from) { return load(from.data()); }
 inline void store(const Lanes& a, double* to) {
   TDTFIT_UNROLL
   for (std::size_t i = 0; i < part_count; ++i) hn::StoreU(a.part[i], Tag{}, to + i * part_size);
@@ -134,7 +137,6 @@ inline LaneValues values(const Lanes& a) {
 }
 
 inline double first(const Lanes& a) { return hn::GetLane(a.part[0]); }
-inline double first(double a) { return a; }
 inline double largest(const Lanes& a) {
   auto result = a.part[0];
   for (const auto& one : a.part) result = hn::Max(result, one);
@@ -142,7 +144,6 @@ inline double largest(const Lanes& a) {
 }
 
 #include "model/laws/back_stress.inc"
-#include "model/laws/tdt.inc"
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
