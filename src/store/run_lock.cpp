@@ -20,6 +20,7 @@ namespace {
 
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
+using Clock = std::chrono::steady_clock;
 using FileTime = fs::file_time_type;
 
 constexpr const char* lock_name = "run.lock";
@@ -31,6 +32,11 @@ constexpr FileTime never = FileTime::min();
 
 /// A launcher takes a moment to end the ranks of a job that was killed.
 constexpr auto time_to_die = 2500ms;
+
+/// How long `live_holder` looks out for a renewal: three periods, in case time stamps have whole seconds.
+constexpr auto time_to_renew = 3s;
+
+constexpr auto time_between_looks = 20ms;
 
 /// Tells a folder from a copy of it, whose lock is a copy too.
 std::string inode_of(const fs::path& folder) {
@@ -48,11 +54,13 @@ std::vector<fs::path> entries_of(const fs::path& folder) {
   return entries;
 }
 
+/// The holder of a lock, as one look found it.
 struct Holder {
+  Clock::time_point seen = Clock::now();  ///< Before the reading, so that a pause of ours cannot make it seem older.
   fs::path subfolder;
   ProcessIdentity process;
   std::string inode;
-  FileTime renewed;  ///< `never` if the holder is half removed.
+  FileTime renewed;  ///< By the clock of its node or of a file server. `never` if the holder is half removed.
 
   explicit Holder(fs::path place) : subfolder(std::move(place)) {
     // Opening the file also makes a network file system fetch its time anew.
@@ -64,10 +72,10 @@ struct Holder {
     renewed = fs::last_write_time(subfolder / owner_name, error);
   }
 
-  bool seems_alive(FileTime now, std::chrono::milliseconds lease) const {
-    if (renewed == never) return false;
-    if (!process.on_this_machine()) return now - renewed <= lease;
-    return process.running() && inode == inode_of(subfolder.parent_path().parent_path());
+  bool is_known_dead() const {
+    if (renewed == never) return true;
+    if (!process.on_this_machine()) return false;
+    return !process.running() || inode != inode_of(subfolder.parent_path().parent_path());
   }
 };
 
@@ -86,37 +94,34 @@ bool evict(const Holder& holder) {
 
 enum class Verdict { alive, dead, unknown };
 
-/// Watches the holder of a lock until it shows whether it lives.
-class Vigil {
+/// Judges a holder by successive looks. One on another node lives if its time stamp changes, and is dead if that stands
+/// still for a lease. No time stamp is compared with a clock, since those of two nodes may differ by any amount.
+class Watch {
  public:
-  explicit Vigil(std::chrono::milliseconds lease) : lease_(lease) {}
+  explicit Watch(std::chrono::milliseconds lease) : lease_(lease) {}
 
-  Verdict judge(const Holder& holder, FileTime now) {
-    if (!holder.seems_alive(now, lease_)) return Verdict::dead;
-    if (holder.process.on_this_machine()) return waited() > time_to_die ? Verdict::alive : Verdict::unknown;
-    if (first_seen_ == never) first_seen_ = holder.renewed;
-    if (holder.renewed != first_seen_) return Verdict::alive;
-    return waited() > lease_ ? Verdict::dead : Verdict::unknown;  // Its time stamp may lie in the future.
+  Verdict judge(const Holder& holder) {
+    if (holder.is_known_dead()) return Verdict::dead;
+    if (!first_ || first_->subfolder != holder.subfolder) first_ = holder;
+    const Clock::duration watched = holder.seen - first_->seen;
+    if (holder.process.on_this_machine()) return watched > time_to_die ? Verdict::alive : Verdict::unknown;
+    if (holder.renewed != first_->renewed) return Verdict::alive;
+    return watched > lease_ ? Verdict::dead : Verdict::unknown;
   }
 
-  bool hopeless() const { return waited() > 2 * lease_ + time_to_die; }
-
  private:
-  std::chrono::steady_clock::duration waited() const { return std::chrono::steady_clock::now() - began_; }
-
   std::chrono::milliseconds lease_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
-  FileTime first_seen_ = never;
+  std::optional<Holder> first_;
 };
 
-/// Takes the time from the file server, so that nodes whose clocks differ still agree.
 bool touch(const fs::path& file) { return ::utimensat(AT_FDCWD, file.c_str(), nullptr, 0) == 0; }
 
-/// A complete lock under another name. Renaming it succeeds only while `run.lock` is absent or empty.
+/// A complete lock under another name, to be renamed to `run.lock`. So a lock in use is never empty, and neither
+/// `rename` nor `rmdir` can remove it.
 class Bid {
  public:
   Bid(const fs::path& folder, const std::string& token)
-      : lock_(folder / lock_name), place_(folder / (bid_prefix + token)), owner_(place_ / token / owner_name) {}
+      : lock_(folder / lock_name), place_(folder / (bid_prefix + token)), owner_(fs::path(token) / owner_name) {}
   Bid(const Bid&) = delete;
   Bid& operator=(const Bid&) = delete;
   ~Bid() {
@@ -124,40 +129,50 @@ class Bid {
     fs::remove_all(place_, ignored);
   }
 
-  void prepare() const {
-    std::error_code error;
-    fs::create_directories(owner_.parent_path(), error);
-    if (error) throw_write_error(error.value(), lock_);
-    const auto [machine, id, birth, description] = ProcessIdentity::of_this_process();
-    const std::string inode = inode_of(lock_.parent_path());
-    write_synced(owner_, fmt::format("{}\n{}\n{}\n{}\n{}\n", description, machine, id, birth, inode), lock_);
-  }
-
-  FileTime server_time() const {
-    touch(owner_);
-    return fs::last_write_time(owner_);
-  }
-
   bool wins() const {
-    touch(owner_);
+    if (!prepare()) return false;
+    ::rmdir(lock_.c_str());  // BeeGFS lets `rename` replace no folder, not even an empty one.
     if (std::rename(place_.c_str(), lock_.c_str()) == 0) return true;
-    if (errno != ENOTEMPTY && errno != EEXIST) throw_write_error(errno, lock_);
+    const int error = errno;
+    // NFS may report failure for a rename that it has done, if its answer was lost.
+    if (::access((lock_ / owner_).c_str(), F_OK) == 0) return true;
+    // File systems differ in the error for a folder that is in the way. ENOENT means that the bid was swept away.
+    const bool outbid =
+        error == ENOTEMPTY || error == EEXIST || error == EBUSY || error == ENOENT || fs::is_directory(lock_);
+    if (!outbid) throw_write_error(error, lock_);
     return false;
   }
 
  private:
+  /// False if the winner has swept the bid away meanwhile.
+  bool prepare() const {
+    const auto [machine, id, birth, description] = ProcessIdentity::of_this_process();
+    const std::string inode = inode_of(lock_.parent_path());
+    try {
+      for (const fs::path& folder : {place_, place_ / owner_.parent_path()}) {
+        if (::mkdir(folder.c_str(), 0777) != 0 && errno != EEXIST) throw_write_error(errno, lock_);
+      }
+      write_synced(place_ / owner_, fmt::format("{}\n{}\n{}\n{}\n{}\n", description, machine, id, birth, inode), lock_);
+    } catch (const std::system_error& error) {
+      if (error.code() != std::errc::no_such_file_or_directory || !fs::exists(lock_.parent_path())) throw;
+      return false;
+    }
+    return true;
+  }
+
   fs::path lock_;
   fs::path place_;
-  fs::path owner_;
+  fs::path owner_;  ///< Within the bid, or within the lock.
 };
 
-/// Bids of jobs that were killed while they waited.
-void sweep_old_bids(const fs::path& folder) {
+/// Removes the bids of jobs that were killed while they bid. Each is moved first, so that a live bidder finds its bid
+/// whole or not at all.
+void sweep_bids(const fs::path& folder, const fs::path& bin) {
   for (const fs::path& entry : entries_of(folder)) {
     if (!entry.filename().string().starts_with(bid_prefix)) continue;
-    std::error_code error;
-    const FileTime made = fs::last_write_time(entry, error);
-    if (!error && FileTime::clock::now() - made > 1h) fs::remove_all(entry, error);
+    std::error_code ignored;
+    fs::rename(entry, bin / entry.filename(), ignored);
+    fs::remove_all(bin / entry.filename(), ignored);
   }
 }
 
@@ -170,21 +185,26 @@ std::string random_token() {
 
 RunLock::RunLock(const fs::path& folder, const std::function<void()>& waiting, std::chrono::milliseconds lease)
     : own_(folder / lock_name / random_token()) {
-  const Bid bid(folder, own_.filename().string());
-  bid.prepare();
-  for (Vigil vigil(lease); !bid.wins();) {
+  // A lock that has no live holder, and yet cannot be had in this many attempts, will not be had at all.
+  constexpr int most_attempts = 500;
+  Watch watch(lease);
+  for (int attempts = 0; attempts < most_attempts; std::this_thread::sleep_for(time_between_looks)) {
     const std::optional<Holder> holder = find_holder(folder);
-    const Verdict verdict = holder ? vigil.judge(*holder, bid.server_time()) : Verdict::unknown;
+    const Verdict verdict = holder ? watch.judge(*holder) : Verdict::dead;
     if (verdict == Verdict::alive) {
       throw InputError(fmt::format("{} is in use by another job ({}). Wait for it, stop it, or choose another folder.",
                                    folder.string(), holder->process.description));
     }
-    if (verdict == Verdict::dead && evict(*holder)) continue;
-    if (vigil.hopeless()) throw_write_error(EBUSY, folder / lock_name);
+    if (verdict == Verdict::dead) {
+      ++attempts;
+      if ((!holder || evict(*holder)) && Bid(folder, own_.filename().string()).wins()) {
+        sweep_bids(folder, own_);
+        return;
+      }
+    }
     if (waiting) waiting();
-    std::this_thread::sleep_for(20ms);
   }
-  sweep_old_bids(folder);
+  throw_write_error(EBUSY, folder / lock_name);
 }
 
 RunLock::~RunLock() {
@@ -204,9 +224,14 @@ void RunLock::renew() const {
 bool RunLock::held() const { return ::access((own_ / owner_name).c_str(), F_OK) == 0; }
 
 std::optional<std::string> RunLock::live_holder(const fs::path& folder) {
-  const std::optional<Holder> holder = find_holder(folder);
-  if (!holder || !holder->seems_alive(FileTime::clock::now(), default_lease)) return std::nullopt;
-  return holder->process.description;
+  for (Watch watch(time_to_renew);; std::this_thread::sleep_for(time_between_looks)) {
+    const std::optional<Holder> holder = find_holder(folder);
+    const Verdict verdict = holder ? watch.judge(*holder) : Verdict::dead;
+    if (verdict == Verdict::dead) return std::nullopt;
+    // A time stamp that is recent by our clock saves the wait. If that is chance, it ceases to be within two leases.
+    const bool recent = std::chrono::abs(FileTime::clock::now() - holder->renewed) <= default_lease;
+    if (verdict == Verdict::alive || recent || holder->process.on_this_machine()) return holder->process.description;
+  }
 }
 
 }  // namespace tdtfit::store

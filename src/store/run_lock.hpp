@@ -8,14 +8,14 @@
 
 namespace tdtfit::store {
 
-/// The right to write to a run folder, by renames alone, which are atomic on network file systems too.
+/// The right to write to a run folder, by `mkdir`, `rename` and `rmdir`, which are atomic on network file systems too.
 ///
 /// The lock is the folder `run.lock`, with one subfolder that belongs to the holder. The holder drafts every file there
 /// and renames it into place. A successor removes that subfolder, so a job that froze, even between its last check and
 /// its rename, finds its draft gone and cannot write.
 class RunLock {
  public:
-  /// A holder on another node counts as dead when it has not renewed the lock for this long.
+  /// A holder on another node counts as dead when it has been watched for this long, and has not renewed the lock.
   static constexpr std::chrono::milliseconds default_lease{10'000};
 
   /// Throws InputError if a live job holds the lock. It calls `waiting`, which may throw, while it cannot yet tell.
@@ -30,7 +30,7 @@ class RunLock {
   bool held() const;
   const std::filesystem::path& draft_folder() const { return own_; }
 
-  /// The job that holds the lock on a folder and seems to be alive, in words.
+  /// The job that holds the lock on a folder and seems to be alive, in words. It may take three seconds to tell.
   static std::optional<std::string> live_holder(const std::filesystem::path& folder);
 
  private:

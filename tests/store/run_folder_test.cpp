@@ -4,7 +4,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <fstream>
+#include <thread>
 
 #include "store/files.hpp"
 #include "support/scratch.hpp"
@@ -54,11 +57,55 @@ TEST_F(RunFolderTest, LeavesNoTraceOfItsLock) {
   EXPECT_TRUE(fs::is_empty(path));
 }
 
-TEST_F(RunFolderTest, RefusesWhileAJobOnAnotherNodeRenewsItsLock) {
+TEST_F(RunFolderTest, RefusesWhileAJobOnAnotherNodeRenewsItsLockWhateverItsClockSays) {
   const RunLock holder(path);
-  move_to_another_node(holder, 1s);
-  EXPECT_THROW(RunLock(path, [&] { holder.renew(); }), InputError);
-  EXPECT_TRUE(holder.held());
+  for (const std::chrono::seconds age : {1s, 7200s, -7200s}) {
+    move_to_another_node(holder, age);
+    EXPECT_THROW(RunLock(path, [&] { holder.renew(); }), InputError);
+    EXPECT_TRUE(holder.held());
+  }
+}
+
+TEST_F(RunFolderTest, UnderstandsTheLockOfVersion010) {
+  const fs::path owner = path / "run.lock/0123456789abcdef/owner";
+  fs::create_directories(owner.parent_path());
+  fs::create_directories(path / ".run.lock-fedcba9876543210/fedcba9876543210");
+  std::ofstream(owner) << "process 7 on node1, SLURM job 9\n0a1b2c3d pid:[4026531836]\n7\n1234\n5678\n";
+  const auto renew = [&] { fs::last_write_time(owner, fs::last_write_time(owner) + 1s); };
+  try {
+    const RunLock lock(path, renew);
+    ADD_FAILURE() << "it took the lock of a live job";
+  } catch (const InputError& error) {
+    EXPECT_NE(std::string(error.what()).find("(process 7 on node1, SLURM job 9)"), std::string::npos);
+  }
+  EXPECT_TRUE(RunLock(path, {}, 50ms).held());
+  EXPECT_TRUE(fs::is_empty(path));
+}
+
+TEST_F(RunFolderTest, DoesNotTakeAStampFromTheFutureForASignOfLife) {
+  const RunLock holder(path);
+  move_to_another_node(holder, -7200s);
+  EXPECT_FALSE(RunLock::live_holder(path));
+}
+
+TEST_F(RunFolderTest, OfManyJobsThatFindADeadLockOnlyOneGetsIt) {
+  fs::create_directories(path / "run.lock/half-removed");
+  std::array<std::optional<RunLock>, 8> locks;
+  std::vector<std::jthread> jobs;
+  for (std::optional<RunLock>& lock : locks) {
+    jobs.emplace_back([&] {
+      const auto give_up_if_taken = [&] {
+        if (RunLock::live_holder(path)) throw InputError("taken");
+      };
+      try {
+        lock.emplace(path, give_up_if_taken);
+      } catch (const InputError&) {
+      }
+    });
+  }
+  jobs.clear();
+  EXPECT_EQ(std::ranges::count_if(locks, [](const auto& lock) { return lock.has_value(); }), 1);
+  EXPECT_EQ(std::ranges::count_if(locks, [](const auto& lock) { return lock && lock->held(); }), 1);
 }
 
 TEST_F(RunFolderTest, TakesOverWhenTheLeaseRunsOutEvenIfTheClockWasAhead) {
@@ -92,6 +139,7 @@ TEST_F(RunFolderTest, AJobThatWakesWithoutItsLockCannotWrite) {
   std::optional<RunFolder> frozen(std::in_place, path);
   frozen->save(named("frozen"));
   move_to_another_node(frozen->lock(), 60s);
+  EXPECT_TRUE(RunLock(path, {}, 50ms).held());
   RunFolder successor(path);
   successor.save(named("successor"));
   successor.write("result.json", "successor");
