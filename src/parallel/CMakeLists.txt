@@ -1,3 +1,3 @@
 tdtfit_module(parallel
-  SOURCES dispatcher.cpp farm.cpp launch.cpp ledger.cpp signals.cpp worker.cpp world.cpp
+  SOURCES dispatcher.cpp environment.cpp farm.cpp launch.cpp launcher.cpp ledger.cpp signals.cpp worker.cpp world.cpp
   PRIVATE MPI::MPI_CXX)

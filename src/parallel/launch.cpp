@@ -2,52 +2,93 @@
 
 #include <fmt/format.h>
 #include <mpi.h>
-#include <unistd.h>
 
+#include <algorithm>
+#include <array>
+#include <csignal>
 #include <cstdlib>
-#include <filesystem>
-#include <initializer_list>
-#include <optional>
 #include <string>
 
+#include "parallel/environment.hpp"
+#include "parallel/launcher.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit::parallel {
 namespace {
 
+#ifdef OPEN_MPI
+constexpr bool is_open_mpi = true;
+#else
+constexpr bool is_open_mpi = false;
+#endif
+
 bool abandoned = false;
 
-/// The first of these variables that is set. Those of mpirun come first, since its ranks inherit SLURM's.
-std::optional<long> setting(std::initializer_list<const char*> names) {
-  for (const char* name : names) {
-    if (const char* text = std::getenv(name)) return std::strtol(text, nullptr, 10);
-  }
-  return std::nullopt;
+/// Read once, since starting MPI changes the environment.
+const Launch& launch() {
+  static const Launch found = read_launch();
+  return found;
 }
 
-bool under_mpirun() { return setting({"OMPI_COMM_WORLD_SIZE"}).has_value(); }
+/// Open MPI 4 speaks PMI-1 and PMI-2 through components that only some sites build. The tool interface lists them.
+bool open_mpi_speaks_pmi() {
+  int threading = 0;
+  // It stays open, since closing it before MPI_Init would tear down what that needs.
+  if (MPI_T_init_thread(MPI_THREAD_SINGLE, &threading) != MPI_SUCCESS) return false;
+  return std::ranges::any_of(std::array{"opal_pmix_s1", "opal_pmix_s2", "opal_pmix_cray"}, [](const char* component) {
+    int index = 0;
+    return MPI_T_category_get_index(component, &index) == MPI_SUCCESS;
+  });
+}
 
-bool has_process_manager() { return under_mpirun() || setting({"PMIX_RANK", "PMI_RANK", "PMI_FD"}); }
+/// False if there is no one to join, and if MPI_Init would abort in the attempt.
+bool joins_other_ranks() {
+  switch (launch().launcher) {
+    case Launcher::none:
+      return false;
+    case Launcher::hydra:
+      return !is_open_mpi;
+    case Launcher::srun:
+      if (launch().processes == 1 && launch().rank == 0) return false;
+      return !is_open_mpi || launch().offers_pmix || (launch().offers_pmi && open_mpi_speaks_pmi());
+    default:
+      return true;
+  }
+}
 
-bool on_one_node() {
-  return under_mpirun() ? setting({"OMPI_COMM_WORLD_LOCAL_SIZE"}) == setting({"OMPI_COMM_WORLD_SIZE"})
-                        : setting({"SLURM_STEP_NUM_NODES"}) == 1;
+/// The variables by which MPI would look for a launcher. The two exceptions configure the PMIx library itself.
+bool leads_to_launcher(std::string_view name) {
+  if (name.starts_with("PMIX_MCA_") || name == "PMIX_INSTALL_PREFIX") return false;
+  return name.starts_with("PMI_") || name.starts_with("PMIX_") || name.starts_with("SLURM_");
 }
 
 void suggest(const char* name, const char* value) { ::setenv(name, value, 0); }
 
-/// Open MPI spends 0.3 s on looking for networks and starting a daemon, which one node does not need.
-void shorten_start() {
-  const bool alone = !has_process_manager();
-  if (alone) {
-    // Open MPI would abort in any step that srun started without PMIx, such as an interactive shell.
-    ::unsetenv("SLURM_STEP_ID");
-    suggest("OMPI_MCA_ess_singleton_isolated", "1");
-  }
-  if (alone || on_one_node()) {
-    suggest("OMPI_MCA_pml", "ob1");
-    suggest("OMPI_MCA_btl", alone ? "self" : "self,vader");
-  }
+/// Open MPI spends 0.3 s on looking for networks, which one node does not need.
+void skip_networks(const char* transports) {
+  suggest("OMPI_MCA_pml", "ob1");
+  suggest("OMPI_MCA_btl", transports);
+}
+
+/// MPICH takes SIGUSR1 for news of a failed rank, so a handler that was there before is put back.
+void initialise() {
+  struct sigaction before {};
+  sigaction(SIGUSR1, nullptr, &before);
+  MPI_Init(nullptr, nullptr);
+  if (before.sa_handler != SIG_DFL) sigaction(SIGUSR1, &before, nullptr);
+}
+
+void start_alone() {
+  const TemporaryEnvironment environment;
+  environment.hide(leads_to_launcher);
+  suggest("OMPI_MCA_ess_singleton_isolated", "1");  // No daemon.
+  skip_networks("self");
+  initialise();
+}
+
+void start_among_ranks() {
+  if (launch().on_one_node) skip_networks("self,vader");
+  initialise();
 }
 
 void end_mpi() {
@@ -62,30 +103,25 @@ void start_mpi() {
   int started = 0;
   MPI_Initialized(&started);
   if (started != 0) return;
-  shorten_start();
-  MPI_Init(nullptr, nullptr);
+  joins_other_ranks() ? start_among_ranks() : start_alone();
   std::atexit(end_mpi);
 }
 
-long launcher_rank() { return setting({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"}).value_or(0); }
+long launcher_rank() { return launch().rank; }
 
 void check_launch(int ranks) {
-  const long launched = setting({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}).value_or(1);
-  if (ranks > 1 || (launched <= 1 && launcher_rank() == 0)) return;
-  const std::string message =
+  if (ranks > 1 || (launch().processes <= 1 && launch().rank == 0)) return;
+  const std::string message = fmt::format(
       "the launcher started several processes, but MPI did not connect them, so each believes that it is rank 0. "
-      "Launch with 'srun --mpi=pmix', or with the mpirun of the MPI that tdtfit was built with.";
+      "tdtfit was built with {}: launch it with that MPI's mpirun, or with 'srun --mpi={}'.",
+      is_open_mpi ? "Open MPI" : "MPICH or a relative", is_open_mpi ? "pmix" : "pmi2");
   // The first process reports bad input for all, but it can tell only if the launcher says how many there are.
-  if (launched > 1) throw InputError(message);
+  if (launch().processes > 1) throw InputError(message);
   throw std::runtime_error(message);
 }
 
 void abandon_mpi() { abandoned = true; }
 
-bool launcher_has_terminal() {
-  std::error_code error;
-  const std::string target = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", ::getppid()), error).string();
-  return under_mpirun() && (target.starts_with("/dev/pts/") || target.starts_with("/dev/tty"));
-}
+bool launcher_has_terminal() { return launch().launcher == Launcher::open_mpi && parent_has_terminal(); }
 
 }  // namespace tdtfit::parallel

@@ -2,7 +2,8 @@
 
 namespace tdtfit::parallel {
 
-/// Starts MPI unless it is running, and ends it when the process exits.
+/// Starts MPI unless it is running, and ends it when the process exits. A process that has no ranks to join, or a
+/// launcher that its MPI cannot speak to, starts alone and keeps its environment as it was.
 void start_mpi();
 
 /// The rank that a launcher gave this process, which costs no MPI_Init. 0 without a launcher.
