@@ -11,10 +11,14 @@
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@60
 
+signalled=
+trap 'signalled=yes' USR1 TERM # before all else, since either would end the shell
+
 # Modules go here, as in: module load openmpi petsc || exit
 
 tdtfit=tdtfit
 launcher=auto # or srun, or mpirun
+mpi=auto      # or a plugin for srun, such as pmix or pmi2, or default for the site's
 studies=(study.toml)
 runs=(runs/study)
 fit_options=() # such as (--starts 1000), but never --overwrite: each requeue would start afresh
@@ -28,6 +32,12 @@ run=${runs[index]:?there is no run folder for this array index}
 job=${SLURM_JOB_ID:?submit this script with sbatch}
 [[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 
+# An allocation that a signal ends within this many seconds was cut short, and may well have finished no task. The job
+# tries again after each, up to a number in a row that no run of bad luck reaches. This file has a line for each.
+short=600
+most_false_starts=10
+false_starts=$run.false-starts-$job
+
 say() { printf '%(%F %T)T job %s: %s\n' -1 "$job" "$1" >&2; }
 
 tasks_done() {
@@ -35,33 +45,96 @@ tasks_done() {
   if [[ $("$tdtfit" status --json -- "$run" 2>/dev/null) =~ $pattern ]]; then echo "${BASH_REMATCH[1]}"; else echo 0; fi
 }
 
-# Bash runs a trap only between commands, so the fit runs in the background. Each signal ends a `wait` early.
+running() { kill -0 "$1" 2>/dev/null; }
+
+log_size() { stat --format=%s -- "$run/run.log" 2>/dev/null || echo 0; }
+
+# The plugin of srun that connects the ranks of the program's MPI, or nothing if there is no such rule.
+suitable_plugin() {
+  case $("$tdtfit" --version) in
+    *"Open MPI"*) echo pmix ;;
+    *"CRAY MPICH"*) echo default ;;
+    *MPICH* | *MVAPICH*) echo pmi2 ;;
+  esac
+}
+
+choose_launch() {
+  local plugin=$mpi
+  if [[ $plugin == auto && $launcher != mpirun ]]; then
+    plugin=$(suitable_plugin)
+    [[ $launcher == srun || $plugin == default || ($plugin && $(srun --mpi=list 2>&1) == *"$plugin"*) ]] ||
+      launcher=mpirun
+  fi
+  if [[ $launcher == mpirun ]]; then
+    launch=(mpirun)
+  elif [[ ${plugin:-default} == default ]]; then
+    launch=(srun)
+  else
+    launch=(srun --mpi="$plugin")
+  fi
+}
+
+# SIGUSR1 would kill the ranks that are still starting, and leave the others waiting for them. A fit writes to its log
+# only when all have started. Until then it has nothing to save.
+stop() {
+  if (($(log_size) > log_start)); then
+    say "got a signal, so saving the run"
+    kill -USR1 "$1"
+  else
+    say "got a signal before the fit began"
+    kill -TERM "$1"
+    for _ in {1..50}; do running "$1" && sleep 0.2; done
+    ! running "$1" || kill -KILL "$1"
+  fi
+}
+
+# Bash runs a trap only between commands, so the fit runs in the background.
 fit() {
-  local launch=(mpirun) child status
-  if [[ $launcher == srun || ($launcher == auto && $(srun --mpi=list 2>&1) == *pmix*) ]]; then
-    launch=(srun --mpi=pmix)
+  local child
+  if [[ $signalled ]]; then
+    say "got a signal before the fit began"
+    return 75
   fi
   "${launch[@]}" "$tdtfit" fit "$study" -o "$run" "${fit_options[@]}" &
   child=$!
-  trap 'say "got a signal, so saving the run"; kill -USR1 "$child" 2>/dev/null' USR1 TERM
-  while kill -0 "$child" 2>/dev/null; do wait "$child"; done
-  wait "$child"
-  status=$?
+  while [[ ! $signalled ]] && running "$child"; do sleep 0.5; done
   trap '' USR1 TERM
-  return "$status"
+  ! running "$child" || stop "$child"
+  wait "$child"
+}
+
+# A signal may also go straight to the ranks. They then die of it, or stop with 75 as they do when their time is up.
+was_cut_short() {
+  ((SECONDS < short)) || return
+  [[ ! $signalled ]] || return 0
+  if ((status == 75)); then
+    ! tail --bytes=+$((log_start + 1)) -- "$run/run.log" 2>/dev/null | grep -qE 'stopped .*(--max-time|time limit)'
+  else
+    ((status > 128)) && [[ $(kill -l "$status" 2>/dev/null) =~ ^(HUP|INT|KILL|TERM|USR1)$ ]]
+  fi
+}
+
+may_try_again() {
+  mkdir -p -- "$(dirname -- "$run")" && date >>"$false_starts" && (($(wc -l <"$false_starts") <= most_false_starts))
 }
 
 # SLURM holds a requeued job back for minutes, unless it is given a start time.
 requeue() {
-  scontrol requeue "$job" || return
-  scontrol update JobId="$job" StartTime=now+2 2>/dev/null
-  return 0
+  if scontrol requeue "$job"; then
+    scontrol update JobId="$job" StartTime=now+2 2>/dev/null
+  else
+    say "SLURM refused to requeue. The run is saved: submit it again to go on"
+    rm -f -- "$false_starts"
+  fi
 }
 
 say "allocation $((${SLURM_RESTART_COUNT:-0} + 1)) of $run"
 before=$(tasks_done)
+log_start=$(log_size)
+choose_launch
 fit
 status=$?
+trap '' USR1 TERM
 
 if ((status == 0)); then
   say "done"
@@ -69,11 +142,20 @@ elif ((status == 2)); then
   say "not requeued, since the input was refused"
 elif [[ $(squeue --noheader --jobs="$job" --states=all --format=%T) =~ COMPLETING|CANCELLED|PENDING ]]; then
   say "ended from outside. The run is saved: submit it again to go on, unless SLURM has requeued it"
-elif (($(tasks_done) == before)); then
+elif (($(tasks_done) != before)); then
+  say "unfinished, so requeueing"
+  rm -f -- "$false_starts"
+  requeue
+elif ! was_cut_short; then
   say "giving up: this allocation made no progress. Look above for an error, or ask for more time"
   status=1
+elif may_try_again; then
+  say "cut short before a task had finished, so requeueing"
+  requeue
+  exit 75
 else
-  say "unfinished, so requeueing"
-  requeue || say "SLURM refused to requeue. The run is saved: submit it again to go on"
+  say "giving up: too many allocations in a row were cut short with no progress. Ask for more time or memory"
+  status=1
 fi
+rm -f -- "$false_starts"
 exit "$status"

@@ -29,6 +29,7 @@ struct Options {
   std::optional<int> ntasks;
   std::optional<std::string> time;
   std::optional<std::string> launcher;
+  std::optional<std::string> mpi;
   Words modules;
   std::optional<std::string> solver;
   std::optional<int> starts;
@@ -49,7 +50,7 @@ double positive_seconds(const std::string& text, const std::string& option) {
 
 /// SLURM's own forms pass as they are. It counts in whole minutes.
 std::string slurm_time(const std::string& text) {
-  if (cluster::parse_slurm_time(text) || text == "UNLIMITED" || text == "INFINITE") return text;
+  if (cluster::parse_slurm_time(text) || cluster::is_no_limit(text)) return text;
   const auto minutes = static_cast<long>(std::ceil(positive_seconds(text, "--time") / 60));
   return fmt::format("{:02}:{:02}:00", minutes / 60, minutes % 60);
 }
@@ -68,7 +69,7 @@ Words fit_options(const Options& options) {
 }
 
 /// Finds now what the job would refuse after hours in the queue.
-void check_fit(const cluster::Job::Fit& fit, const Options& options) {
+void check_fit(const cluster::BatchJob::Fit& fit, const Options& options) {
   Run wanted{.study = load_study(fit.study),
              .solver = {.kind = solver::find_solver_kind(options.solver.value_or("fast")).value()}};
   wanted.study.search.seed = options.seed.value_or(wanted.study.search.seed);
@@ -87,11 +88,11 @@ void check_fit(const cluster::Job::Fit& fit, const Options& options) {
   }
 }
 
-std::vector<cluster::Job::Fit> plan_fits(const Options& options, const fs::path& folder) {
-  std::vector<cluster::Job::Fit> fits;
+std::vector<cluster::BatchJob::Fit> plan_fits(const Options& options, const fs::path& folder) {
+  std::vector<cluster::BatchJob::Fit> fits;
   for (const fs::path study : options.studies) {
     if (study.empty()) throw InputError("the name of a study is empty.");
-    const cluster::Job::Fit fit{fs::absolute(study), folder / study.stem()};
+    const cluster::BatchJob::Fit fit{fs::absolute(study), folder / study.stem()};
     const auto twin = std::find_if(fits.begin(), fits.end(), [&](const auto& other) { return other.run == fit.run; });
     if (twin != fits.end()) {
       throw InputError(fmt::format("{} and {} would both be fitted into {}. Rename one, or submit them apart with -o.",
@@ -103,18 +104,29 @@ std::vector<cluster::Job::Fit> plan_fits(const Options& options, const fs::path&
   return fits;
 }
 
-cluster::Job plan_job(const Options& options) {
+void check_plugin(const Options& options) {
+  if (!options.mpi || options.mpi == "auto") return;
+  if (options.mpi->empty() || options.mpi == "list" || !std::ranges::all_of(*options.mpi, cluster::is_plain)) {
+    throw InputError(
+        fmt::format("--mpi: '{}' is not the name of a plugin. 'srun --mpi=list' shows them.", *options.mpi));
+  }
+  if (options.launcher == "mpirun") throw InputError("--mpi names a plugin of srun, but --launcher is mpirun.");
+}
+
+cluster::BatchJob plan_job(const Options& options) {
   if (!options.sbatch_options.empty() && !options.sbatch_options.front().starts_with('-')) {
     throw InputError(
         fmt::format("'{}' is not an option of sbatch. Put the studies before the --.", options.sbatch_options.front()));
   }
   if (options.folder == "") throw InputError("-o: the name of the folder is empty.");
+  check_plugin(options);
   const fs::path folder = fs::absolute(options.folder.value_or("runs"));
   return {.program = fs::read_symlink("/proc/self/exe"),
           .folder = folder,
           .fits = plan_fits(options, folder),
           .fit_options = fit_options(options),
           .launcher = options.launcher.value_or("auto"),
+          .mpi = options.mpi.value_or("auto"),
           .modules = options.modules,
           .ntasks = options.ntasks,
           .time = options.time ? std::optional(slurm_time(*options.time)) : std::nullopt,
@@ -122,7 +134,7 @@ cluster::Job plan_job(const Options& options) {
 }
 
 ExitCode run(const Options& options) {
-  const cluster::Job job = plan_job(options);
+  const cluster::BatchJob job = plan_job(options);
   if (options.dry_run) {
     std::cout << cluster::job_script(job);
     return ExitCode::done;
@@ -144,9 +156,12 @@ Command submit_command() {
   command.required("STUDY", options->studies, "Study files. Several become one job array");
   command.option("-o,--output", options->folder, "NAME.toml is fitted into OUTPUT/NAME (default: runs)");
   command.option("--ntasks", options->ntasks, 1, 1'000'000, "MPI ranks for each study (default: SLURM's)");
-  command.option("--time", options->time, "Limit of one allocation, as 2h or 02:00:00 (default: the partition's)");
+  command.option("--time", options->time,
+                 "Limit of one allocation, as 2h, 02:00:00 or infinite (default: the partition's)");
   command.choice("--launcher", options->launcher, {"auto", "srun", "mpirun"},
-                 "What starts the ranks. The default, auto, takes srun if it has PMIx");
+                 "What starts the ranks. The default, auto, takes srun if it has a plugin for this build's MPI");
+  command.option("--mpi", options->mpi,
+                 "The plugin for srun --mpi, such as pmix or pmi2, or 'default' for the site's (default: by the MPI)");
   command.option("--module", options->modules, "Load this module in the job. May be given many times");
   command.choice("--solver", options->solver, {"fast", "bdf", "arkimex"}, "As for fit");
   command.option("--starts", options->starts, 1, input::max_starts, "As for fit");

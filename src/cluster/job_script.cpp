@@ -19,13 +19,13 @@ constexpr std::pair<std::string_view, std::string_view> embedded[] = {
 constexpr std::string_view script_template = embedded[0].second;
 
 /// SLURM may send the signal up to a minute sooner than asked, which a short job cannot spare.
-int seconds_of_warning(const Job& job) {
+int seconds_of_warning(const BatchJob& job) {
   const auto limit = parse_slurm_time(job.time.value_or(""));
   return limit && limit->count() > 0 && *limit < std::chrono::minutes(10) ? 10 : 60;
 }
 
 /// SLURM fills in %j and the like, unless the name has a backslash: then it only takes one level of those away.
-std::string log_pattern(const Job& job) {
+std::string log_pattern(const BatchJob& job) {
   const std::string stem = (job.folder / job_name(job)).string();
   if (stem.find('\\') != std::string::npos) return escape(stem, "\\", '\\') + ".log";
   return escape(stem, "%", '%') + (job.fits.size() > 1 ? "-%A_%a.log" : "-%j.log");
@@ -44,15 +44,17 @@ std::string array(std::string_view name, const Words& words, std::string_view se
   return fmt::format("{}=({})\n", name, text);
 }
 
-std::string settings(const Job& job) {
+std::string settings(const BatchJob& job) {
   std::string text;
   for (const Words& option : sbatch_options(job)) text += directive(option);
+  text += "\nsignalled=\ntrap 'signalled=yes' USR1 TERM # before all else, since either would end the shell\n";
   text += "\n# Modules go here, as in: module load openmpi petsc || exit\n";
   for (const std::string& module : job.modules) text += fmt::format("module load {} || exit\n", shell_word(module));
-  text += fmt::format("\ntdtfit={}\nlauncher={}\n", shell_word(job.program.string()), shell_word(job.launcher));
+  text += fmt::format("\ntdtfit={}\nlauncher={}\nmpi={}\n", shell_word(job.program.string()), shell_word(job.launcher),
+                      shell_word(job.mpi));
   Words studies;
   Words runs;
-  for (const Job::Fit& fit : job.fits) {
+  for (const BatchJob::Fit& fit : job.fits) {
     studies.push_back(fit.study.string());
     runs.push_back(fit.run.string());
   }
@@ -62,14 +64,14 @@ std::string settings(const Job& job) {
 
 }  // namespace
 
-std::string job_name(const Job& job) {
+std::string job_name(const BatchJob& job) {
   std::string name = job.fits.front().run.filename().string();
   std::replace_if(
       name.begin(), name.end(), [](char letter) { return !is_plain(letter); }, '_');
   return job.fits.size() > 1 ? fmt::format("{}-and-{}-more", name, job.fits.size() - 1) : name;
 }
 
-std::vector<Words> sbatch_options(const Job& job) {
+std::vector<Words> sbatch_options(const BatchJob& job) {
   std::vector<Words> options = {{"--job-name=" + job_name(job)},
                                 {"--output=" + log_pattern(job)},
                                 {fmt::format("--signal=B:USR1@{}", seconds_of_warning(job))}};
@@ -83,7 +85,7 @@ std::vector<Words> sbatch_options(const Job& job) {
   return options;
 }
 
-std::string job_script(const Job& job) {
+std::string job_script(const BatchJob& job) {
   constexpr std::string_view opening = "# ---- Settings\n";
   constexpr std::size_t begin = script_template.find(opening);
   constexpr std::size_t end = script_template.find("# ---- End of settings\n");

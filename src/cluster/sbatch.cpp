@@ -49,7 +49,7 @@ class Draft {
 };
 
 /// An earlier script may have been edited by hand.
-fs::path unused_script_name(const Job& job) {
+fs::path unused_script_name(const BatchJob& job) {
   fs::path file = job.folder / (job_name(job) + ".sbatch");
   for (int number = 2; fs::exists(fs::symlink_status(file)); ++number) {
     file = job.folder / fmt::format("{}-{}.sbatch", job_name(job), number);
@@ -58,7 +58,7 @@ fs::path unused_script_name(const Job& job) {
 }
 
 /// The options are in the script too, but there a site's SBATCH_* variables would win over them.
-std::vector<std::string> command_line(const Job& job, const fs::path& script) {
+std::vector<std::string> command_line(const BatchJob& job, const fs::path& script) {
   std::vector<std::string> words = {"sbatch"};
   for (const auto& option : sbatch_options(job)) words.insert(words.end(), option.begin(), option.end());
   words.push_back(script.string());
@@ -67,7 +67,7 @@ std::vector<std::string> command_line(const Job& job, const fs::path& script) {
 
 }  // namespace
 
-Submission submit(const Job& job) {
+Submission submit(const BatchJob& job) {
   Draft draft;
   draft.make_folder(job.folder);
   const fs::path script = unused_script_name(job);

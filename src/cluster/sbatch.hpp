@@ -14,6 +14,6 @@ struct Submission {
 
 /// Writes the script into the job's folder, under a new name, and hands it to sbatch.
 /// If that fails it throws, and leaves nothing behind.
-Submission submit(const Job& job);
+Submission submit(const BatchJob& job);
 
 }  // namespace tdtfit::cluster

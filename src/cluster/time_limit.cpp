@@ -1,5 +1,7 @@
 #include "cluster/time_limit.hpp"
 
+#include <strings.h>
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -57,6 +59,11 @@ std::optional<seconds> parse_slurm_time(std::string_view text) {
     text.remove_prefix(1);
   }
   return std::nullopt;
+}
+
+bool is_no_limit(std::string_view text) {
+  const std::string word(text);
+  return word == "-1" || ::strcasecmp(word.c_str(), "infinite") == 0 || ::strcasecmp(word.c_str(), "unlimited") == 0;
 }
 
 }  // namespace tdtfit::cluster

@@ -13,4 +13,7 @@ std::optional<std::chrono::seconds> time_left_in_job();
 /// Reads a time as SLURM does: M, M:S, H:M:S, D-H, D-H:M or D-H:M:S.
 std::optional<std::chrono::seconds> parse_slurm_time(std::string_view text);
 
+/// Whether SLURM reads this as no limit: "infinite" or "unlimited" in any case, or -1.
+bool is_no_limit(std::string_view text);
+
 }  // namespace tdtfit::cluster

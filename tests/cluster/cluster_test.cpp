@@ -25,6 +25,11 @@ TEST(SlurmTime, RefusesAllElse) {
   }
 }
 
+TEST(SlurmTime, KnowsTheWordsForNoLimit) {
+  for (const char* text : {"infinite", "INFINITE", "Unlimited", "-1"}) EXPECT_TRUE(is_no_limit(text)) << text;
+  for (const char* text : {"", "inf", "infinite1", "60"}) EXPECT_FALSE(is_no_limit(text)) << text;
+}
+
 TEST(ShellWord, ComesBackFromBashUnchanged) {
   for (const std::string text :
        {"plain/a.toml", "", "a b", "it's", "\"$HOME\" `id` $(id)", "a\r\nb\\", "~", "*", "µ!"}) {

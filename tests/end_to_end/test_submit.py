@@ -28,11 +28,21 @@ def test_a_dry_run_prints_the_shipped_script_with_our_settings(tdtfit, source, s
     assert not any(tmp_path.iterdir())
 
 
+def test_the_shipped_script_sets_its_trap_as_ours_does(tdtfit, source, study):
+    def first_commands(script):
+        return [line for line in script.splitlines() if line and not line.startswith("#")][:2]
+
+    ours = first_commands(tdtfit("submit", study, "--module", "petsc", "--dry-run").stdout)
+    assert ours == first_commands((source / "jobs/fit.sbatch").read_text()) and ours[1].startswith("trap ")
+
+
 @pytest.mark.parametrize("words, message", [
     (["missing.toml"], "missing.toml"),
     (["{study}"], "would both be fitted into"),
     (["{source}/tests/reference/bar.toml"], "data"),
     (["--time", "soon"], "--time"),
+    (["--mpi", "pmix; id"], "not the name of a plugin"),
+    (["--mpi", "pmix", "--launcher", "mpirun"], "--launcher is mpirun"),
     (["--max-time", "0s"], "--max-time"),
     (["-o", "{study}/runs"], "cannot make this folder"),
     (["--", "other.toml"], "not an option of sbatch"),
@@ -50,7 +60,7 @@ def test_without_sbatch_it_says_so_and_writes_nothing(tdtfit, study, tmp_path):
 
 def test_a_run_that_the_job_could_not_continue_is_refused_now(tdtfit, study, tmp_path):
     shutil.copytree(study.parent, tmp_path, dirs_exist_ok=True)
-    tdtfit("fit", "demo.toml", "-o", "runs/demo", "--starts", 100000, "--max-time", "0.2s", code=75, cwd=tmp_path)
+    tdtfit("fit", "demo.toml", "-o", "runs/demo", "--starts", 100000, "--max-time", "1ms", code=75, cwd=tmp_path)
     tdtfit("submit", "demo.toml", "--starts", 100000, "--dry-run", cwd=tmp_path)
     assert "seed" in tdtfit("submit", "demo.toml", "--starts", 100000, "--seed", 7, "--dry-run", code=2,
                             cwd=tmp_path).stderr
