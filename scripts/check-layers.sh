@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Fails if a module includes one that stands after it in CMakeLists.txt, or a header that its layer must not know.
+# It also keeps out the includes that newer versions of fmt do not accept.
 set -euo pipefail
 
 cd "$(dirname "$0")/.."
@@ -25,4 +26,12 @@ forbid src/search "$physics" "knows no physics"
 forbid src/parallel "$physics|search/" "knows no physics and no search"
 forbid include "$(folders "${modules[@]}" Eigen boost fmt spdlog nlohmann hwy)|mpi|petsc|hdf5|H5|nlopt" \
   "may include only the standard library"
+for folder in src include tests examples; do
+  forbid "$folder" 'fmt/(core|base)\.h' "must include fmt/format.h: no other header declares fmt::format in fmt 12.2"
+done
+# Since fmt 11, fmt::join is in a header of its own.
+if grep . <(grep -rl fmt::join src tests | xargs -r grep -L "<fmt/ranges.h>"); then
+  echo "error: these files use fmt::join, and must include fmt/ranges.h" >&2
+  status=1
+fi
 exit "$status"

@@ -1,7 +1,10 @@
 find_path(MUSTACHE_INCLUDE_DIR kainjow/mustache.hpp REQUIRED)
-find_file(CHART_JS chart.min.js PATH_SUFFIXES share/javascript/chart.js share/chart.js NO_CMAKE_FIND_ROOT_PATH
+find_file(CHART_JS NAMES chart.min.js chart.umd.min.js chart.umd.js
+          PATH_SUFFIXES share/javascript/chart.js share/chart.js NO_CMAKE_FIND_ROOT_PATH
           PATHS ${CMAKE_PREFIX_PATH} ENV CMAKE_PREFIX_PATH ${CMAKE_SYSTEM_PREFIX_PATH} NO_DEFAULT_PATH
-          DOC "chart.min.js of Chart.js 3, which the reports embed" REQUIRED)
+          DOC "chart.min.js of Chart.js 3 or chart.umd.js of Chart.js 4, which the reports embed" REQUIRED)
+include(ChartJs)
+tdtfit_copy_chart_js("${CHART_JS}" ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
 tdtfit_module(report
   SOURCES advice.cpp chart.cpp comparison_files.cpp comparison_page.cpp comparison_tables.cpp findings.cpp
@@ -13,7 +16,7 @@ target_include_directories(tdtfit_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
 # The pages work offline and the program is one file, so their parts are compiled in.
 set(assets comparison.html figure.html fit.html page.css page.html page.js panel.html table.html)
 list(TRANSFORM assets PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/assets/)
-tdtfit_embed(tdtfit_report assets.inc ${assets} ${CHART_JS})
+tdtfit_embed(tdtfit_report assets.inc ${assets} ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
 # Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
 target_compile_options(tdtfit_report PRIVATE -Og)
