@@ -3,6 +3,8 @@ set(commit "")
 if(EXISTS "${SOURCE}/.git")
   execute_process(COMMAND git describe --always --dirty --abbrev=12 --exclude=* WORKING_DIRECTORY "${SOURCE}"
                   OUTPUT_VARIABLE commit OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+elseif(EXISTS "${SOURCE}/COMMIT") # In a bundle.
+  file(STRINGS "${SOURCE}/COMMIT" commit)
 endif()
 if(commit STREQUAL "")
   set(commit unknown)

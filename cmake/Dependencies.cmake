@@ -1,3 +1,6 @@
+# A cluster's modules provide MPI, PETSc and HDF5. scripts/bundle.py must know all else that is required here.
+include(Bundle)
+
 find_package(PkgConfig REQUIRED)
 
 set(MPI_CXX_SKIP_MPICXX ON)
