@@ -13,7 +13,8 @@ function(tdtfit_test name)
   target_link_libraries(${name}_test PRIVATE tdtfit_test_support GTest::gtest_main ${ARG_LIBRARIES})
   # Test bodies are not hot, and optimising GoogleTest's macros would double the build time.
   target_compile_options(${name}_test PRIVATE -O0)
-  gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST)
+  # On a busy machine, loading the libraries alone can take the five seconds that CMake allows for listing the tests.
+  gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 600)
 endfunction()
 
 # tdtfit_embed(TARGET INCLUDE file...) lets TARGET #include "INCLUDE", a list of {name, text} with one entry a file.

@@ -1,11 +1,14 @@
 #!/usr/bin/env python3
-"""Kills a fit at random, again and again, and checks that nothing is lost.
+"""Kills long commands at random, again and again, and checks that nothing is lost.
 
-    scripts/python.sh scripts/kill_study.py build/tdtfit experiments/demo.toml --kills 200
+    scripts/python.sh scripts/kill_study.py build/tdtfit --kills 1000 --jobs search sampler compare validate
 
-Each launch is on another number of ranks. SIGKILL goes to one rank, to rank 0 or to all, either at a random moment or
-just as a checkpoint is being drafted. After each kill the run must be readable and must still hold every task that was
-saved before. Each run that gets to its end must give the result.json of a run that was never killed.
+Each launch is on another number of ranks. SIGKILL goes to one rank, to rank 0 or to all: during the start, at a random
+moment of the work, or just as a checkpoint is being drafted. After each kill the run must be readable and must still
+hold every task that was saved before. Each run that gets to its end must give the files of one that was never killed.
+
+Moments are measured in processor time, so the load of the machine does not move them. To make a checkpoint fall due
+without computing for half a second, a job is held still for that long.
 """
 
 import argparse
@@ -14,18 +17,28 @@ import itertools
 import json
 import os
 import random
+import re
+import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import h5py
 
+SMALL_STUDY = Path(__file__).resolve().parents[1] / "tests/fixtures/format-1/study.toml"
+JOBS = ("search", "sampler", "compare", "validate")
 RANKS = (1, 2, 3, 5)
+RANK_WEIGHTS = (6, 6, 3, 1)  # Starting a rank is most of what a kill costs.
 VICTIMS = ("one rank", "rank 0", "all")
 PATIENCE = 600
+CHECKPOINT_GAP = 0.55  # Just over the shortest time between two checkpoints.
+SLICES = 12  # The work of a launch is up to this fraction of a whole run.
 
 Task = tuple[str, int, bytes]
 
@@ -54,120 +67,247 @@ def saved_tasks(run: Path) -> set[Task]:
     return tasks
 
 
-def ranks_of(launcher: int) -> dict[int, int]:
-    """The process of each rank that mpirun has started."""
-    ranks = {}
-    for children in Path(f"/proc/{launcher}/task").glob("*/children"):
-        with contextlib.suppress(OSError):
-            for child in children.read_text().split():
-                for setting in Path(f"/proc/{child}/environ").read_bytes().split(b"\0"):
-                    if setting.startswith(b"OMPI_COMM_WORLD_RANK="):
-                        ranks[int(setting.partition(b"=")[2])] = int(child)
-    return ranks
+def results_in(run: Path) -> dict[str, bytes]:
+    """All but the log and the checkpoints, which hold times. A lock that was left behind shows as an empty entry."""
+    return {entry.name: entry.read_bytes() if entry.is_file() else b"" for entry in run.iterdir()
+            if entry.suffix not in (".log", ".h5")}
 
 
-def is_drafting(run: Path) -> bool:
+def log_of(run: Path) -> str:
+    return (run / "run.log").read_text() if (run / "run.log").exists() else ""
+
+
+def drafts_in(run: Path) -> set[Path]:
     with contextlib.suppress(OSError):
-        return any(run.glob("run.lock/*/checkpoint.h5"))
-    return False
+        return set(run.glob("run.lock/*/checkpoint.h5"))
+    return set()
+
+
+def send(number: int, processes: Iterable[int]) -> None:
+    for process in processes:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(process, number)
+
+
+def has_ended(process: int) -> bool:
+    with contextlib.suppress(OSError):
+        return Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
+    return True
+
+
+class Launch:
+    """One start of the program, under mpirun if it has several ranks."""
+
+    def __init__(self, command: list[str], count: int, scratch: Path) -> None:
+        launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", str(count)] if count > 1 else []
+        # What killed ranks leave behind goes into the scratch folder. mpirun would wait two seconds after each kill.
+        environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", **os.environ,
+                       "TMPDIR": str(scratch), "OMPI_MCA_btl_vader_backing_directory": str(scratch),
+                       "OMPI_MCA_odls_base_sigkill_timeout": "0"}
+        self.output = scratch / "output.txt"
+        with open(self.output, "wb") as output:
+            self.process = subprocess.Popen([*launcher, *command], env=environment, stdin=subprocess.DEVNULL,
+                                            stdout=output, stderr=output)
+        self.ranks = {} if launcher else {0: self.process.pid}
+        self.wait_until(lambda: self.find_ranks() == count)
+
+    def find_ranks(self) -> int:
+        for children in Path(f"/proc/{self.process.pid}/task").glob("*/children"):
+            with contextlib.suppress(OSError):
+                for child in children.read_text().split():
+                    if rank := re.search(rb"OMPI_COMM_WORLD_RANK=(\d+)", Path(f"/proc/{child}/environ").read_bytes()):
+                        self.ranks[int(rank[1])] = int(child)
+        return len(self.ranks)
+
+    def processor_seconds(self) -> float:
+        total = 0
+        for rank in self.ranks.values():
+            with contextlib.suppress(OSError):
+                total += int(Path(f"/proc/{rank}/schedstat").read_text().split()[0])
+        return total / 1e9
+
+    def wait_until(self, condition: Callable[[], bool], pause: float = 0.005) -> None:
+        """Or until the launch has ended."""
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None and not condition():
+            require(time.monotonic() < deadline, "the program hangs")
+            time.sleep(pause)
+
+    def let_work(self, seconds: float, unless: Callable[[], bool] = lambda: False, pause: float = 0.005) -> None:
+        goal = self.processor_seconds() + seconds
+        self.wait_until(lambda: unless() or self.processor_seconds() >= goal, pause)
+
+    def hold_still(self, seconds: float) -> None:
+        if self.process.poll() is None:
+            send(signal.SIGSTOP, self.ranks.values())
+            time.sleep(seconds)
+            send(signal.SIGCONT, self.ranks.values())
+
+    def end(self, *expected: int) -> int:
+        code = self.process.wait(PATIENCE)
+        require(code in expected, f"exit code {code}: {self.output.read_text()}")
+        while not all(map(has_ended, self.ranks.values())):
+            time.sleep(0.005)
+        return code
 
 
 class KillStudy:
-    def __init__(self, program: Path, fit_words: list[str], scratch: Path, seed: int) -> None:
-        self.program, self.fit_words, self.scratch = program, fit_words, scratch
+    """The kills of one command, whose words lack only `-o RUN`."""
+
+    def __init__(self, program: Path, words: list[str], scratch: Path, seed: str) -> None:
+        self.program, self.words, self.scratch = program, words, scratch
         self.random = random.Random(seed)
-        self.ranks = 1
         self.counts: Counter[str] = Counter()
-        began = time.monotonic()
-        require(self.launch(scratch / "whole").wait(PATIENCE) == 0, "the fit fails by itself")
-        self.duration = time.monotonic() - began
+        self.ranks = 1
+        self.whole = scratch / "whole"
+        before = os.times()
+        launch = self.launch(self.whole)
+        launch.wait_until(lambda: bool(log_of(self.whole)))
+        self.start_seconds = launch.processor_seconds()
+        launch.end(0)
+        whole_seconds = sum(os.times()[2:4]) - sum(before[2:4])
+        self.shortest_slice = self.slice = max(whole_seconds - self.start_seconds, 0.01) / SLICES
 
-    def launch(self, run: Path) -> "subprocess.Popen[bytes]":
-        resume = (run / "checkpoint.h5").exists() and self.random.random() < 0.5
-        words = ["resume", str(run)] if resume else ["fit", *self.fit_words, "-o", str(run)]
-        # What killed ranks leave behind goes into the scratch folder.
-        environment = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", **os.environ,
-                       "TMPDIR": str(self.scratch), "OMPI_MCA_btl_vader_backing_directory": str(self.scratch)}
-        command = ["mpirun", "--oversubscribe", "--bind-to", "none", "-np", str(self.ranks), str(self.program), *words]
-        with open(self.scratch / "output.txt", "wb") as output:
-            return subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    def launch(self, run: Path) -> Launch:
+        resume = self.words[0] == "fit" and (run / "checkpoint.h5").exists() and self.random.random() < 0.5
+        words = ["resume", str(run)] if resume else [*self.words, "-o", str(run)]
+        return Launch([str(self.program), *words], self.ranks, self.scratch)
 
-    def wait_for_moment(self, job: "subprocess.Popen[bytes]", run: Path) -> None:
-        moment = time.monotonic() + self.random.uniform(0, 0.7 * self.duration)
-        aimed = self.random.random() < 0.3
-        while job.poll() is None and (time.monotonic() < moment or len(ranks_of(job.pid)) < self.ranks):
-            time.sleep(0.005)
-        while job.poll() is None and aimed and not is_drafting(run):
-            time.sleep(0.0002)
+    def wait_for_moment(self, launch: Launch, run: Path, earlier_log: str) -> None:
+        chance = self.random.random()
+        if chance < 0.1:
+            launch.let_work(self.random.uniform(0, self.start_seconds * self.ranks))
+            return
+        launch.wait_until(lambda: log_of(run) != earlier_log)
+        launch.let_work(self.random.uniform(0, self.slice))
+        if chance < 0.3:
+            return
+        launch.hold_still(CHECKPOINT_GAP)
+        if chance < 0.55:
+            launch.let_work(self.slice, unless=lambda: bool(drafts_in(run)), pause=0.0002)
+        else:
+            launch.let_work(self.random.uniform(0, self.slice))
 
-    def kill(self, job: "subprocess.Popen[bytes]", victim: str) -> None:
-        ranks = ranks_of(job.pid)
-        chosen = {"one rank": [self.random.randrange(1, max(self.ranks, 2))], "rank 0": [0], "all": list(ranks)}
-        for process in [ranks[rank] for rank in chosen[victim] if rank in ranks]:
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(process, signal.SIGKILL)
-
-    def launch_and_kill(self, run: Path) -> bool:
-        """Says if the run finished before the kill."""
+    def launch_and_kill(self, run: Path, earlier: set[Task]) -> set[Task] | None:
+        """The saved tasks, or None if the run finished before the kill."""
         victim = VICTIMS[self.kills() % len(VICTIMS)]
-        fewest = 2 if victim == "one rank" else 1
-        self.ranks = self.random.choice([count for count in RANKS if count != self.ranks and count >= fewest])
-        earlier = saved_tasks(run)
-        job = self.launch(run)
-        self.wait_for_moment(job, run)
-        self.kill(job, victim)
-        code = job.wait(PATIENCE)
+        previous = self.ranks
+        while self.ranks == previous or (self.ranks == 1 and victim == "one rank"):
+            [self.ranks] = self.random.choices(RANKS, RANK_WEIGHTS)
+        earlier_log, earlier_drafts = log_of(run), drafts_in(run)
+        launch = self.launch(run)
+        self.wait_for_moment(launch, run, earlier_log)
+        chosen = {"one rank": [self.random.randrange(1, max(self.ranks, 2))], "rank 0": [0], "all": list(launch.ranks)}
+        if launch.process.poll() is None:
+            send(signal.SIGKILL, [launch.ranks[rank] for rank in chosen[victim]])
         # A rank that is killed while it connects can take mpirun with it, by SIGPIPE.
-        expected = (0, 128 + signal.SIGKILL, -signal.SIGPIPE)
-        require(code in expected, f"exit code {code}: {(self.scratch / 'output.txt').read_text()}")
-        if code != 0:
-            self.counts[f"kills of {victim}"] += 1
-            self.counts["of all kills, during a save"] += is_drafting(run)
-        self.check_readable(run, earlier)
-        return code == 0
+        finished = launch.end(0, 128 + signal.SIGKILL, -signal.SIGKILL, -signal.SIGPIPE) == 0
+        tasks = self.check_readable(run, earlier)
+        if finished:
+            return None
+        stages = re.findall(r"info: ([\w-]+)\S*: \d+ of \d+ tasks", log_of(run)[len(earlier_log):])
+        self.counts.update([f"kills of {victim}", f"of all kills, in {stages[-1] if stages else 'the start'}"])
+        self.counts["of all kills, during a save"] += bool(drafts_in(run) - earlier_drafts)
+        # A task may be longer than a slice.
+        self.slice = self.shortest_slice if len(tasks) > len(earlier) else 1.2 * self.slice
+        return tasks
 
-    def check_readable(self, run: Path, earlier: set[Task]) -> None:
+    def check_readable(self, run: Path, earlier: set[Task]) -> set[Task]:
         tasks = saved_tasks(run)
         require(earlier <= tasks, "a saved task was lost")
-        if (run / "result.json").exists():
-            json.loads((run / "result.json").read_text())
+        for file in run.glob("*.json"):
+            json.loads(file.read_text())
         if (run / "checkpoint.h5").exists():
             status = subprocess.run([self.program, "status", "--json", run], capture_output=True, text=True)
             require(status.returncode == 0 and not status.stderr, f"the run is unreadable: {status.stderr}")
             require(json.loads(status.stdout)["tasks_done"] == len(tasks), "status and h5py disagree")
+        return tasks
 
     def kills(self) -> int:
         return sum(self.counts[f"kills of {victim}"] for victim in VICTIMS)
 
-    def go(self, kills: int) -> None:
+    def go(self, kills: int) -> Counter[str]:
+        expected = results_in(self.whole)
         for number in itertools.count():
             run = self.scratch / f"run-{number}"
-            while self.kills() < kills and not self.launch_and_kill(run):
-                pass
+            tasks: set[Task] | None = set()
+            while tasks is not None and self.kills() < kills:
+                tasks = self.launch_and_kill(run, tasks)
+            if tasks is not None:
+                self.launch(run).end(0)
+            found = results_in(run)
+            different = sorted(name for name in found | expected if found.get(name) != expected.get(name))
+            require(not different, f"{run} differs in {different}")
+            require(saved_tasks(run) == saved_tasks(self.whole), "the tasks differ")
+            self.counts["runs that ended with the same files"] += 1
             if self.kills() == kills:
-                require(self.launch(run).wait(PATIENCE) == 0, "the last resume failed")
-            for name in ("result.json", "fit.csv"):
-                require((run / name).read_bytes() == (self.scratch / "whole" / name).read_bytes(), f"{name} differs")
-            require(saved_tasks(run) == saved_tasks(self.scratch / "whole"), "the tasks differ")
-            self.counts["runs that ended with the same result"] += 1
-            if self.kills() == kills:
-                return
+                break
+        return self.counts
+
+
+def small_studies(folder: Path) -> list[Path]:
+    """Two synthetic studies with two fitted tests each, of which the second is 5 % stronger."""
+    studies = []
+    for name, strength in (("first", 1.0), ("second", 1.05)):
+        shutil.copytree(SMALL_STUDY.parent, folder / name, ignore=shutil.ignore_patterns("*.h5"))
+        for table in (folder / name).glob("*.csv"):
+            table.write_text(re.sub(r"(?m)(?<=\d,)[\d.]+$", lambda torque: f"{strength * float(torque[0]):.7g}",
+                                    table.read_text()))
+        studies.append(folder / name / SMALL_STUDY.name)
+        studies[-1].write_text(SMALL_STUDY.read_text().replace("held_out = true", ""))
+    return studies
+
+
+def command_of(job: str, arguments: argparse.Namespace, scratch: Path) -> list[str]:
+    """Makes the runs that it reads."""
+    studies = [str(study) for study in arguments.studies or small_studies(scratch)]
+    few_starts = ["--starts", "2", *(["--draws", arguments.draws] if arguments.draws else [])]
+    if job == "search":
+        return ["fit", studies[0], "--starts", arguments.starts, "--no-intervals"]
+    if job == "sampler":
+        return ["fit", studies[0], *few_starts]
+    runs = {str(scratch / f"input-{i}"): study for i, study in enumerate(studies if job == "compare" else studies[:1])}
+    for run, study in runs.items():
+        Launch([str(arguments.program), "fit", study, *few_starts, "-o", run], 1, scratch).end(0)
+    return [job, *runs]
+
+
+def study_job(job: str, kills: int, arguments: argparse.Namespace) -> Counter[str]:
+    scratch = Path(tempfile.mkdtemp(prefix=f"kills-{job}-"))
+    try:
+        words = command_of(job, arguments, scratch)
+        counts = KillStudy(arguments.program, words, scratch, f"{job} {arguments.seed}").go(kills)
+    except Broken as error:
+        raise Broken(f"{job}: {error}\nIts files are kept in {scratch}.") from None
+    shutil.rmtree(scratch)
+    return counts
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("program", type=Path, help="the tdtfit binary")
-    parser.add_argument("study")
-    parser.add_argument("--starts", default="64")
-    parser.add_argument("--kills", type=int, default=200)
+    parser.add_argument("program", type=lambda text: Path(text).absolute(), help="the tdtfit binary")
+    parser.add_argument("studies", nargs="*", type=Path, help="compare needs two (default: small synthetic ones)")
+    parser.add_argument("--jobs", nargs="+", choices=JOBS, default=JOBS[:2],
+                        help="search: a fit without intervals; sampler: a whole fit from two starts (default: both)")
+    parser.add_argument("--starts", default="64", help="of the search")
+    parser.add_argument("--draws", help="of each posterior (default: the program's)")
+    parser.add_argument("--kills", type=int, default=200, help="in all, shared evenly among the jobs")
     parser.add_argument("--seed", type=int, default=1, help="of the kills")
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        study = KillStudy(arguments.program.absolute(), [arguments.study, "--starts", arguments.starts], Path(scratch),
-                          arguments.seed)
-        study.go(arguments.kills)
-    for what, count in sorted(study.counts.items()):
-        print(f"{count:5} {what}")
+    if "compare" in arguments.jobs and len(arguments.studies) == 1:
+        parser.error("compare needs two studies")
+
+    # The jobs run side by side, since each is held still for much of the time.
+    count = len(arguments.jobs)
+    with ProcessPoolExecutor(count) as pool:
+        outcomes = {job: pool.submit(study_job, job, len(range(index, arguments.kills, count)), arguments)
+                    for index, job in enumerate(arguments.jobs)}
+    failures = [str(outcome.exception()) for outcome in outcomes.values() if outcome.exception()]
+    for job, outcome in outcomes.items():
+        if not outcome.exception():
+            print(job, *(f"{number:5} {what}" for what, number in sorted(outcome.result().items())), sep="\n")
+    if failures:
+        sys.exit("\n".join(failures))
 
 
 if __name__ == "__main__":

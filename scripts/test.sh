@@ -12,8 +12,8 @@ groups=(build test)
 "$root/scripts/build.sh" --all -DTDTFIT_TESTS=ON
 
 status=0
-# One more than there are cores, since the SLURM test mostly waits.
-ctest --test-dir "$build" --parallel "$(($(nproc) + 1))" --output-on-failure --no-tests=error "$@" || status=$?
+# Two more than there are cores, since the two SLURM tests mostly wait.
+ctest --test-dir "$build" --parallel "$(($(nproc) + 2))" --output-on-failure --no-tests=error "$@" || status=$?
 
 # CTest shows neither why a test was skipped, nor a skip among the passes of one pytest file.
 log=$build/Testing/Temporary/LastTest.log

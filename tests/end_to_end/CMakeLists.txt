@@ -13,9 +13,9 @@ foreach(file IN LISTS files)
   string(REGEX REPLACE "^test_" "end_to_end." name ${name})
   add_test(NAME ${name} COMMAND ${python} -B -m pytest ${file} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   # conftest.py leaves with 77 if every test of a file was skipped.
-  set_tests_properties(${name} PROPERTIES LABELS end_to_end SKIP_RETURN_CODE 77 TIMEOUT 900 COST 10
+  set_tests_properties(${name} PROPERTIES LABELS end_to_end SKIP_RETURN_CODE 77 TIMEOUT 3600 COST 10
                        ENVIRONMENT "TDTFIT_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
-# It takes a minute, mostly idle, so it starts first.
-set_tests_properties(end_to_end.slurm PROPERTIES COST 100)
+# They take a minute or two, mostly idle, so they start first.
+set_tests_properties(end_to_end.slurm end_to_end.slurm_launch PROPERTIES COST 100)

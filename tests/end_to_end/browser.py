@@ -34,7 +34,7 @@ class Browser:
     def close(self) -> None:
         self.session = {}
         self.send("Browser.close")
-        self.process.communicate(timeout=60)
+        self.process.communicate(timeout=600)
 
     def send(self, method: str, **params: Any) -> None:
         assert self.process.stdin

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 from browser import Browser
+from small_run import stop_under_way
 from synthetic import BAR, PAPER_COPPER, add_noise, simulate, wire, write_study
 
 HOSTILE = "=cmd|'/c calc'!A1,\"</script><img src=x onerror=alert(1)>{{title}}{{>page_html}}"
@@ -21,10 +22,11 @@ COLOURED_PIXELS = """[...document.querySelectorAll("canvas")].map((canvas) => {
   }
   return count;
 })"""
-UNFOLD = """new Promise((done) => {
-  for (const details of document.querySelectorAll("details")) details.open = true;
-  setTimeout(done, 100);
-})"""
+# The page draws a folded chart when it hears of the unfolding, which is before we do.
+UNFOLD = """Promise.all([...document.querySelectorAll("details:not([open])")].map((details) => new Promise((done) => {
+  details.addEventListener("toggle", done);
+  details.open = true;
+}))).then(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))))"""
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +115,7 @@ def test_report_needs_only_the_checkpoint(tdtfit, runs, tmp_path):
 
 def test_an_unfinished_run_is_reported_and_compared_as_partial(tdtfit, browser, runs, tmp_path):
     run = tmp_path / "stopped"
-    tdtfit("fit", runs[0].parent / "study1.toml", "-o", run, "--starts", 20000, "--max-time", "1s", code=75)
+    stop_under_way(tdtfit, "fit", runs[0].parent / "study1.toml", "-o", run, "--starts", 20000)
     tdtfit("report", run)
     text = read_page(browser, run / "report.html")
     assert "Partial result" in text and "not assessed" in text and "95 % band" not in text

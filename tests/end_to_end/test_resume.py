@@ -1,17 +1,20 @@
 """Stopping, resuming, `status`, the lock, and checkpoints that are damaged, old or new."""
 
+import errno
 import os
 import re
 import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import h5py
 import pytest
 
-from small_run import FIXTURES, NO_GRACE, STUDY, contents, copy_study, edit, endless_fit, result, status, wait_until
+from small_run import (FIXTURES, NO_GRACE, PATIENCE, STUDY, contents, copy_study, edit, endless_fit, faults, frozen_at,
+                       result, status, wait_until)
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +35,7 @@ def assert_same_result(run, whole):
 
 
 def assert_stops(process):
-    stderr = process.communicate(timeout=120)[1]
+    stderr = process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == 75 and stderr.count("tdtfit resume ") == 1, stderr
 
 
@@ -72,16 +75,33 @@ def test_a_signal_to_any_rank_stops_all(tdtfit, tmp_path):
         assert_stops(process)
 
 
-def test_a_signal_during_the_start_leaves_a_run_to_resume(tdtfit, tmp_path):
-    def has_handler():
-        caught = re.search(r"SigCgt:\s*(\w+)", Path(f"/proc/{process.pid}/status").read_text())[1]
-        return int(caught, 16) >> (signal.SIGUSR1 - 1) & 1
-
-    with endless_fit(tdtfit, tmp_path, ready=None) as process:
-        wait_until(has_handler, process)
+@pytest.mark.parametrize("moment", ["connecting", "connected", "locked", "begun"])
+def test_a_signal_during_the_start_leaves_a_run_to_resume(tdtfit, tmp_path, moment):
+    with frozen_at(moment, tdtfit, "fit", STUDY, "-o", tmp_path) as process:
         process.send_signal(signal.SIGUSR1)
+        process.send_signal(signal.SIGCONT)
         assert_stops(process)
     assert status(tdtfit, tmp_path)["state"] == "stopped"
+
+
+@pytest.mark.parametrize("error", [errno.EEXIST, errno.EBUSY, errno.EPERM])
+def test_a_killed_run_resumes_where_rename_never_replaces_a_folder(tdtfit, tmp_path, error):
+    with frozen_at("begun", tdtfit, "fit", STUDY, "-o", tmp_path, "--starts", 1, "--no-intervals", rename=error):
+        pass
+    assert (tmp_path / "run.lock").exists()
+    with frozen_at("locked", tdtfit, "resume", tmp_path, rename=error):
+        [holder] = (tmp_path / "run.lock").iterdir()
+    shutil.rmtree(holder)  # As a job leaves the lock that is killed while it gives it up.
+    tdtfit("resume", tmp_path, env=faults(rename=error))
+    assert result(tmp_path)["complete"] and not list(tmp_path.glob("*run.lock*"))
+
+
+def test_a_job_on_a_node_whose_clock_is_wrong_keeps_its_lock(tdtfit, tmp_path):
+    with endless_fit(tdtfit, tmp_path, env=faults(clock=-7200)) as process:
+        [owner] = tmp_path.glob("run.lock/*/owner")
+        edit(owner, owner.read_text().splitlines()[1], "another machine")
+        wait_until(lambda: owner.stat().st_mtime < time.time() - 3600, process)
+        assert "in use" in tdtfit("resume", tmp_path, code=2).stderr
 
 
 def test_the_printed_command_resumes(tdtfit, whole, tmp_path):
@@ -186,7 +206,7 @@ def test_checkpoints_of_format_1_stay_usable(tdtfit, whole, tmp_path, name, stat
 
 
 def test_random_kills_lose_nothing(tdtfit, source):
-    words = [source / "scripts" / "kill_study.py", tdtfit.path, STUDY, "--starts", "400", "--kills", "3", "--seed", "1"]
-    output = subprocess.run([sys.executable, *words], env={**os.environ, **NO_GRACE}, capture_output=True, text=True)
+    words = [source / "scripts" / "kill_study.py", tdtfit.path, "--jobs", "search", "--starts", "24", "--kills", "3"]
+    output = subprocess.run([sys.executable, *words], capture_output=True, text=True)
     assert output.returncode == 0, output.stderr
     assert all(f"1 kills of {victim}" in output.stdout for victim in ("one rank", "rank 0", "all"))

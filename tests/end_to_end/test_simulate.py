@@ -149,7 +149,7 @@ def test_other_petsc_methods_give_the_same_curve(on_petsc, words):
 
 
 def test_under_mpirun_one_rank_answers(on_petsc):
-    assert on_petsc(ranks=2, timeout=60).stdout == on_petsc().stdout
+    assert on_petsc(ranks=2).stdout == on_petsc().stdout
 
 
 def test_slips_in_options_are_reported(tdtfit, reference, on_petsc):

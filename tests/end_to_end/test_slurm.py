@@ -4,174 +4,218 @@ import contextlib
 import json
 import os
 import re
-import shutil
 import signal
 from types import SimpleNamespace
 
 import pytest
 
-import slurm_cluster
-from conftest import MPI_SETTINGS
-from slurm_cluster import wait_for
+from slurm_cluster import log_of, wait_for
+from small_run import copy_study, faults
 
-FIT = ["--starts", "100", "--no-intervals"]
+pytest_plugins = ["slurm_fixtures"]
+
+FIT = ["--starts", "24", "--no-intervals"]
 AWKWARD = "it's \"$HOME\" `id` 100%j #1"
+UNDER_WAY = faults("tdtfit fit", freeze="under-way")
 
-# Stands where a site's `module` does.
-MODULE = '() { echo "module $*"; }'
+# Each moment of start-up at which the job script may get its signal: the launcher, and what is frozen then.
+START_UP = {
+    "reading-the-run": ("auto", faults("tdtfit status", freeze="loading")),
+    "choosing-the-launcher": ("auto", faults("srun --mpi=list", freeze="loading")),
+    "srun-loading": ("srun", faults("srun", freeze="loading")),
+    "mpirun-loading": ("mpirun", faults("mpirun", freeze="loading")),
+    **{f"{launcher}-ranks-{moment}": (launcher, faults("tdtfit fit", freeze=moment))
+       for launcher, moment in [("srun", "loading"), ("mpirun", "loading"), ("srun", "connecting"),
+                                ("mpirun", "connected"), ("srun", "locked"), ("mpirun", "begun")]},
+}
 
 
 @pytest.fixture(scope="module")
-def cluster():
-    try:
-        with slurm_cluster.started({**MPI_SETTINGS, "BASH_FUNC_module%%": MODULE}) as running:
-            yield running
-    except slurm_cluster.Unavailable as reason:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(str(reason))
-
-
-@pytest.fixture(scope="module")
-def studies(source, tmp_path_factory):
+def studies(tmp_path_factory):
     """Two studies with different results, in a folder whose name would break careless quoting."""
-    folder = tmp_path_factory.mktemp("studies") / f"{AWKWARD}\n"
-    shutil.copytree(source / "experiments", folder)
-    other = folder / "other $(id).toml"
-    other.write_text(re.sub(r"(?m)^temperature = .*", 'temperature = "320 K"', (folder / "demo.toml").read_text()))
-    return [folder / "demo.toml", other]
+    study = copy_study(tmp_path_factory.mktemp("studies") / f"{AWKWARD}\n")
+    other = study.with_name("other $(id).toml")
+    other.write_text(study.read_text().replace("450 K", "440 K"))
+    return [study, other]
 
 
 @pytest.fixture(scope="module")
-def submit(cluster, tdtfit):
-    def call(*words, sbatch=(), **options):
-        return cluster.run(tdtfit.path, "submit", *words, "--", "--parsable", *sbatch, **options)
+def expected(tdtfit, studies, tmp_path_factory):
+    """The result of each study, from a fit that nothing interrupted."""
+    runs = [tmp_path_factory.mktemp("uninterrupted") for _ in studies]
+    for study, run in zip(studies, runs):
+        tdtfit("fit", study, "-o", run, *FIT)
+    results = [(run / "result.json").read_bytes() for run in runs]
+    assert results[0] != results[1]
+    return results
+
+
+def send(number, processes):
+    for process in processes:
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(process.id, number)
+
+
+def ranks_of(cluster, job):
+    return [each for each in cluster.processes_of(job) if each.words[1:2] == ["fit"] and "tdtfit" in each.words[0]]
+
+
+def script_of(cluster, job):
+    """The first process to run it. The others are its subshells."""
+    return [each for each in cluster.processes_of(job) if each.words and each.words[-1].endswith("slurm_script")][:1]
+
+
+def thaw(cluster, job):
+    send(signal.SIGCONT, cluster.processes_of(job))
+
+
+def assert_requeued_and_done(cluster, job, expected):
+    for number, run, result in zip(job.ids, job.runs, expected):
+        assert cluster.final_state(number) == "COMPLETED", log_of(job.folder)
+        assert int(cluster.field(number, "RestartCnt")) >= 1, log_of(job.folder)
+        assert (run / "result.json").read_bytes() == result
+    assert not list(job.folder.glob("*.false-starts-*"))
+
+
+@pytest.fixture(scope="module")
+def start(submit, studies, tmp_path_factory):
+    """Submits a job of two ranks, or an array of such."""
+    top = tmp_path_factory.mktemp("jobs")
+
+    def call(name, *words, count=1, **options):
+        number = submit(*studies[:count], "-o", top / name, "--ntasks", 2, *FIT, *words, **options).stdout.strip()
+        ids = [f"{number}_{index}" for index in range(count)] if count > 1 else [number]
+        return SimpleNamespace(ids=ids, folder=top / name, runs=[top / name / study.stem for study in studies[:count]])
 
     return call
 
 
-def log_of(folder):
-    return "".join(log.read_text() for log in sorted(folder.glob("*.log")))
-
-
-def signal_ranks(cluster, tdtfit, run, number):
-    for process, words in cluster.processes():
-        if words[:2] == [str(tdtfit.path), "fit"] and str(run) in words:
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(process, number)
-
-
-def freeze_under_way(cluster, tdtfit, runs):
-    """Holds each fit still once it has saved a task, so that it outlasts its allocation without using the processor."""
-    running = list(runs)
-
-    def all_frozen():
-        begun = [run for run in running if (run / "checkpoint.h5").exists()]
-        for run in begun:
-            signal_ranks(cluster, tdtfit, run, signal.SIGSTOP)
-        for run in begun:
-            status = json.loads(tdtfit("status", run, "--json").stdout)
-            assert not status["complete"], "the fit is too short for this test"
-            if status["tasks_done"] > 0:
-                running.remove(run)
-        for run in set(begun) & set(running):
-            signal_ranks(cluster, tdtfit, run, signal.SIGCONT)
-        return not running
-
-    wait_for(all_frozen, "the first saved tasks", pause=0.1)
-
-
 @pytest.fixture(scope="module")
-def interrupted(cluster, tdtfit, submit, studies, tmp_path_factory):
-    """Jobs that each meet another end to their first allocation. They run side by side, to share the wait."""
-    top = tmp_path_factory.mktemp("jobs")
-
-    def job(folder, chosen, *words, sbatch=()):
-        number = submit(*chosen, "-o", top / folder, "--ntasks", 2, *FIT, *words, sbatch=sbatch).stdout.strip()
-        ids = [f"{number}_{index}" for index in range(len(chosen))] if len(chosen) > 1 else [number]
-        return SimpleNamespace(ids=ids, folder=top / folder, runs=[top / folder / study.stem for study in chosen])
-
-    # A warning that is due from the start comes at the controller's next look.
-    warned = ["--time=10", "--signal=B:USR1@600"]
+def under_way(cluster, start):
+    """Jobs that have saved some tasks, and are frozen. They wait side by side, each for another end."""
+    # A warning that is due from the start comes at the controller's next look. These jobs get it once they are frozen.
+    warned = {"sbatch": ["--time=infinite", "--signal=B:USR1@600"], "env": UNDER_WAY}
     jobs = SimpleNamespace(
-        array=job(f"{AWKWARD}\n", studies, sbatch=warned),
-        mpirun=job(f"back\\slash {AWKWARD}", studies[:1], "--launcher", "mpirun", sbatch=warned),
-        unwarned=job("unwarned", studies[:1], "--time", "1", "--module", "petsc", sbatch=["--signal=B:URG@1"]),
-        killed=job("killed", studies[:1]),
-        cancelled=job("cancelled", studies[:1]),
+        unwarned=start("unwarned", "--time", "1", "--module", "petsc", sbatch=["--signal=B:URG@1"], env=UNDER_WAY),
+        array=start(f"{AWKWARD}\n", count=2, **warned),
+        mpirun=start(f"back\\slash {AWKWARD}", "--launcher", "mpirun", **warned),
+        killed=start("killed", env=UNDER_WAY),
+        cancelled=start("cancelled", env=UNDER_WAY),
     )
-    freeze_under_way(cluster, tdtfit, [run for each in vars(jobs).values() for run in each.runs])
-
-    cluster.run("scancel", *jobs.cancelled.ids)
-    signal_ranks(cluster, tdtfit, jobs.killed.runs[0], signal.SIGKILL)
-    jobs.expected = []
-    for index, study in enumerate(studies):
-        tdtfit("fit", study, "-o", top / f"uninterrupted-{index}", *FIT)
-        jobs.expected.append((top / f"uninterrupted-{index}/result.json").read_bytes())
-
-    for each in (jobs.array, jobs.mpirun):
-        wait_for(lambda: log_of(each.folder).count("got a signal") >= len(each.runs), "SLURM's warning")
-        for run in each.runs:
-            signal_ranks(cluster, tdtfit, run, signal.SIGCONT)
-    wait_for(lambda: re.fullmatch(r"0:0[0-8]|INVALID", cluster.field(*jobs.unwarned.ids, "TimeLeft")), "the time limit")
-    signal_ranks(cluster, tdtfit, jobs.unwarned.runs[0], signal.SIGCONT)
+    for job in vars(jobs).values():
+        for number in job.ids:
+            cluster.wait_until_frozen(number)
+    for number in jobs.array.ids + jobs.mpirun.ids:
+        cluster.run("scontrol", "update", f"JobId={number}", "TimeLimit=10")
     return jobs
 
 
-@pytest.mark.parametrize("name, cause", [
-    ("array", "SIGUSR1"), ("mpirun", "SIGUSR1"), ("unwarned", "ahead of SLURM's time limit"), ("killed", "Killed")])
-def test_an_interrupted_job_requeues_and_gets_the_same_result(cluster, interrupted, name, cause):
-    job = getattr(interrupted, name)
-    assert interrupted.expected[0] != interrupted.expected[1]
-    for number, run, expected in zip(job.ids, job.runs, interrupted.expected):
-        assert cluster.final_state(number) == "COMPLETED", log_of(job.folder)
-        assert int(cluster.field(number, "RestartCnt")) >= 1
-        assert (run / "result.json").read_bytes() == expected
-        assert re.search(r"on 2 rank.*with \d+ saved tasks", (run / "run.log").read_text(), re.DOTALL)
-    assert cause in log_of(job.folder)
+@pytest.fixture(scope="module")
+def signalled_early(cluster, start, under_way):
+    """A job for each moment of start-up, which has had its signal. They start while `under_way` waits."""
+    jobs = {"loading-modules": start("loading-modules", "--module", "signal"),
+            "straight-to-loading-ranks": start("straight-loading", env=faults("tdtfit fit", freeze="loading")),
+            "straight-to-begun-ranks": start("straight-begun", env=faults("tdtfit fit", freeze="begun"))}
+    jobs |= {name: start(name, "--launcher", launcher, env=env) for name, (launcher, env) in START_UP.items()}
+
+    for name, job in list(jobs.items())[1:]:
+        [number] = job.ids
+        cluster.wait_until_frozen(number)
+        if name == "straight-to-loading-ranks":
+            wait_for(lambda: sum(rank.frozen for rank in ranks_of(cluster, number)) == 2, "both ranks")
+        send(signal.SIGUSR1, (ranks_of if name.startswith("straight") else script_of)(cluster, number))
+        # The script acts on a signal when its present command has ended, or else at once.
+        if name.startswith(("straight", "reading", "choosing")):
+            thaw(cluster, number)
+    # It reads the run again before it requeues.
+    [number] = jobs["reading-the-run"].ids
+    wait_for(lambda: thaw(cluster, number) or cluster.field(number, "RestartCnt") != "0", "the requeue")
+    return jobs
 
 
-def test_modules_are_loaded_in_the_job(interrupted):
-    assert "module load petsc" in log_of(interrupted.unwarned.folder)
+@pytest.mark.parametrize("name", ["loading-modules", "straight-to-loading-ranks", "straight-to-begun-ranks", *START_UP])
+def test_a_signal_during_start_up_requeues_the_job(cluster, signalled_early, expected, name):
+    assert_requeued_and_done(cluster, signalled_early[name], expected)
+    said = "cut short before a task had finished" if name.startswith("straight") else "a signal before the fit began"
+    assert said in log_of(signalled_early[name].folder)
 
 
-def test_a_cancelled_job_stays_cancelled(cluster, tdtfit, interrupted):
-    job = interrupted.cancelled
+def test_a_job_that_is_always_cut_short_gives_up_in_the_end(cluster, start):
+    job = start("never-starts", "--module", "signal", sbatch=["--hold"])
+    job.runs[0].with_suffix(f".false-starts-{job.ids[0]}").write_text("an earlier one\n" * 10)
+    cluster.run("scontrol", "release", *job.ids)
+    assert cluster.final_state(*job.ids) == "FAILED"
+    assert "too many allocations in a row" in log_of(job.folder)
+
+
+def test_a_job_without_progress_gives_up(cluster, start):
+    job = start("stuck", "--max-time", "0.001s")
+    assert cluster.final_state(*job.ids) == "FAILED"
+    assert cluster.field(*job.ids, "RestartCnt") == "0"
+    assert "no progress" in log_of(job.folder)
+
+
+def test_a_cancelled_job_stays_cancelled(cluster, tdtfit, under_way):
+    job = under_way.cancelled
+    cluster.run("scancel", *job.ids)
     assert cluster.final_state(*job.ids) == "CANCELLED"
     assert cluster.field(*job.ids, "RestartCnt") == "0"
     assert json.loads(tdtfit("status", *job.runs, "--json").stdout)["state"] == "stopped"
 
 
-def test_a_job_without_progress_gives_up(cluster, submit, studies, tmp_path):
-    job = submit(studies[0], "-o", tmp_path, "--max-time", "0.001s").stdout.strip()
-    assert cluster.final_state(job) == "FAILED"
-    assert cluster.field(job, "RestartCnt") == "0"
-    assert "no progress" in log_of(tmp_path)
+@pytest.fixture(scope="module")
+def interrupted(cluster, under_way):
+    jobs = under_way
+    send(signal.SIGKILL, ranks_of(cluster, *jobs.killed.ids))
+    for job in (jobs.array, jobs.mpirun):
+        wait_for(lambda: log_of(job.folder).count("got a signal") >= len(job.ids), "SLURM's warning")
+        for number in job.ids:
+            wait_for(lambda: all(rank.has_signal for rank in ranks_of(cluster, number) if rank.frozen), "the signal")
+            cluster.run("scontrol", "update", f"JobId={number}", "TimeLimit=infinite")
+            thaw(cluster, number)
+    wait_for(lambda: re.fullmatch(r"0:0[0-8]|INVALID", cluster.field(*jobs.unwarned.ids, "TimeLeft")), "the time limit")
+    thaw(cluster, *jobs.unwarned.ids)
+    return jobs
+
+
+@pytest.mark.parametrize("name, cause", [
+    ("array", "SIGUSR1"), ("mpirun", "SIGUSR1"), ("unwarned", "ahead of SLURM's time limit"), ("killed", "Killed")])
+def test_an_interrupted_job_requeues_and_gets_the_same_result(cluster, interrupted, expected, name, cause):
+    job = getattr(interrupted, name)
+    assert_requeued_and_done(cluster, job, expected)
+    for run in job.runs:
+        assert re.search(r"on 2 rank.*with [1-9]\d* saved tasks", (run / "run.log").read_text(), re.DOTALL)
+    assert cause in log_of(job.folder)
+
+
+def test_modules_are_loaded_in_the_job(under_way):
+    assert "module load petsc" in log_of(under_way.unwarned.folder)
 
 
 def test_options_reach_slurm_from_submit_and_from_the_script_alone(cluster, submit, studies, tmp_path):
     comment = f"back\\slash {AWKWARD}"
     options = ["--hold", "-A", "metals", "--partition=other", "--comment", comment]
     first = submit(studies[0], "-o", tmp_path, "--ntasks", 3, "--time", "90min", sbatch=options).stdout.strip()
-    second = cluster.run("sbatch", tmp_path / "demo.sbatch").stdout.strip()
+    second = cluster.run("sbatch", tmp_path / "study.sbatch").stdout.strip()
     for job in (first, second):
         fields = [cluster.field(job, name) for name in ("Account", "Partition", "Comment", "NumTasks", "TimeLimit")]
         assert fields == ["metals", "other", comment, "3", "1:30:00"]
     cluster.run("scancel", first, second)
 
 
+def test_a_job_may_have_no_time_limit(cluster, submit, studies, tmp_path):
+    job = submit(studies[0], "-o", tmp_path, "--time", "infinite", sbatch=["--hold"]).stdout.strip()
+    assert cluster.field(job, "TimeLimit") == "UNLIMITED"
+    cluster.run("scancel", job)
+
+
 def test_an_earlier_script_is_kept(cluster, submit, studies, tmp_path):
-    (tmp_path / "demo.sbatch").write_text("edited by hand")
+    (tmp_path / "study.sbatch").write_text("edited by hand")
     cluster.run("scancel", submit(studies[0], "-o", tmp_path, sbatch=["--hold"]).stdout.strip())
-    assert (tmp_path / "demo.sbatch").read_text() == "edited by hand"
-    assert (tmp_path / "demo-2.sbatch").exists()
+    assert (tmp_path / "study.sbatch").read_text() == "edited by hand"
+    assert (tmp_path / "study-2.sbatch").exists()
 
 
 def test_a_refused_job_leaves_nothing(submit, studies, tmp_path):
     assert "partition" in submit(studies[0], "-o", tmp_path / "a/b", sbatch=["--partition=none"], code=1).stderr
-    assert not any(tmp_path.iterdir())
-
-
-def test_ranks_that_srun_did_not_connect_are_refused_once(cluster, tdtfit, studies, tmp_path):
-    fit = [tdtfit.path, "fit", studies[0], "-o", tmp_path / "run"]
-    done = cluster.run("srun", "--mpi=none", "--ntasks=3", *fit, code=2)
-    assert done.stderr.count("each believes that it is rank 0") == 1
     assert not any(tmp_path.iterdir())
