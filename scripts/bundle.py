@@ -48,7 +48,7 @@ LIBRARIES = (
     Library("pugixml", ("libpugixml-dev", "libpugixml1v5"), ("libpugixml.so.1",), "pugixml::pugixml"),
     Library("spdlog", ("libspdlog-dev",), target="spdlog::spdlog", needs="fmt::fmt"),
     Library("tomlplusplus", ("libtomlplusplus-dev",), target="tomlplusplus::tomlplusplus"),
-    Library("utf8cpp", ("libutfcpp-dev",), target="utf8cpp", include="include/utf8cpp"),
+    Library("utf8cpp", ("libutfcpp-dev",)),
     Library("zlib", ("zlib1g-dev", "zlib1g"), ("libz.so.1",)),
 )
 

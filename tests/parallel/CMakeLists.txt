@@ -1,3 +1,6 @@
+tdtfit_test(launch SOURCES launch_test.cpp $<$<BOOL:${TDTFIT_SANITIZE}>:${PROJECT_SOURCE_DIR}/src/cli/keep_plugins.cpp>
+            LIBRARIES tdtfit_parallel)
+
 # All of these tests run together, as one MPI program.
 add_library(farm_tests OBJECT farm_test.cpp $<$<BOOL:${TDTFIT_SANITIZE}>:${PROJECT_SOURCE_DIR}/src/cli/keep_plugins.cpp>)
 target_include_directories(farm_tests PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
