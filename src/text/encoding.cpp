@@ -1,11 +1,13 @@
 #include "text/encoding.hpp"
 
 #include <fmt/format.h>
+#include <utf8.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <iterator>
 #include <memory>
 #include <system_error>
 #include <utility>
@@ -20,33 +22,12 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr char32_t replacement = 0xFFFD;
-
-void append_utf8(std::string& text, char32_t code) {
-  if (code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) code = replacement;
-  if (code < 0x80) return text.push_back(static_cast<char>(code));
-  constexpr std::array<char32_t, 4> lead{0, 0xC0, 0xE0, 0xF0};
-  unsigned trailing = 1U + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
-  text += static_cast<char>(lead.at(trailing) | code >> (6 * trailing));
-  while (trailing-- > 0) text += static_cast<char>(0x80U | (code >> (6 * trailing) & 0x3FU));
-}
+bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
 bool is_utf8(std::string_view bytes) {
-  constexpr std::array<char32_t, 4> smallest{0, 0x80, 0x800, 0x10000};
-  for (std::size_t i = 0; i < bytes.size();) {
-    char32_t code = static_cast<unsigned char>(bytes[i++]);
-    if (code < 0x80) continue;
-    const unsigned trailing = 1U + (code >= 0xE0 ? 1U : 0U) + (code >= 0xF0 ? 1U : 0U);
-    if (code < 0xC0 || code > 0xF4 || i + trailing > bytes.size()) return false;
-    code &= 0x3FU >> trailing;
-    for (unsigned k = 0; k < trailing; ++k) {
-      const char32_t next = static_cast<unsigned char>(bytes[i++]);
-      if ((next & 0xC0U) != 0x80) return false;
-      code = code << 6U | (next & 0x3FU);
-    }
-    if (code < smallest.at(trailing) || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000)) return false;
-  }
-  return true;
+  // A long log has other characters in its header alone.
+  const auto last = std::find_if_not(bytes.rbegin(), bytes.rend(), is_ascii).base();
+  return utf8::is_valid(bytes.begin(), last);
 }
 
 std::string from_windows_1252(std::string_view bytes) {
@@ -55,28 +36,32 @@ std::string from_windows_1252(std::string_view bytes) {
   text.reserve(bytes.size() + bytes.size() / 64);
   for (const char byte : bytes) {
     const char32_t code = static_cast<unsigned char>(byte);
-    append_utf8(text, code >= 0x80 && code < 0xA0 ? from_0x80[code - 0x80] : code);
+    utf8::unchecked::append(code >= 0x80 && code < 0xA0 ? from_0x80[code - 0x80] : code, std::back_inserter(text));
   }
   return text;
 }
 
-std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
-  const auto unit = [&](std::size_t at) {
-    char32_t code = 0;
-    for (std::size_t k = 0; k < width; ++k) {
-      code = code << 8U | static_cast<unsigned char>(bytes[at + (big_endian ? k : width - 1 - k)]);
-    }
-    return code;
-  };
+/// From UTF-16 or UTF-32. Throws utf8::exception if the bytes are neither.
+template <class CodeUnit>
+std::string from_wide(std::string_view bytes, bool big_endian) {
+  constexpr std::size_t width = sizeof(CodeUnit);
+  constexpr std::size_t block_size = 4096;  // The whole as code units would double the memory in use.
   std::string text;
   text.reserve(bytes.size() / width + bytes.size() / 64);
+  std::basic_string<CodeUnit> block;
   for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
-    char32_t code = unit(at);
-    if (code >> 10U == 0x36 && at + 2 * width <= bytes.size() && unit(at + width) >> 10U == 0x37) {
-      at += width;
-      code = 0x10000 + ((code & 0x3FFU) << 10U | (unit(at) & 0x3FFU));
+    char32_t code = 0;
+    for (std::size_t k = 0; k < width; ++k)
+      code = code << 8U | static_cast<unsigned char>(bytes[at + (big_endian ? k : width - 1 - k)]);
+    block += static_cast<CodeUnit>(code);
+    // No block ends within a surrogate pair.
+    if (at + 2 * width <= bytes.size() && (block.size() < block_size || code >= 0xD800)) continue;
+    if constexpr (width == 2) {
+      utf8::utf16to8(block.begin(), block.end(), std::back_inserter(text));
+    } else {
+      utf8::utf32to8(block.begin(), block.end(), std::back_inserter(text));
     }
-    append_utf8(text, code);
+    block.clear();
   }
   return text;
 }
@@ -90,10 +75,10 @@ bool has_zeros_at(std::string_view bytes, std::size_t parity) {
 }
 
 Decoded to_utf8(std::string bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return {from_wide(bytes, 4, false), "UTF-32"};
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return {from_wide(bytes, 4, true), "UTF-32"};
-  if (bytes.starts_with("\xFF\xFE") || has_zeros_at(bytes, 1)) return {from_wide(bytes, 2, false), "UTF-16"};
-  if (bytes.starts_with("\xFE\xFF") || has_zeros_at(bytes, 0)) return {from_wide(bytes, 2, true), "UTF-16"};
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return {from_wide<char32_t>(bytes, false), "UTF-32"};
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return {from_wide<char32_t>(bytes, true), "UTF-32"};
+  if (bytes.starts_with("\xFF\xFE") || has_zeros_at(bytes, 1)) return {from_wide<char16_t>(bytes, false), "UTF-16"};
+  if (bytes.starts_with("\xFE\xFF") || has_zeros_at(bytes, 0)) return {from_wide<char16_t>(bytes, true), "UTF-16"};
   if (is_utf8(bytes)) return {std::move(bytes), "UTF-8"};
   return {from_windows_1252(std::string_view(bytes).substr(bytes.starts_with("\uFEFF") ? 3 : 0)), "Windows-1252"};
 }
@@ -155,13 +140,18 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t limit) {
 }
 
 Decoded decode(std::string bytes, std::string_view file) {
-  Decoded decoded = to_utf8(std::move(bytes));
+  const std::string no_text =
+      fmt::format("{}: is not a text file. Save data as CSV or .xlsx, and a study as plain text", file);
+  Decoded decoded;
+  try {
+    decoded = to_utf8(std::move(bytes));
+  } catch (const utf8::exception&) {
+    throw InputError(no_text);
+  }
   std::string& text = decoded.text;
   while (text.starts_with("\uFEFF")) text.erase(0, 3);
   text.erase(text.find_last_not_of("\0\x1A"sv) + 1);  // Loggers pad with zeros, and DOS ends a file with Ctrl-Z.
-  if (text.find('\0') != std::string::npos) {
-    throw InputError(fmt::format("{}: is not a text file. Save data as CSV or .xlsx, and a study as plain text", file));
-  }
+  if (text.find('\0') != npos) throw InputError(no_text);
   unify_line_ends(text);
   return decoded;
 }
@@ -183,11 +173,14 @@ std::string normalise_symbols(std::string text) {
   // No replacement is longer than its symbol, so this too works in place.
   std::size_t kept = 0;
   for (std::size_t i = 0; i < text.size();) {
+    if (is_ascii(text[i])) {
+      text[kept++] = text[i++];
+      continue;
+    }
     const auto starts_here = [&](const Symbol& symbol) {
       return std::string_view(text).substr(i).starts_with(symbol.first);
     };
-    const auto* symbol =
-        static_cast<unsigned char>(text[i]) < 0xC2 ? symbols.end() : std::ranges::find_if(symbols, starts_here);
+    const auto* symbol = std::ranges::find_if(symbols, starts_here);
     if (const char ascii = from_full_width(std::string_view(text).substr(i))) {
       text[kept++] = ascii;
       i += 3;

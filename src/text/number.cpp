@@ -69,6 +69,9 @@ Number parse_number(std::string_view text) {
 std::optional<double> parse_clock(std::string_view text) {
   if (text.find(':') == std::string_view::npos || !is_digit(text.front())) return std::nullopt;
   if (text.ends_with('Z')) text.remove_suffix(1);
+  const bool afternoon = text.ends_with("PM") || text.ends_with("pm");
+  const bool twelve_hours = afternoon || text.ends_with("AM") || text.ends_with("am");
+  if (twelve_hours) text = trim(text.substr(0, text.size() - 2));
   text.remove_prefix(text.find_last_of(" T") + 1);
   const auto colons = std::ranges::count(text, ':');
   if (colons < 1 || colons > 2) return std::nullopt;
@@ -81,7 +84,10 @@ std::optional<double> parse_clock(std::string_view text) {
   }
   const auto seconds = parse_with(text, ".,", "");
   if (!seconds || *seconds < 0 || *seconds > 60) return std::nullopt;
-  return 60 * minutes + *seconds;
+  constexpr double half_day = 12 * 3600;
+  const double time = 60 * minutes + *seconds;
+  if (!twelve_hours) return time;
+  return colons == 2 ? std::optional(std::fmod(time, half_day) + (afternoon ? half_day : 0)) : std::nullopt;
 }
 
 }  // namespace tdtfit::text

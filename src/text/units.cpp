@@ -5,187 +5,110 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
-#include <span>
 #include <string>
 
 #include "tdtfit/errors.hpp"
-#include "tdtfit/experiment.hpp"
 #include "text/encoding.hpp"
 #include "text/number.hpp"
 #include "text/strings.hpp"
+#include "text/unit_parser.hpp"
 
 namespace tdtfit::text {
 namespace {
 
-constexpr double revolution = 2 * std::numbers::pi;
-constexpr double gravity = 9.80665;
-constexpr double pound_force = 0.45359237 * gravity;
-constexpr double inch = 0.0254;
-constexpr double psi = pound_force / (inch * inch);
-
-struct Named {
-  std::string_view spellings;  ///< As `compact` gives them, each between spaces.
-  double factor;
-  double offset = 0;
-};
-
-constexpr auto strains = std::to_array<Named>({{"  1 mm/mm m/m in/in strain none ", 1},
-                                               {" % percent pct prozent ", 1e-2},
-                                               {" ‰ mm/m ", 1e-3},
-                                               {" um/m ue uepsilon ustrain microstrain ", 1e-6}});
-constexpr auto lengths = std::to_array<Named>({{" m meter meters metre metres ", 1},
-                                               {" cm ", 1e-2},
-                                               {" mm millimeter millimeters millimetre millimetres ", 1e-3},
-                                               {" um micron microns ", 1e-6},
-                                               {" nm ", 1e-9},
-                                               {" aa angstrom ", 1e-10},
-                                               {" pm ", 1e-12},
-                                               {" in inch inches ", inch},
-                                               {" ft foot feet ", 12 * inch}});
-constexpr auto angles =
-    std::to_array<Named>({{" deg degs degree degrees grad grd ", degree},
-                          {" rad rads radian radians radiant ", 1},
-                          {" mrad ", 1e-3},
-                          {" rev revs revolution revolutions turn turns u umdr umdrehung umdrehungen ", revolution}});
-constexpr auto times = std::to_array<Named>({{" s sec secs second seconds sek sekunde sekunden ", 1},
-                                             {" ms msec ", 1e-3},
-                                             {" us ", 1e-6},
-                                             {" min mins minute minutes minuten ", 60},
-                                             {" h hr hrs hour hours std stunden ", 3600},
-                                             {" d day days ", 86400}});
-constexpr auto temperatures = std::to_array<Named>(
-    {{" k kelvin degk ", 1}, {" degc c celsius ", 1, 273.15}, {" degf f fahrenheit ", 5.0 / 9, 459.67 * 5 / 9}});
-constexpr auto forces = std::to_array<Named>({{" n newton newtons ", 1},
-                                              {" kn ", 1e3},
-                                              {" dan ", 10},
-                                              {" cn ", 1e-2},
-                                              {" mn ", 1e-3},
-                                              {" un micron ", 1e-6},
-                                              {" nn ", 1e-9},
-                                              {" dyn dyne ", 1e-5},
-                                              {" kgf kg kp ", gravity},
-                                              {" gf ", 1e-3 * gravity},
-                                              {" lbf lb lbs pound pounds ", pound_force},
-                                              {" kip kips ", 1e3 * pound_force},
-                                              {" ozf oz ", pound_force / 16}});
-constexpr auto levers = std::to_array<Named>({{" m meter meters metre metres ", 1},
-                                              {" cm ", 1e-2},
-                                              {" mm ", 1e-3},
-                                              {" um ", 1e-6},
-                                              {" in inch inches ", inch},
-                                              {" ft foot feet ", 12 * inch}});
-constexpr auto stresses = std::to_array<Named>({{" pa n/m2 nm/m3 ", 1},
-                                                {" kpa ", 1e3},
-                                                {" mpa n/mm2 nmm/mm3 mn/m2 ", 1e6},
-                                                {" gpa kn/mm2 gn/m2 ", 1e9},
-                                                {" kgf/mm2 kp/mm2 ", 1e6 * gravity},
-                                                {" psi lbf/in2 ", psi},
-                                                {" ksi ", 1e3 * psi},
-                                                {" msi ", 1e6 * psi}});
-
 struct DimensionInfo {
   std::string_view name;
   std::string_view usual;
+  Exponents exponents;
 };
 
-constexpr auto dimensions =
-    std::to_array<DimensionInfo>({{"a strain", "% or none"},
-                                  {"a length", "mm, µm, nm, m or in"},
-                                  {"an angle", "deg, rad or rev"},
-                                  {"a time", "s, min or h"},
-                                  {"a temperature", "K, °C or °F"},
-                                  {"a force", "N, kgf or lbf"},
-                                  {"a stress", "MPa, GPa, Pa, psi or ksi"},
-                                  {"a torque", "N m, N mm, mN m, µN m, kgf cm, lbf in or lbf ft"},
-                                  {"a rate of twist", "deg/s, deg/min, rad/s or rpm"},
-                                  {"a strain rate", "1/s or %/min"},
-                                  {"a twist per length", "rad/m or deg/mm"},
-                                  {"a twist per torque", "deg/(N m) or rad/(N m)"},
-                                  {"a strain per stress", "1/GPa or %/MPa"}});
+/// In the order of `Dimension`.
+constexpr auto dimensions = std::to_array<DimensionInfo>({
+    {"a strain", "% or none", {}},
+    {"a length", "mm, µm, nm, m or in", {.length = 1}},
+    {"an angle", "deg, rad or rev", {.angle = 1}},
+    {"a time", "s, min or h", {.time = 1}},
+    {"a temperature", "K, °C or °F", {.temperature = 1}},
+    {"a force", "N, kN, kgf or lbf", {.force = 1}},
+    {"a stress", "MPa, GPa, Pa, psi or ksi", {.length = -2, .force = 1}},
+    {"a torque", "N m, N mm, mN m, µN m, kgf cm, lbf in or lbf ft", {.length = 1, .force = 1}},
+    {"a rate of twist", "deg/s, deg/min, rad/s or rpm", {.time = -1, .angle = 1}},
+    {"a strain rate", "1/s or %/min", {.time = -1}},
+    {"a twist per length", "rad/m or deg/mm", {.length = -1, .angle = 1}},
+    {"a twist per torque", "deg/(N m) or rad/(N m)", {.length = -1, .angle = 1, .force = -1}},
+    {"a strain per stress", "1/GPa or %/MPa", {.length = 2, .force = -1}},
+    {"an area", "mm^2, m^2 or in^2", {.length = 2}},
+    {"a speed", "mm/min or mm/s", {.length = 1, .time = -1}},
+    {"a length per force", "mm/kN or µm/N", {.length = 1, .force = -1}},
+    {"a density", "kg/m^3 or g/cm^3", {.length = -3, .mass = 1}},
+    {"a specific heat", "J/(kg K) or J/(g K)", {.mass = -1, .energy = 1, .temperature = -1}},
+});
 
-/// "N·m", "N-m", "(N m)" and "NM" all give "nm", and "s^-1" gives "/s".
-std::string compact(std::string_view spelling) {
-  std::string key = fold(spelling);
-  replace_all(key, " per ", "/");
-  replace_all(key, "_per_", "/");
-  std::erase(key, '^');
-  if (key.ends_with("-1") && key.size() > 2) {
-    key.resize(key.size() - 2);
-    key.insert(key.find_last_of(" .*") + 1, 1, '/');
+const DimensionInfo& info_of(Dimension dimension) { return dimensions.at(static_cast<std::size_t>(dimension)); }
+
+bool has_known_dimension(const ParsedUnit& unit) {
+  return std::ranges::count(dimensions, unit.exponents, &DimensionInfo::exponents) > 0;
+}
+
+/// The readings of a spelling that have one of our dimensions. Failing those, a gap is taken to lie within a symbol, as
+/// in "deg C" and "lb_f".
+std::vector<ParsedUnit> readings_of(std::string_view spelling) {
+  // The one place where case matters. "MN M" is shouted, and milli as usual, but MN/m² is a megapascal in any case.
+  const bool mega = (spelling.starts_with("MN") && spelling.find('M', 2) == npos) || fold(spelling).starts_with("mn/m");
+  std::vector<ParsedUnit> readings = parse_unit(spelling, mega);
+  if (std::ranges::none_of(readings, has_known_dimension)) {
+    std::string joined(spelling);
+    std::erase_if(joined, [](char c) { return is_blank(c) || c == '_' || c == '.'; });
+    if (joined.size() < spelling.size()) readings = parse_unit(joined, mega);
   }
-  std::erase_if(key, [](char c) { return std::string_view(" \t.*-_()[]").find(c) != std::string_view::npos; });
-  return key;
+  std::erase_if(readings, [](const ParsedUnit& unit) { return !has_known_dimension(unit); });
+  return readings;
 }
 
-std::optional<Unit> look_up(std::string_view key, std::span<const Named> units) {
-  const std::string word = fmt::format(" {} ", key);
-  for (const Named& unit : units) {
-    if (unit.spellings.find(word) != std::string_view::npos) return Unit{unit.factor, unit.offset};
-  }
-  return std::nullopt;
-}
-
-std::optional<Unit> find_torque(std::string_view key) {
-  if (key == "mn") return std::nullopt;  // Millinewtons, far more often than metre newtons.
-  for (std::size_t split = 1; split < key.size(); ++split) {
-    const std::array parts{key.substr(0, split), key.substr(split)};
-    for (const std::size_t first : {0U, 1U}) {
-      const auto force = look_up(parts[first], forces);
-      const auto lever = look_up(parts[1 - first], levers);
-      if (force && lever && (first == 0 || parts[1] != "n")) return Unit{force->factor * lever->factor};
-    }
-  }
-  return std::nullopt;
-}
-
-std::optional<Unit> find_simple(std::string_view key, Dimension dimension) {
-  switch (dimension) {
-    case Dimension::strain:
-      return look_up(key, strains);
-    case Dimension::length:
-      return look_up(key, lengths);
-    case Dimension::angle:
-      return look_up(key, angles);
-    case Dimension::time:
-      return look_up(key, times);
-    case Dimension::temperature:
-      return look_up(key, temperatures);
-    case Dimension::force:
-      return look_up(key, forces);
-    case Dimension::stress:
-      return look_up(key, stresses);
-    default:
-      return find_torque(key);
-  }
-}
-
-std::optional<Unit> find_ratio(std::string_view key, Dimension above, Dimension below) {
-  const std::size_t slash = key.rfind('/');
-  if (slash == std::string_view::npos) return std::nullopt;
-  const auto numerator = find_simple(key.substr(0, slash), above);
-  const auto denominator = find_simple(key.substr(slash + 1), below);
-  if (!numerator || !denominator) return std::nullopt;
-  return Unit{numerator->factor / denominator->factor};
-}
-
-struct Quantity {
+struct NumberAndUnit {
   Number number;
   std::string digits;
   std::string unit;
 };
 
+/// Writes "10^-3" as "1e-3", and "2×10⁻³" as "2e-3".
+std::string with_plain_exponent(std::string text) {
+  constexpr std::array superscripts{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "⁻", "⁺"};
+  constexpr std::string_view plain = "0123456789-+";
+  for (const std::string_view raised : superscripts) {
+    replace_all(text, fmt::format("10{}", raised), fmt::format("10^{}", raised));
+  }
+  replace_all(text, "10**", "10^");
+  const std::size_t ten = text.find("10^");
+  if (ten == npos) return text;
+
+  std::string exponent = text.substr(ten + 3);
+  for (std::size_t i = 0; i < superscripts.size(); ++i) replace_all(exponent, superscripts.at(i), plain.substr(i, 1));
+  if (const std::size_t close = exponent.find_first_of(")}"); exponent.find_first_of("({") == 0 && close != npos)
+    exponent.erase(close, 1).erase(0, 1);
+  const std::string_view mantissa = trim(std::string_view(text).substr(0, ten));
+  if (mantissa.empty() || mantissa == "-") return fmt::format("{}1e{}", mantissa, exponent);
+  for (const std::string_view times : {"x", "X", "*", "×", "·", "⋅"}) {
+    if (mantissa.ends_with(times))
+      return fmt::format("{}e{}", trim(mantissa.substr(0, mantissa.size() - times.size())), exponent);
+  }
+  return text;
+}
+
 /// The longest number that a text starts with, and the rest.
-Quantity split_quantity(std::string_view text) {
-  const std::string plain = normalise_symbols(std::string(text.substr(0, 200)));
+NumberAndUnit split_quantity(std::string_view text) {
+  constexpr std::size_t longest_quantity = 200;
+  const std::string plain = with_plain_exponent(normalise_symbols(std::string(text.substr(0, longest_quantity))));
   const std::string_view whole = trim(plain);
   for (std::size_t length = whole.size(); length > 0; --length) {
     const std::string_view digits = whole.substr(0, length);
-    // The 1 of "1/s" belongs to the unit, but no other digit does.
+    // The 1 of "1/s" belongs to the unit, but no other digit does. Nor does an exponent, as in "10-1 s-1".
     if (length < whole.size() && is_digit(whole[length])) continue;
-    if (const Number number = parse_number(digits)) {
-      return {number, std::string(digits), std::string(trim(whole.substr(length)))};
-    }
+    const Number number = parse_number(digits);
+    if (!number) continue;
+    const std::string_view unit = trim(whole.substr(length));
+    if (unit.size() > 1 && unit.find_first_of("-.*") == 0 && is_digit(unit[1])) break;
+    return {number, std::string(digits), std::string(unit)};
   }
   return {};
 }
@@ -193,56 +116,34 @@ Quantity split_quantity(std::string_view text) {
 }  // namespace
 
 std::optional<Unit> find_unit(std::string_view spelling, Dimension dimension) {
-  if (spelling.size() > 40) return std::nullopt;
-  const std::string key = compact(spelling);
-  switch (dimension) {
-    case Dimension::twist_rate:
-      if (key == "rpm" || key == "upm") return Unit{revolution / 60};
-      if (key == "rps") return Unit{revolution};
-      return find_ratio(key, Dimension::angle, Dimension::time);
-    case Dimension::strain_rate:
-      return find_ratio(key, Dimension::strain, Dimension::time);
-    case Dimension::twist_per_length:
-      return find_ratio(key, Dimension::angle, Dimension::length);
-    case Dimension::twist_per_torque:
-      return find_ratio(key, Dimension::angle, Dimension::torque);
-    case Dimension::strain_per_stress:
-      return find_ratio(key, Dimension::strain, Dimension::stress);
-    case Dimension::torque:
-      // The one place where case matters: a capital M among small letters is mega.
-      if (spelling.starts_with("MN") && spelling.ends_with('m') && key == "mnm") return Unit{1e6};
-      [[fallthrough]];
-    default:
-      return find_simple(key, dimension);
+  for (const ParsedUnit& unit : readings_of(spelling)) {
+    if (unit.exponents == info_of(dimension).exponents) return Unit{unit.factor, unit.offset};
   }
+  return std::nullopt;
 }
 
-bool is_unit(std::string_view spelling) {
-  if (trim(spelling).empty()) return false;
-  for (std::size_t i = 0; i < dimensions.size(); ++i) {
-    if (find_unit(spelling, static_cast<Dimension>(i))) return true;
-  }
-  return false;
-}
+bool is_unit(std::string_view spelling) { return !trim(spelling).empty() && !readings_of(spelling).empty(); }
 
 bool units_conflict(std::string_view a, std::string_view b) {
-  for (std::size_t i = 0; i < dimensions.size() && !a.empty() && !b.empty(); ++i) {
-    const auto first = find_unit(a, static_cast<Dimension>(i));
-    const auto second = find_unit(b, static_cast<Dimension>(i));
-    if (first && second) return std::abs(first->factor / second->factor - 1) > 1e-9;
+  if (a.empty() || b.empty()) return false;
+  constexpr double rounding = 1e-9;
+  const std::vector<ParsedUnit> others = readings_of(b);
+  for (const ParsedUnit& first : readings_of(a)) {
+    const auto second = std::ranges::find(others, first.exponents, &ParsedUnit::exponents);
+    if (second != others.end()) return std::abs(first.factor / second->factor - 1) > rounding;
   }
   return false;
 }
 
-std::string_view usual_units(Dimension dimension) { return dimensions.at(static_cast<std::size_t>(dimension)).usual; }
+std::string_view usual_units(Dimension dimension) { return info_of(dimension).usual; }
 
 bool has_dimension(std::string_view text, Dimension dimension) {
-  const Quantity quantity = split_quantity(text);
+  const NumberAndUnit quantity = split_quantity(text);
   return quantity.number && find_unit(quantity.unit, dimension);
 }
 
 double parse_quantity(std::string_view text, Dimension dimension, std::string_view what) {
-  const DimensionInfo& info = dimensions.at(static_cast<std::size_t>(dimension));
+  const DimensionInfo& info = info_of(dimension);
   const auto refuse = [&](const std::string& why) {
     return InputError(fmt::format("{}: {} {}", what, in_quotes(text), why));
   };

@@ -18,7 +18,12 @@ enum class Dimension {
   strain_rate,
   twist_per_length,
   twist_per_torque,
-  strain_per_stress
+  strain_per_stress,
+  area,
+  speed,
+  length_per_force,
+  density,
+  specific_heat
 };
 
 /// A value v in this unit is factor × v + offset in SI.
@@ -42,7 +47,7 @@ std::string_view usual_units(Dimension dimension);
 /// Whether a text is a number and a unit of this dimension.
 bool has_dimension(std::string_view text, Dimension dimension);
 
-/// The SI value of "6.35 mm", "6,35mm" or "10min". Throws InputError, whose message begins with `what`.
+/// The SI value of "6.35 mm", "6,35mm" or "10^-3 s^-1". Throws InputError, whose message begins with `what`.
 double parse_quantity(std::string_view text, Dimension dimension, std::string_view what);
 
 }  // namespace tdtfit::text
