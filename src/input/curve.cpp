@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "tdtfit/errors.hpp"
+#include "text/strings.hpp"
 
 namespace tdtfit::input {
 
@@ -23,8 +24,8 @@ std::string Curve::show_rate(double rate) const {
   return fmt::format("{:.4g} deg/s{}", degrees, degrees < 0.1 ? fmt::format(" ({:.3g} deg/min)", 60 * degrees) : "");
 }
 
-void Curve::report(std::string_view correction, std::string_view what) {
-  notes.push_back(fmt::format("{} (corrections.{})", what, correction));
+void Curve::report(Correction correction, std::string_view what) {
+  notes.push_back(fmt::format("{} (corrections.{})", what, correction_names.at(static_cast<std::size_t>(correction))));
 }
 
 void Curve::refuse(const Reading& at, std::string_view why) const {
@@ -34,6 +35,13 @@ void Curve::refuse(const Reading& at, std::string_view why) const {
 std::string lines_between(const Reading& first, const Reading& last) {
   const auto [low, high] = std::minmax(first.line, last.line);
   return low == high ? fmt::format("line {}", low) : fmt::format("lines {} to {}", low, high);
+}
+
+std::string first_few(std::vector<std::string> places) {
+  constexpr std::size_t most = 8;
+  const bool more = places.size() > most;
+  places.resize(std::min(places.size(), most));
+  return text::join(places) + (more ? " and more" : "");
 }
 
 }  // namespace tdtfit::input

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "input/corrections/corrections.hpp"
 #include "tdtfit/experiment.hpp"
 #include "text/number.hpp"
 
@@ -22,6 +23,7 @@ struct ColumnHint {
   std::optional<std::size_t> index;  ///< From 0.
   std::optional<std::string> unit;   ///< Of the scaled value.
   std::optional<double> scale;
+  std::optional<bool> plastic;  ///< Of a strain: whether it lacks the elastic part.
 
   bool names_a_column() const { return name || index; }
 };
@@ -35,23 +37,23 @@ struct TableHints {
   std::size_t last_line = std::numeric_limits<std::size_t>::max();
 };
 
-/// Each is made only where the data show the need.
-struct Corrections {
-  bool wraps = true;
-  bool spikes = true;
-  bool pauses = true;
-  bool sign = true;
-  bool offset = true;
-  bool slack = true;
-  bool fracture = true;
-  bool reversals = true;
-  bool rate_jumps = true;
-  bool repeats = true;
-  bool reduce = true;
+/// What the strain and the stress of a uniaxial test refer to: the present size of the specimen, or its first.
+enum class Measure { true_values, engineering };
 
-  static constexpr Corrections none() {
-    return {false, false, false, false, false, false, false, false, false, false, false};
-  }
+enum class Loading { tension, compression };
+
+/// How a shear stress τ was worked out from the torque T of a solid bar. A tube has the like.
+enum class ShearStress {
+  elastic,  ///< τ = 2T/(πR³), as if it grew with the radius.
+  uniform,  ///< τ = 3T/(2πR³), as if it were the same at each radius.
+  surface   ///< The real stress at the surface, as the constructions of Nadai or of Fields and Backofen give it.
+};
+
+/// What only the reading of a uniaxial test needs to know. Zero where it is not known.
+struct UniaxialSpecimen {
+  double area = 0;
+  double length = 0;
+  double youngs_modulus = 0;
 };
 
 /// All that a study says about the data of one test.
@@ -61,9 +63,16 @@ struct DataRequest {
   TableHints table;
   ColumnHint load;
   ColumnHint response;
+  std::optional<ColumnHint> extension;  ///< In place of `load`.
+  std::optional<ColumnHint> force;      ///< In place of `response`.
   ColumnHint time;
   bool use_time = true;
   bool rate_required = true;  ///< False when the file is only looked at.
+
+  std::optional<Measure> measure;
+  std::optional<Loading> loading;
+  std::optional<ShearStress> shear_stress;
+  UniaxialSpecimen specimen;
 
   std::optional<double> rate;
   std::vector<Segment> program;

@@ -13,6 +13,13 @@ inline constexpr std::size_t max_unpacked_bytes = 1000 * megabyte;  ///< Of all 
 inline constexpr std::size_t max_columns = 16'384;
 inline constexpr std::size_t max_segments = 1000;
 inline constexpr std::size_t max_tests = 1000;
+inline constexpr int max_draws = 1'000'000;
 inline constexpr int max_starts = 1'000'000;
+
+/// The relative error of a number that a table carries to about ten digits.
+inline constexpr double table_rounding = 1e-9;
+
+/// No measurement comes near this in SI units, and squares of sums stay finite below it.
+inline constexpr double largest_reading = 1e60;
 
 }  // namespace tdtfit::input

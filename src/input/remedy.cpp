@@ -10,7 +10,8 @@ namespace tdtfit::input {
 namespace {
 
 std::string as_option(Assignment assignment) {
-  std::ranges::replace(assignment.key, '.', '-');
+  std::ranges::replace_if(
+      assignment.key, [](char c) { return c == '.' || c == '_'; }, '-');
   if (assignment.value.starts_with('[')) {
     text::replace_all(assignment.value, ", ", ":");
     std::erase_if(assignment.value, [](char c) { return c == '[' || c == ']'; });
@@ -18,25 +19,31 @@ std::string as_option(Assignment assignment) {
   return fmt::format("--{} {}", assignment.key, assignment.value);
 }
 
-}  // namespace
-
-std::string study_line(const std::vector<Assignment>& assignments) {
-  const auto& [key, value] = assignments.front();
-  const std::size_t dot = key.find('.');
-  if (dot == std::string::npos) return fmt::format("{} = {}", key, value);
-  std::vector<std::string> inner;
-  for (const Assignment& each : assignments)
-    inner.push_back(fmt::format("{} = {}", each.key.substr(dot + 1), each.value));
-  return fmt::format("{} = {{ {} }}", key.substr(0, dot), text::join(inner));
+std::string_view outer_key(const Assignment& assignment) {
+  return std::string_view(assignment.key).substr(0, assignment.key.find('.'));
 }
 
+/// A line for each outer key. The assignments to one table follow each other.
+std::string study_lines(const std::vector<Assignment>& assignments) {
+  std::string lines;
+  for (auto next = assignments.begin(); next != assignments.end();) {
+    const std::string_view key = outer_key(*next);
+    std::vector<std::string> inner;
+    for (; next != assignments.end() && outer_key(*next) == key && next->key != key; ++next)
+      inner.push_back(fmt::format("{} = {}", next->key.substr(key.size() + 1), next->value));
+    lines +=
+        fmt::format("\n    {} = {}", key, inner.empty() ? (next++)->value : fmt::format("{{ {} }}", text::join(inner)));
+  }
+  return lines;
+}
+
+}  // namespace
+
 std::string remedy(std::string_view place, const std::vector<Assignment>& assignments) {
-  if (!place.empty())
-    return fmt::format("In the test at {}, write a line like\n    {}", place, study_line(assignments));
+  if (!place.empty()) return fmt::format("In the test at {}, write{}", place, study_lines(assignments));
   std::vector<std::string> options;
   for (const Assignment& assignment : assignments) options.push_back(as_option(assignment));
-  return fmt::format("Pass something like {}, or in a study file write\n    {}", text::join(options, " "),
-                     study_line(assignments));
+  return fmt::format("Pass {}, or in a study file write{}", text::join(options, " "), study_lines(assignments));
 }
 
 }  // namespace tdtfit::input

@@ -8,13 +8,10 @@ namespace tdtfit::input {
 
 struct Assignment {
   std::string key;    ///< Dotted where it lies in an inline table, as in "twist.column".
-  std::string value;  ///< In TOML.
+  std::string value;  ///< In TOML. What only the user can know is a word in capitals, never a guess.
 };
 
-/// The line of a study file that makes these assignments, which share their outer key.
-std::string study_line(const std::vector<Assignment>& assignments);
-
-/// Tells the user to write that line in the test at `place` or, where there is no study file, to pass its options.
+/// Tells the user to write these in the test at `place` or, where there is no study file, to pass their options.
 std::string remedy(std::string_view place, const std::vector<Assignment>& assignments);
 
 }  // namespace tdtfit::input

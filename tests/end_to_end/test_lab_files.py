@@ -8,6 +8,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlwt
 
 ROWS = [(a, round(5 * math.tanh(a / 40) + a / 2000, 3)) for a in [*range(0, 60, 4), *range(90, 2500, 180)]]
 HEADER = "Angle (deg),Torque (N m)\n"
@@ -62,6 +63,17 @@ def workbook(*sheets, formats=()):
     return stream.getvalue()
 
 
+def old_workbook(*sheets):
+    book = xlwt.Workbook()
+    for number, rows in enumerate(sheets, 1):
+        sheet = book.add_sheet(f"Run {number}")
+        for line, row in enumerate(rows):
+            for column, value in enumerate(row):
+                sheet.write(line, column, value)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
 def repacked(book, change):
     with zipfile.ZipFile(io.BytesIO(book)) as old, zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
         for name in old.namelist():
@@ -90,6 +102,9 @@ FORMS = {
     "rows swapped": table(lambda a, t: f"{a},{t}", rows=[*ROWS[:17], ROWS[18], ROWS[17], *ROWS[19:]]),
     "row repeated": table(lambda a, t: f"{a},{t}", rows=[*ROWS[:9], *ROWS[8:]]),
     "workbook": workbook([["Notes"]], [["Test 7"], [], [None, *TITLES], *[(None, *row) for row in ROWS]]),
+    "old workbook": old_workbook([["Notes"]], [["Prüfung 7"], [], ["Winkel (°)", "Moment (N·m)"], *ROWS]),
+    "workbook padded for percent": workbook([TITLES, *ROWS], formats=[("A", "0.00_%"), ("B", '[Red][<0]0.0" s"')]),
+    "torque in inch pounds": table(lambda a, t: f"{a},{t / 0.1129848290276167}", "Angle (in deg),Torque in lbs\n"),
     "workbook of text": workbook([TITLES, *[(str(a), str(t).replace(".", ",")) for a, t in ROWS]]),
     "workbook in percent": workbook([("Shear strain (%)", TITLES[1]), *[(math.radians(a) * R / L, t) for a, t in ROWS]],
                                     formats=[("A", "0.0%")]),
@@ -121,7 +136,8 @@ def test_an_ambiguity_stops_with_the_line_that_settles_it(inspect, case):
     data, candidate = AMBIGUOUS[case]
     message = inspect(data, code=2).stderr
     assert candidate in message and "study.toml:4" in message
-    assert_points(inspect(data, RATE + message.splitlines()[-1]), ROWS[3:] if case == "number" else ROWS)
+    line = message.splitlines()[-1].replace("UNIT", "deg").replace("NUMBER", "1")
+    assert_points(inspect(data, RATE + line), ROWS[3:] if case == "number" else ROWS)
 
 
 @pytest.mark.parametrize("heading, factor", [("2T/(πR³)", 2 / math.pi), ("T/D^3", 1 / 8), ("2T/R^3", 2), ("τ", 0.5)])
@@ -138,11 +154,55 @@ def test_another_strain_needs_a_scale(inspect, heading):
     assert_points(inspect(data, RATE + f"twist = {{ scale = {3**0.5} }}"))
 
 
-def test_the_advice_prefers_true_to_engineering_values(inspect):
-    data = table(lambda a, t: f"{a},{t},{a},{t}", "Eng strain,Eng stress (MPa),True strain,True stress (MPa)\n")
-    specimen = '[material]\nname = "copper"\n[[test]]\ndata = "curve.csv"\ntemperature = "295 K"\n'
-    keys = 'kind = "uniaxial"\nrate = "0.001 1/s"\n'
-    assert "strain = { column = 3 }" in inspect(data, keys, code=2, specimen=specimen).stderr
+UNIAXIAL = '[material]\nname = "aluminium"\n[[test]]\ndata = "curve.csv"\ntemperature = "295 K"\nkind = "uniaxial"\n'
+SIZES = 'area = "20 mm^2"\nlength = "50 mm"\nrate = "3 mm/min"\n'
+TENSION = [*((s / 69e3, s) for s in range(0, 200, 20)), *((200 / 69e3 + e / 200, 200 + 4 * e) for e in range(20))]
+TRUE_TENSION = [(math.log1p(e), 1e6 * s * (1 + e)) for e, s in TENSION]
+MACHINES = {
+    "two strains": ("Time,Extension,Load,Tensile strain (Extension),Tensile stress,Tensile strain (Strain 1)\n"
+                    "(s),(mm),(kN),(mm/mm),(MPa),(%)\n",
+                    lambda e, s: f"{1e3 * e},{50 * e + s / 500},{s / 50},{e + s / 25e3},{s},{100 * e}"),
+    "German": ("Zugversuch\nTraversenweg;Standardkraft;Standardweg\nmm;N;mm\n",
+               lambda e, s: f"{50 * e + s / 500};{20 * s};{50 * e}".replace(".", ",")),
+    "force in a unit of stress": ("Elongation in %,Standard force in N/mm²\n", lambda e, s: f"{100 * e},{s}"),
+    "strain from the crosshead": ("Crosshead (mm),Strain (mm/mm),Extensometer (mm),Load (N)\n",
+                                  lambda e, s: f"{50 * e + s / 500},{e + s / 25e3},{50 * e},{20 * s}"),
+    "dead extensometer": ("Stroke (mm),Extensometer (mm),Force (N)\n", lambda e, s: f"{50 * e},0,{20 * s}"),
+    "both measures": ("Eng strain,Eng stress (MPa),True strain,True stress (MPa)\n",
+                      lambda e, s: f"{e},{s},{math.log1p(e)},{s * (1 + e)}"),
+    "measures mixed": ("Strain (true),Nominal stress (MPa)\n", lambda e, s: f"{math.log1p(e)},{s}"),
+}
+
+
+@pytest.mark.parametrize("machine", MACHINES)
+def test_each_machine_gives_the_true_curve(inspect, machine):
+    header, line = MACHINES[machine]
+    keys = SIZES + 'loading = "tension"\nmeasure = "engineering"'
+    result = inspect(table(line, header, TENSION), keys, specimen=UNIAXIAL)
+    assert_points(result, TRUE_TENSION)
+    assert "warning" not in result.stderr
+
+
+def test_the_direction_is_asked_for(inspect):
+    data = table(lambda e, s: f"{e},{s}", "Eng strain,Eng stress (MPa)\n", TENSION)
+    assert 'loading = "WHICH"' in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
+
+
+def test_no_column_is_offered_that_cannot_be_right(inspect):
+    data = table(lambda e, s: f"1,{1e3 * e},{e},{s}", "No,Time,Ch 2,Stress (MPa)\n", TENSION)
+    message = inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
+    assert '"Ch 2"' in message and '"Time"' not in message and '"No"' not in message
+
+
+def test_the_give_is_taken_off_before_the_conversion(inspect):
+    data = table(lambda e, s: f"{50 * e + s / 500},{20 * s}", "Crosshead (mm),Load (N)\n", TENSION)
+    assert_points(inspect(data, SIZES + 'loading = "tension"\ncompliance = "0.1 mm/kN"', specimen=UNIAXIAL), TRUE_TENSION)
+
+
+@pytest.mark.parametrize("number_format", ["h:mm AM/PM", "h:mm:ss AM/PM", "[s]", "[h]:mm:ss", "mm:ss.0"])
+def test_a_time_in_a_workbook_gives_the_rate(inspect, number_format):
+    data = workbook([("Time (s)", *TITLES), *[(a / 864e3, a, t) for a, t in ROWS]], formats=[("A", number_format)])
+    assert "10 deg/s to 2430 deg" in inspect(data, "").stderr
 
 
 @pytest.mark.parametrize("text", ["Gauge length (mm),Diameter (mm)", "\nSpecimen", "Max angle (rad),Max torque (N mm)"])
@@ -198,7 +258,7 @@ def lying_about_its_size(size):
 REFUSED = {
     "empty": ("", "curve.csv:1: no table"),
     "binary": (bytes(range(256)), "not a text file"),
-    "old workbook": (b"\xd0\xcf\x11\xe0", ".xls"),
+    "cut old workbook": (b"\xd0\xcf\x11\xe0", ".xls"),
     "cut workbook": (workbook([TITLES, *ROWS])[:900], "not a sound .xlsx"),
     "huge workbook": (lying_about_its_size(2_000_000_000), "limit of 1000 MB"),
     "workbook larger than it claims": (lying_about_its_size(100), "not a sound .xlsx"),
@@ -277,7 +337,13 @@ BAD_STUDIES = [
     ('inner_radius = "3 mm"', 10, "between zero and the outer size"),
     ("noise = 0.1", 10, "has no unit"),
     ("noise = 0,1", 10, "go in quotes"),
-    ('kind = "uniaxial"', 6, "no place in a uniaxial test"),
+    ('kind = "uniaxial"\ntwist = 1', 11, "no place in a uniaxial test"),
+    ('measure = "true"', 10, 'is for kind = "uniaxial"'),
+    ("adiabatic = true", 1, "needs density and specific_heat"),
+    ("[specimens]\nscatter = 2", 11, "as a percentage"),
+    ("[parameters]\nK = { prior = { median = 9, factor = 1 } }", 11, "must be above 1"),
+    ("[parameters]\nK = { prior = { median = 1e6, factor = 2 } }", 11, "median = 1e+06, outside"),
+    ("[parameters]\ntau = {}", 11, 'Did you mean "tau_a"'),
     ("corrections = { slak = false }", 10, 'Did you mean "slack"'),
     (SPECIMEN[SPECIMEN.index("[[test]]"):] + RATE, 10, "name \"curve\" of an earlier one"),
     ("[parameters]\ns = { min = 0.5 }", 11, "not below max"),
@@ -312,7 +378,9 @@ def test_the_printed_study_reads_the_same_points(tdtfit, tmp_path):
 def test_the_real_curves_are_left_as_they_are(tdtfit, shared, name, count):
     study = shared / "data" / f"{name}.toml"
     result = tdtfit("inspect", study, "--csv")
-    assert len(points(result)) == count and not result.stderr
+    assert len(points(result)) == count
+    assert all("State measure" in line for line in result.stderr.splitlines())
+    assert result.stderr.count("\n") == (6 if name == "copper" else 0)
     assert result.stdout == tdtfit("inspect", study, "--raw").stdout
 
 

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "input/channels/record.hpp"
 #include "input/corrections/pipeline.hpp"
@@ -46,26 +47,60 @@ DataRequest request_for(unsigned choices) {
   return request;
 }
 
-void read_file(std::string bytes, unsigned choices) {
-  const DataRequest request = request_for(choices);
-  const Test test{.experiment = testing::paper_bar()};
-  Record record = read_curve(parse_table(std::move(bytes), "file", {}, ""), request, test.experiment);
+/// The same for a test in tension or compression.
+DataRequest uniaxial_request_for(unsigned choices) {
+  DataRequest request{.specimen = {.area = 2e-5, .length = 0.025, .youngs_modulus = 130e9}};
+  if ((choices & 1U) != 0) request.rate = 1e-3;
+  if ((choices & 2U) != 0) request.measure = Measure::engineering;
+  if ((choices & 4U) != 0) request.loading = (choices & 8U) != 0 ? Loading::tension : Loading::compression;
+  if ((choices & 16U) != 0) request.load.plastic = true;
+  request.find_compliance = (choices & 32U) != 0;
+  if ((choices & 64U) != 0) request.table.first_line = 5;
+  return request;
+}
+
+Experiment material_point() {
+  Experiment experiment = testing::paper_bar();
+  experiment.kind = TestKind::uniaxial;
+  return experiment;
+}
+
+/// The lowest bit of `kinds` chooses the kind of test, and the others what else a study might say.
+std::pair<Test, DataRequest> plan_for(unsigned kinds, unsigned choices) {
+  if ((kinds & 1U) != 0) return {{.experiment = material_point()}, uniaxial_request_for(choices)};
+  DataRequest request = request_for(choices);
+  if ((kinds & 6U) != 0) request.shear_stress = static_cast<ShearStress>((kinds & 6U) / 2 - 1);
+  if ((kinds & 8U) != 0) request.corrections.stated.fill(true);
+  return {{.experiment = testing::paper_bar()}, request};
+}
+
+void read_file(std::string bytes, const Test& test, const DataRequest& request) {
+  Record record = read_curve(parse_table(std::move(bytes), "file", request.table, ""), request, test.experiment);
   require_solvable(with_corrected_curve(test, std::move(record.curve), request));
 }
 
 /// Each four bytes are the steps of load, response and time, and how often they repeat. Text would rarely get so far.
-void correct_curve(std::string_view bytes, unsigned choices) {
-  Curve curve{.timed = (choices & 1U) == 0, .readings = {Reading{.line = 1}}};
+void correct_curve(std::string_view bytes, const Test& test, const DataRequest& request) {
+  const bool torsion = test.experiment.kind == TestKind::torsion;
+  const bool engineering = request.measure == Measure::engineering;
+  Curve curve{.kind = test.experiment.kind,
+              .timed = !request.rate,
+              .readings = {Reading{.line = 1}},
+              .form = {.engineering_strain = engineering,
+                       .engineering_stress = engineering,
+                       .plastic = request.load.plastic.has_value(),
+                       .surface_stress = request.shear_stress == ShearStress::surface}};
+  const Reading unit = torsion ? Reading{degree / 50, 0.1} : Reading{1e-5, 1e5};
   for (; bytes.size() >= 4; bytes.remove_prefix(4)) {
     const auto step = [&](std::size_t i) { return static_cast<double>(static_cast<signed char>(bytes[i])); };
     for (int repeat = 0; repeat <= (bytes[3] & 31); ++repeat) {
       const Reading last = curve.readings.back();
-      curve.readings.push_back({last.load + step(0) * degree / 50, last.response + step(1) / 10,
+      curve.readings.push_back({last.load + step(0) * unit.load, last.response + step(1) * unit.response,
                                 last.clock + (curve.timed ? std::abs(step(2)) : 1), last.line + 1});
     }
   }
   if (curve.readings.size() < 3) return;
-  require_solvable(with_corrected_curve({.experiment = testing::paper_bar()}, std::move(curve), request_for(choices)));
+  require_solvable(with_corrected_curve(test, std::move(curve), request));
 }
 
 /// A workbook whose sheet, strings and styles are the input, cut at its zero bytes. The checksums of a zip file would
@@ -98,11 +133,11 @@ std::string workbook_of(std::string_view input) {
 }
 
 void read(std::string_view reader, std::string_view input) {
-  const unsigned choices = static_cast<unsigned char>(input.front());
-  const std::string rest(input.substr(1));
-  if (reader == "table") read_file(rest, choices);
-  if (reader == "workbook") read_file(workbook_of(rest), choices);
-  if (reader == "curve") correct_curve(rest, choices);
+  const auto [test, request] = plan_for(static_cast<unsigned char>(input[1]), static_cast<unsigned char>(input[0]));
+  const std::string rest(input.substr(2));
+  if (reader == "table" || reader == "xls") read_file(rest, test, request);
+  if (reader == "workbook") read_file(workbook_of(rest), test, request);
+  if (reader == "curve") correct_curve(rest, test, request);
   // Only planned: the data that a mutated study names could be any file of this machine.
   if (reader == "study") plan_study(text::decode(std::string(input), "study").text, "study.toml");
 }
@@ -113,7 +148,7 @@ void read(std::string_view reader, std::string_view input) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static const char* const reader = std::getenv("TDTFIT_FUZZ");
   try {
-    if (size > 0)
+    if (size > 1)
       tdtfit::input::read(reader == nullptr ? "table" : reader, {reinterpret_cast<const char*>(data), size});
   } catch (const tdtfit::InputError&) {
     return 0;

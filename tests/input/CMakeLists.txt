@@ -1,1 +1,2 @@
-tdtfit_test(input SOURCES artefacts_test.cpp forms_test.cpp LIBRARIES tdtfit_input tdtfit_solver)
+tdtfit_test(input SOURCES artefacts_test.cpp forms_test.cpp study_test.cpp uniaxial_test.cpp
+            LIBRARIES tdtfit_input tdtfit_solver)

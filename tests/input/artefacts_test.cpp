@@ -61,6 +61,7 @@ struct Specimen {
       curve.readings[i].line = static_cast<std::uint32_t>(i + 2);
       if (!curve.timed) curve.readings[i].clock = static_cast<double>(i);
     }
+    curve.kind = experiment.kind;
     return with_corrected_curve({.experiment = experiment}, std::move(curve), request);
   }
   Test read(const Curve& curve) const { return read(curve, request_for(curve)); }
@@ -70,6 +71,14 @@ struct Specimen {
     return testing::error_over_peak(test.measured, Specimen{test.experiment, parameters}.response(test.points));
   }
 };
+
+Experiment material_point() {
+  return {.kind = TestKind::uniaxial,
+          .shear_modulus = 48e9,
+          .burgers_vector = 0.255e-9,
+          .temperature = 298,
+          .program = {{0.2, 1e-3}}};
+}
 
 void add_noise(Curve& curve, Random& random, double level, double jitter = 0) {
   double peak = 0;
@@ -86,6 +95,7 @@ bool says(const Test& test, std::string_view text) { return said(test).find(text
 TEST(Artefacts, ACleanCurveIsLeftAsItIs) {
   for_seeds(400, [](Random& random) {
     Specimen specimen{random.coin() ? testing::paper_bar() : testing::paper_wire(random.log_between(1e-5, 1e-3))};
+    if (random.below(3) == 0) specimen.experiment = material_point();
     if (random.coin()) specimen.parameters = testing::random_parameters(random.engine);
     auto& program = specimen.experiment.program;
     program[0].end *= random.log_between(0.1, 4);
@@ -126,6 +136,68 @@ TEST(Artefacts, OffsetsAndSignsAreUndone) {
     EXPECT_EQ(says(test, "corrections.offset"), offset.load != 0 || offset.response != 0) << said(test);
     EXPECT_EQ(says(test, "corrections.sign"), sign.load < 0 || sign.response < 0) << said(test);
   });
+}
+
+/// The errors of an estimate, each over the standard error that came with it.
+class Scores {
+ public:
+  void add(double error, double standard_error) { squares_ += std::pow(error / standard_error, 2), ++count_; }
+  double rms() const { return std::sqrt(squares_ / count_); }
+
+ private:
+  double squares_ = 0;
+  double count_ = 0;
+};
+
+/// A log with a false zero of the torque, after so many rows at rest.
+void score_offsets(const Specimen& specimen, std::size_t rows, std::size_t rest, double largest_error) {
+  SCOPED_TRACE(std::to_string(rows) + " rows, " + std::to_string(rest) + " at rest");
+  Curve clean = specimen.log(rows, false);
+  clean.readings.insert(clean.readings.begin(), rest, Reading{});
+  const double peak = clean.readings.back().response;
+  Scores scores;
+  for_seeds(100, [&](Random& random) {
+    Curve curve = clean;
+    add_noise(curve, random, 0.005);
+    for (Reading& reading : curve.readings) reading.response += 0.07 * peak;
+    const tdtfit::Test test = specimen.read(curve);
+    EXPECT_LT(test.rig.response_zero, largest_error * 0.005 * peak) << said(test);
+    scores.add(curve.readings.back().response - test.measured.back() - 0.07 * peak, test.rig.response_zero);
+  });
+  EXPECT_NEAR(scores.rms(), 0.9, 0.3);
+}
+
+TEST(Artefacts, AnOffsetComesWithItsStandardError) {
+  Specimen strong = Specimen::strong();
+  strong.experiment.program[0].end = 5 * degree;
+  score_offsets(Specimen{}, 200, 0, 1.5);
+  score_offsets(Specimen{}, 200, 100, 0.3);
+  score_offsets(strong, 900, 0, 0.5);
+}
+
+TEST(Artefacts, SlackAndGiveComeWithTheirStandardErrors) {
+  Specimen specimen = Specimen::strong();
+  specimen.experiment.program[0].end = 5 * degree;
+  const double compliance = 1 / model::elastic_slope(specimen.experiment);
+  Curve clean = specimen.log(600, false);
+  for (Reading& reading : clean.readings) reading.load += degree + compliance * reading.response;
+  for (int i = 59; i >= 0; --i) clean.readings.insert(clean.readings.begin(), {.load = i * degree / 60});
+  Scores slacks;
+  Scores gives;
+  for_seeds(100, [&](Random& random) {
+    Curve curve = clean;
+    add_noise(curve, random, 0.005);
+    DataRequest request = specimen.request_for(curve);
+    const tdtfit::Test driven = specimen.read(curve, request);
+    slacks.add(curve.readings.back().load - driven.points.back().load - degree, driven.rig.load_zero);
+    request.find_compliance = true;
+    const tdtfit::Test test = specimen.read(curve, request);
+    gives.add((driven.points.back().load - test.points.back().load) / test.measured.back() - compliance,
+              test.rig.compliance);
+  });
+  // These errors allow for a slight bend of the elastic line, which this one has not.
+  EXPECT_NEAR(slacks.rms(), 0.75, 0.45);
+  EXPECT_NEAR(gives.rms(), 0.75, 0.45);
 }
 
 TEST(Artefacts, SlackIsTakenOff) {

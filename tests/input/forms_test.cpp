@@ -8,9 +8,7 @@
 #include "input/channels/record.hpp"
 #include "input/property.hpp"
 #include "input/study/settings.hpp"
-#include "text/csv.hpp"
 #include "text/strings.hpp"
-#include "text/units.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -146,50 +144,6 @@ TEST(Forms, AnyTextSurvivesAsATomlString) {
     for (int i = 0; i < 12; ++i) text += random.pick({"\\", "\"", "\n", "\t", "\x7F", "u00", "b", "µ", "=", "#", " "});
     EXPECT_EQ(parse_settings("data = " + text::toml_string(text), "study").children.at(0).spelling, text);
   });
-}
-
-TEST(Units, QuantitiesAreReadAsPeopleWriteThem) {
-  using enum Dimension;
-  const std::vector<std::tuple<const char*, Dimension, double>> cases{
-      {"6.35 mm", length, 6.35e-3},
-      {"6,35mm", length, 6.35e-3},
-      {"0,255 nm", length, 0.255e-9},
-      {"25\u00A0μm", length, 25e-6},
-      {"2.55 Å", length, 2.55e-10},
-      {"10min", time, 600},
-      {"25 °C", temperature, 298.15},
-      {"−40 °F", temperature, 233.15},
-      {"0,25 °/s", twist_rate, 0.25 * degree},
-      {"2 rpm", twist_rate, 12 * degree},
-      {"2 U/min", twist_rate, 12 * degree},
-      {"1 rad s^-1", twist_rate, 1},
-      {"2000 1/s", strain_rate, 2000},
-      {"21/s", strain_rate, 21},
-      {"1e-3 s⁻¹", strain_rate, 1e-3},
-      {"6 %/min", strain_rate, 1e-3},
-      {"48 000 N/mm²", stress, 48e9},
-      {"3 nN m", torque, 3e-9},
-      {"3 MN m", torque, 3e6},
-      {"3 MNM", torque, 3e-3},
-      {"30 %", strain, 0.3},
-      {"2 deg/(N mm)", twist_per_torque, 2000 * degree}};
-  for (const auto& [text, dimension, value] : cases)
-    EXPECT_NEAR(text::parse_quantity(text, dimension, "x") / value, 1, 1e-12) << text;
-}
-
-TEST(Units, DoubtfulQuantitiesAreRefused) {
-  for (const char* text : {"", "6.35", "mm", "6,350 mm", "6.35 kg", "nan mm", "1e999 mm", "6..3 mm", "6 35 mm"}) {
-    EXPECT_THROW(text::parse_quantity(text, Dimension::length, "x"), InputError) << text;
-  }
-  EXPECT_THROW(text::parse_quantity("3 mN", Dimension::torque, "x"), InputError);
-}
-
-TEST(CsvWriter, TextStaysTextInASpreadsheet) {
-  EXPECT_EQ(text::csv_text("bar-1"), "bar-1");
-  EXPECT_EQ(text::csv_text("=1+1"), "'=1+1");
-  EXPECT_EQ(text::csv_text(" @a"), "' @a");
-  EXPECT_EQ(text::csv_text("-a,\"b\""), "\"'-a,\"\"b\"\"\"");
-  EXPECT_EQ(text::csv_number(-1.0 / 3), "-0.3333333333");
 }
 
 }  // namespace

@@ -4,18 +4,13 @@
 #include <string>
 #include <vector>
 
+#include "input/channels/questions.hpp"
+#include "input/channels/roles.hpp"
 #include "input/data_request.hpp"
-#include "input/table/table.hpp"
+
+// Neither a column nor a unit is ever guessed. What is in doubt becomes a question.
 
 namespace tdtfit::input {
-
-enum class Role { twist, torque, strain, stress, time };
-
-constexpr Role load_role(TestKind kind) { return kind == TestKind::torsion ? Role::twist : Role::strain; }
-constexpr Role response_role(TestKind kind) { return kind == TestKind::torsion ? Role::torque : Role::stress; }
-
-/// As the key of a study file.
-std::string_view name_of(Role role);
 
 /// A column that was chosen for a role.
 struct Channel {
@@ -23,18 +18,23 @@ struct Channel {
   Column column;
   std::string unit;
   double scale = 1;                 ///< As stated.
-  double factor = 1;                ///< From a cell to the role's quantity in SI.
-  std::string conversion;           ///< What the column holds, if not the role's quantity itself.
+  double factor = 1;                ///< From a cell to the load, the response or the time in SI.
   std::vector<Column> passed_over;  ///< Less likely columns that would also do.
+  std::string note;
   std::string warning;
   bool unit_assumed = false;  ///< A strain without a unit, taken as a plain ratio.
+
+  /// The assignment to one of this channel's keys, such as "unit".
+  Assignment assign(std::string_view key, std::string value) const;
+  /// The assignment that names its column.
+  Assignment naming() const { return assign("column", std::to_string(column.index + 1)); }
 };
 
-/// The columns that are most likely to play a role. More than one means that the file does not settle it.
-std::vector<Column> likeliest_columns(const Table& table, Role role);
+/// The column that the hint names, or else the only one of `likeliest`. Its factor is the scale alone.
+std::optional<Channel> choose_column(const Table& table, Role role, const ColumnHint& hint,
+                                     const std::vector<Column>& likeliest, Questions& questions);
 
-/// Throws InputError, with the candidates and the remedy, unless both the column and its unit are beyond doubt.
-/// The experiment's size converts the normalised columns of wire papers.
-Channel choose_channel(const Table& table, Role role, const ColumnHint& hint, const Experiment& experiment);
+/// Multiplies the factor by that of the unit, which must be one of the role's own quantity.
+void apply_unit(Channel& channel, const ColumnHint& hint, Questions& questions);
 
 }  // namespace tdtfit::input

@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "input/channels/torsion.hpp"
+#include "input/channels/uniaxial.hpp"
+#include "input/limits.hpp"
 #include "input/remedy.hpp"
 #include "input/table/cells.hpp"
 #include "tdtfit/errors.hpp"
@@ -13,10 +16,7 @@
 namespace tdtfit::input {
 namespace {
 
-constexpr std::size_t fewest_rows = 3;
-
-/// No measurement comes near this in SI units, and squares of sums stay finite below it.
-constexpr double largest_value = 1e60;
+constexpr std::size_t rows_of_a_curve = 3;
 
 /// Where the study states the rate, a time column is a help and must not become an obstacle.
 bool needs_time(const DataRequest& request) {
@@ -24,16 +24,37 @@ bool needs_time(const DataRequest& request) {
          (request.rate_required && !request.rate && request.program.empty());
 }
 
-std::vector<Channel> choose_channels(const Table& table, const DataRequest& request, const Experiment& experiment) {
-  std::vector<Channel> channels{choose_channel(table, load_role(experiment.kind), request.load, experiment),
-                                choose_channel(table, response_role(experiment.kind), request.response, experiment)};
-  if (request.use_time && (request.time.names_a_column() || !likeliest_columns(table, Role::time).empty())) {
-    try {
-      channels.push_back(choose_channel(table, Role::time, request.time, experiment));
-    } catch (const InputError&) {
-      if (needs_time(request)) throw;
-    }
-  }
+void add_time(const Table& table, const DataRequest& request, Record& record, Questions& questions) {
+  std::vector<Column> likeliest = likeliest_columns(table, Role::time);
+  for (const Channel& taken : record.channels)
+    std::erase_if(likeliest, [&](const Column& column) { return column.index == taken.column.index; });
+  if (!request.use_time || (!request.time.names_a_column() && likeliest.empty())) return;
+  const auto choose = [&](Questions& doubts) {
+    std::optional<Channel> time = choose_column(table, Role::time, request.time, likeliest, doubts);
+    if (time) apply_unit(*time, request.time, doubts);
+    if (time && doubts.empty()) record.channels.push_back(*time);
+  };
+  const bool rate_stated = request.rate || !request.program.empty();
+  if (needs_time(request) || (!rate_stated && !questions.empty())) return choose(questions);
+  Questions doubts;
+  choose(doubts);
+  if (doubts.empty()) return;
+  const std::string why =
+      likeliest.size() > 1
+          ? "several columns could hold it. Name one with time.column (--time-column)"
+          : fmt::format("the unit of {} is not known. Give time.unit (--time-unit)", likeliest.front().describe());
+  (rate_stated ? record.curve.notes : record.curve.warnings)
+      .push_back(fmt::format("The time is not used, as {}.", why));
+}
+
+void choose_channels(const Table& table, const DataRequest& request, const Experiment& experiment, Record& record) {
+  Questions questions;
+  record.channels = experiment.kind == TestKind::torsion
+                        ? torsion_channels(table, request, experiment, record.curve.form, questions)
+                        : uniaxial_channels(table, request, record.curve.form, questions);
+  add_time(table, request, record, questions);
+  questions.throw_if_any(table);
+  const std::vector<Channel>& channels = record.channels;
   for (std::size_t i = 1; i < channels.size(); ++i) {
     for (std::size_t k = 0; k < i; ++k) {
       if (channels[i].column.index != channels[k].column.index) continue;
@@ -42,18 +63,17 @@ std::vector<Channel> choose_channels(const Table& table, const DataRequest& requ
                                    name_of(channels[i].role)));
     }
   }
-  return channels;
 }
 
 void report_record(const Table& table, const Rows& rows, const std::vector<Channel>& channels, Curve& curve) {
   for (const Channel& channel : channels) {
     const std::string column = channel.column.describe();
-    if (!channel.conversion.empty())
-      curve.notes.push_back(
-          fmt::format("The {} is worked out from {}, read as {}.", name_of(channel.role), column, channel.conversion));
-    for (const Column& other : channel.passed_over) {
-      curve.notes.push_back(
-          fmt::format("The {} is taken from {}, and not from {}.", name_of(channel.role), column, other.describe()));
+    if (!channel.note.empty()) curve.notes.push_back(channel.note);
+    std::vector<std::string> others;
+    for (const Column& other : channel.passed_over) others.push_back(other.describe());
+    if (!others.empty()) {
+      curve.notes.push_back(fmt::format("The {} is taken from {}, and not from {}.", name_of(channel.role), column,
+                                        text::join(others, " or ")));
     }
     if (!channel.warning.empty()) curve.warnings.push_back(channel.warning);
   }
@@ -68,18 +88,16 @@ void report_record(const Table& table, const Rows& rows, const std::vector<Chann
                     rows.footer_numbers_line, rows.footer_line));
   }
   curve.warnings.insert(curve.warnings.end(), rows.faults.begin(), rows.faults.end());
-  if (rows.fault_count > rows.faults.size()) {
-    curve.warnings.push_back(fmt::format("{} more without their numbers are left out.",
-                                         text::counted(rows.fault_count - rows.faults.size(), "row")));
-  }
 }
 
 /// Sets the clocks from a time column. Gives the first reading at which that column is of no use, if there is one.
 const Reading* set_clocks(const std::vector<double>& times, const Channel& channel, std::vector<Reading>& readings) {
   constexpr double day = 86400;
+  constexpr std::size_t rows_per_gap = 10;  // With more gaps, the clock stands still too often to give a rate.
+  constexpr double steps_of_jitter = 3;     // A stamp may be out of order by as many mean steps.
   const auto is_gap = [](double time) { return std::isnan(time); };
   const auto first = std::ranges::find_if_not(times, is_gap);
-  if (10 * static_cast<std::size_t>(std::ranges::count_if(times, is_gap)) > times.size()) {
+  if (rows_per_gap * static_cast<std::size_t>(std::ranges::count_if(times, is_gap)) > times.size()) {
     return &readings[static_cast<std::size_t>(std::ranges::find_if(times, is_gap) - times.begin())];
   }
   // Some loggers write the newest row first.
@@ -93,8 +111,8 @@ const Reading* set_clocks(const std::vector<double>& times, const Channel& chann
     const double time = times[i] * channel.factor;
     if (channel.column.suffix == clock_suffix && time - origin < latest - day / 2) origin -= day;
     const double clock = is_gap(time) ? latest : direction * (time - origin);
-    const double jitter = 3 * latest / static_cast<double>(i + 1);
-    if (!(clock >= latest - jitter && clock < largest_value)) return &readings[i];
+    const double jitter = steps_of_jitter * latest / static_cast<double>(i + 1);
+    if (!(clock >= latest - jitter && clock < largest_reading)) return &readings[i];
     latest = std::max(latest, clock);
     readings[i].clock = direction * latest;
   }
@@ -111,11 +129,9 @@ void read_time(const Rows& rows, const DataRequest& request, Record& record) {
     if (needs_time(request)) {
       curve.refuse(
           *fault,
-          fmt::format(
-              "the time is missing here, or does not run forward. If a second test starts here, set rows. "
-              "Otherwise: {}",
-              remedy(request.place,
-                     {{"rate", text::in_quotes(curve.show_rate(curve.kind == TestKind::torsion ? degree : 1e-3))}})));
+          fmt::format("the time is missing here, or does not run forward. If a second test starts here, set rows. "
+                      "Otherwise: {}",
+                      remedy(request.place, {{"rate", curve.unknown_rate()}})));
     }
     curve.warnings.push_back(
         fmt::format("The time column is not used: in line {} it is missing or does not run forward.", fault->line));
@@ -126,30 +142,33 @@ void read_time(const Rows& rows, const DataRequest& request, Record& record) {
 
 void refuse_bare_percent(const Channel& load, const std::vector<double>& values, const Curve& curve,
                          const std::string& place) {
-  const double plausible = load.role == Role::strain ? 1.5 : 3;
+  // Few tests pass these strains, and most pass as many percent.
+  constexpr double largest_axial_strain = 1.5;
+  constexpr double largest_shear_strain = 3;
+  const double plausible = load.role == Role::strain ? largest_axial_strain : largest_shear_strain;
   const auto large = std::ranges::find_if(values, [&](double value) { return std::abs(value) > plausible; });
   if (!load.unit_assumed || large == values.end()) return;
   const std::string role(name_of(load.role));
-  curve.refuse(
-      curve.readings[static_cast<std::size_t>(large - values.begin())],
-      fmt::format(
-          "the strain {:g} has no unit, and is ambiguous: it could be percent (\"%\") or a plain ratio (\"1\"). {}",
-          *large,
-          remedy(place, {{role + ".column", std::to_string(load.column.index + 1)}, {role + ".unit", "\"%\""}})));
+  curve.refuse(curve.readings[static_cast<std::size_t>(large - values.begin())],
+               fmt::format("the strain {:g} has no unit, and is ambiguous: it could be in \"%\", in \"µm/m\" or a "
+                           "plain ratio (\"1\"). {}",
+                           *large,
+                           remedy(place, {{role + ".column", std::to_string(load.column.index + 1)},
+                                          {role + ".unit", "\"UNIT\""}})));
 }
 
 }  // namespace
 
 Record read_curve(Table table, const DataRequest& request, const Experiment& experiment) {
-  Record record{.channels = choose_channels(table, request, experiment),
-                .curve = {.file = table.file, .kind = experiment.kind}};
+  Record record{.curve = {.file = table.file, .kind = experiment.kind}};
+  choose_channels(table, request, experiment, record);
   std::vector<Column> columns;
   for (const Channel& channel : record.channels) columns.push_back(channel.column);
   const Rows rows = read_rows(table, columns, 2);
   std::string().swap(table.text);
-  if (rows.lines.size() < fewest_rows) {
+  if (rows.lines.size() < rows_of_a_curve) {
     throw InputError(fmt::format("{}:{}: the table has {} of numbers, and a curve needs at least {}. {}", table.file,
-                                 table.first_line, text::counted(rows.lines.size(), "row"), fewest_rows,
+                                 table.first_line, text::counted(rows.lines.size(), "row"), rows_of_a_curve,
                                  rows.faults.empty() ? "Check the file" : rows.faults.front()));
   }
 
@@ -159,7 +178,7 @@ Record read_curve(Table table, const DataRequest& request, const Experiment& exp
     const Reading reading{.load = rows.columns[0][i] * record.channels[0].factor,
                           .response = rows.columns[1][i] * record.channels[1].factor,
                           .line = rows.lines[i]};
-    if (!(std::abs(reading.load) + std::abs(reading.response) < largest_value))
+    if (!(std::abs(reading.load) + std::abs(reading.response) < largest_reading))
       curve.refuse(reading, "a number is too large to be a measurement. Remove the row");
     curve.readings.push_back(reading);
   }

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "input/corrections/program.hpp"
+#include "input/corrections/reversals.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -18,68 +19,101 @@ std::string show_compliance(const Curve& curve, double compliance) {
                                          : fmt::format("{:.4g} 1/GPa", compliance * 1e9);
 }
 
-/// The slope goes with the fourth power of the radius, and a soft rig can only lower it.
+/// A diameter given as the radius makes the slope in torsion seem this share of the expected one.
+constexpr double by_half_the_radius = 1.0 / 16;
+
+/// A rig that is softer than this, beside the specimen, is likelier to be a mistake of size or unit.
+constexpr double softest_usual_rig = 0.1;
+
 std::string_view likely_cause(double ratio, TestKind kind, bool give_removed) {
-  if (kind == TestKind::torsion && ratio > 0.5 / 16 && ratio < 1.3 / 16)
+  // The rig's give can only lower the slope, by up to half, and the modulus may be off a little either way.
+  const auto is_about = [&](double factor) { return ratio > 0.5 * factor && ratio < 1.3 * factor; };
+  if (kind == TestKind::torsion && is_about(by_half_the_radius))
     return "That is about 1/16: was the diameter given as the radius?";
-  if (kind == TestKind::torsion && ratio > 0.5 * 16 && ratio < 1.3 * 16)
+  if (kind == TestKind::torsion && is_about(1 / by_half_the_radius))
     return "That is about 16: was the radius given as the diameter?";
-  if (ratio < 0.5 / 16) return "Either the elastic part is too short to show, or a unit or size is wrong.";
-  if (ratio < 1 && ratio > 0.1 && !give_removed)
-    return "If the rig gives, set compliance = \"auto\". Otherwise check the modulus, the size and the units.";
+  if (ratio < by_half_the_radius / 2)
+    return "Either the elastic part is too short to show, or a unit or size is wrong.";
+  if (ratio < 1 && !give_removed)
+    return "Check the modulus, the size and the units. If they are right, the rig gives: set compliance = \"auto\".";
   return "Check the modulus, the size, the units and any compliance.";
 }
 
 void warn_of_slope(Curve& curve, double ratio, bool give_removed) {
-  curve.warnings.push_back(fmt::format("The elastic slope is {:.3g} times that of the stated modulus and geometry. {}",
-                                       ratio, likely_cause(ratio, curve.kind, give_removed)));
-}
-
-/// Where the elastic part is too short to show, the straight start is hardening. A very low slope counts as elastic
-/// only if it comes from the origin and ends in a plateau.
-bool is_hardening(const Curve& curve, const ElasticLine& line, double stiffness) {
-  const double off_origin = std::abs(line.at(0)) / line.rise;
-  if (curve.kind == TestKind::uniaxial && stiffness < 0.1) return true;
-  if (stiffness >= 0.5 / 16) return off_origin > 0.3;
-  const double peak = extent_of(curve.readings, &Reading::response).high;
-  return off_origin > 0.05 || peak > 0.1 * line.at(extent_of(curve.readings, &Reading::load).high);
-}
-
-/// Without a straight part, a curve can still show that it is too stiff: nothing lies above the elastic line.
-void check_secants(Curve& curve, double expected_slope) {
-  const double peak = extent_of(curve.readings, &Reading::response).high;
-  const auto loaded =
-      std::ranges::find_if(curve.readings, [&](const Reading& reading) { return reading.response > 0.25 * peak; });
-  if (loaded == curve.readings.end() || loaded->load <= 0) return;
-  const double ratio = loaded->response / (expected_slope * loaded->load);
-  if (ratio < 1.5) return;
   curve.warnings.push_back(
-      fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
-                  "Check them and the units, and that no radius was given as a diameter.",
-                  loaded->line, ratio));
+      fmt::format("The elastic slope is {:.3g} times {}. {}", ratio,
+                  curve.kind == TestKind::torsion ? "that of the stated modulus and geometry" : "Young's modulus",
+                  likely_cause(ratio, curve.kind, give_removed)));
+}
+
+/// Where the elastic part is too short to show, the straight start is hardening, which passes above the origin.
+bool is_hardening(const Curve& curve, const ElasticLine& line, double stiffness) {
+  constexpr double near_origin = 0.3;  // Of the line's rise. The lower its slope, the nearer it has to pass.
+  constexpr double at_origin = 0.05;
+  const double off_origin = std::abs(line.at(0)) / line.rise;
+  if (curve.kind == TestKind::uniaxial && stiffness < softest_usual_rig)
+    return !ends_in_yield(first_stroke(curve), line);
+  if (stiffness >= by_half_the_radius / 2) return off_origin > near_origin;
+  const double peak = extent_of(curve.readings, &Reading::response).high;
+  return off_origin > at_origin || peak > softest_usual_rig * line.at(extent_of(curve.readings, &Reading::load).high);
+}
+
+/// Without a straight part, the secants from the origin can still show a slope that is far off.
+void check_secants(Curve& curve, double expected, double compliance) {
+  const Readings stroke = first_stroke(curve);
+  const Reading& peak = *std::ranges::max_element(stroke, {}, &Reading::response);
+  const auto first_above = [&](double share) -> const Reading& {
+    return *std::ranges::find_if(stroke,
+                                 [&](const Reading& reading) { return reading.response >= share * peak.response; });
+  };
+  const auto stiffness = [&](const Reading& at) { return at.response / (expected * at.load); };
+  if (peak.response <= 0) return;
+
+  // Nothing lies above the elastic line. A quarter of the peak is clear of the noise in the origin.
+  constexpr double far_too_stiff = 1.5;
+  if (const Reading& loaded = first_above(0.25);
+      loaded.load > 0 && loaded.response > far_too_stiff * curve.elastic_slope * loaded.load) {
+    curve.warnings.push_back(
+        fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
+                    "Check them and the units, and that no radius was given as a diameter.",
+                    loaded.line, stiffness(loaded)));
+    return;
+  }
+  // A secant that does not fall on the way to half the peak, and has halved by the peak, is that of an elastic rise.
+  constexpr double low_share = 0.15;
+  constexpr double high_share = 0.45;
+  constexpr double far_too_soft = 0.3;
+  const Reading& low = first_above(low_share);
+  const Reading& high = first_above(high_share);
+  const bool elastic = low.load > 0 && high.load > low.load &&
+                       stiffness(high) > (1 - slope_tolerance) * stiffness(low) &&
+                       stiffness(peak) < stiffness(high) / 2;
+  if (curve.kind == TestKind::uniaxial && elastic && compliance == 0 && stiffness(high) < far_too_soft)
+    warn_of_slope(curve, stiffness(high), false);
 }
 
 }  // namespace
 
-double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, double expected_slope,
-                         const DataRequest& request) {
+double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, const DataRequest& request) {
+  const Reading& first = curve.readings.front();
   double compliance = request.compliance;
   if (request.find_compliance) {
-    if (expected_slope == 0)
-      curve.refuse(curve.readings[0],
-                   "compliance = \"auto\" needs the material and the size of the specimen. State them");
+    if (curve.elastic_slope == 0)
+      curve.refuse(first, "compliance = \"auto\" needs the material and the size of the specimen. State them");
     if (!line) {
       curve.refuse(
-          curve.readings[0],
+          first,
           fmt::format("compliance = \"auto\" needs a straight elastic part of several rows, and the curve has none. "
-                      "Give the rig's value, such as compliance = \"{}\"",
-                      show_compliance(curve, 0.2 / expected_slope)));
+                      "Give the rig's value, as compliance = \"VALUE {}\"",
+                      curve.kind == TestKind::torsion ? "deg/(N m)" : "1/GPa"));
     }
-    compliance = std::max(0.0, 1 / line->slope - 1 / expected_slope);
+    // To the model's own slope, so that its plastic strain is that of the specimen.
+    compliance = std::max(0.0, 1 / line->slope - 1 / curve.elastic_slope);
+    curve.rig.compliance = line->slope_doubt() / line->slope;
   }
   if (line && compliance * line->slope >= 1) {
     curve.refuse(
-        curve.readings[0],
+        first,
         fmt::format(
             "the compliance is more than the {} of the rig and the specimen together. Lower it, or write \"auto\"",
             show_compliance(curve, 1 / line->slope)));
@@ -89,19 +123,27 @@ double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, d
         fmt::format("A compliance of {}, {}, is taken off the {}.", show_compliance(curve, compliance),
                     request.find_compliance ? "from the elastic slope" : "as stated", curve.load_name()));
   }
-  if (expected_slope == 0) return compliance;
-  if (!line) {
-    check_secants(curve, expected_slope);
-    return compliance;
-  }
-  const double measured = line->slope / expected_slope;
-  const double ratio = measured / (1 - compliance * line->slope);
-  if (request.find_compliance && measured < 0.1) {
-    warn_of_slope(curve, measured, true);  // So much give is likelier to be a mistake, which "auto" would hide.
-  } else if (!is_hardening(curve, *line, measured) && std::abs(ratio - 1) > slope_tolerance + 2 * line->slope_error) {
-    warn_of_slope(curve, ratio, compliance > 0);
-  }
   return compliance;
+}
+
+void check_elastic_slope(Curve& curve, const std::optional<ElasticLine>& line, double compliance,
+                         const DataRequest& request) {
+  if (curve.elastic_slope == 0) return;
+  const double youngs_modulus = curve.kind == TestKind::uniaxial ? request.specimen.youngs_modulus : 0;
+  const double expected = youngs_modulus > 0 ? youngs_modulus : curve.elastic_slope;
+  if (!line || is_hardening(curve, *line, line->slope / expected)) {
+    if (!line || curve.kind == TestKind::uniaxial) check_secants(curve, expected, compliance);
+    return;
+  }
+  const double measured = line->slope / expected;
+  // "auto" would hide the mistake.
+  if (request.find_compliance && measured < softest_usual_rig) return warn_of_slope(curve, measured, true);
+  const double ratio = measured / (1 - compliance * line->slope);
+  // The model keeps its volume, so its own curves have the slope 3μ, which lies above Young's modulus.
+  constexpr double rounding = 0.02;
+  const double highest = std::max(1 + slope_tolerance, (1 + rounding) * curve.elastic_slope / expected);
+  const double doubt = 2 * line->slope_error;
+  if (ratio < 1 - slope_tolerance - doubt || ratio > highest + doubt) warn_of_slope(curve, ratio, compliance > 0);
 }
 
 void remove_compliance(Curve& curve, std::vector<Segment>& program, double compliance) {
@@ -116,7 +158,8 @@ void remove_compliance(Curve& curve, std::vector<Segment>& program, double compl
     }
     // However short a segment becomes, it keeps its direction.
     const double direction = direction_of(driven, segment);
-    const double least = 1e-6 * std::abs(driven[segment].end - start_of(driven, segment));
+    constexpr double shortest_share = 1e-6;
+    const double least = shortest_share * std::abs(driven[segment].end - start_of(driven, segment));
     const double length = direction * (driven[segment].end - compliance * response - start_of(program, segment));
     program[segment].end = start_of(program, segment) + direction * std::max(length, least);
   }

@@ -4,14 +4,14 @@
 #include <vector>
 
 #include "input/corrections/elastic_line.hpp"
-#include "input/curve.hpp"
-#include "input/data_request.hpp"
 
 namespace tdtfit::input {
 
-/// The rig's give as stated, or as the measured elastic line shows it. Warns if that line, without the give,
-/// disagrees with `expected_slope`, which is zero if it is not known.
-double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, double expected_slope,
+/// The rig's give as stated, or as the measured elastic line shows it.
+double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, const DataRequest& request);
+
+/// Warns if the elastic slope, without that give, disagrees with the modulus and the geometry.
+void check_elastic_slope(Curve& curve, const std::optional<ElasticLine>& line, double compliance,
                          const DataRequest& request);
 
 /// Takes compliance × response off each load, and off the end of each segment.

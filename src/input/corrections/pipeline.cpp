@@ -8,12 +8,10 @@
 
 #include "input/channels/record.hpp"
 #include "input/corrections/compliance.hpp"
-#include "input/corrections/mishaps.hpp"
-#include "input/corrections/origin.hpp"
-#include "input/corrections/pace.hpp"
+#include "input/corrections/conversions.hpp"
 #include "input/corrections/program.hpp"
-#include "input/corrections/strokes.hpp"
-#include "input/corrections/thinning.hpp"
+#include "input/corrections/reversals.hpp"
+#include "input/limits.hpp"
 #include "input/remedy.hpp"
 #include "model/loading/load_path.hpp"
 #include "text/strings.hpp"
@@ -21,10 +19,13 @@
 namespace tdtfit::input {
 namespace {
 
-/// Zero where a file is only looked at and the specimen is not described.
-double expected_slope_of(const Experiment& experiment) {
+/// Leaves zeros where a file is only looked at and the specimen is not described.
+void expect_elasticity(Curve& curve, const Experiment& experiment) {
+  constexpr double largest_elastic_strain = 0.02;  // In shear. Titanium alloys and maraging steels reach 0.015.
   const double slope = model::elastic_slope(experiment);
-  return std::isfinite(slope) ? slope : 0;
+  if (!std::isfinite(slope) || slope == 0) return;
+  curve.elastic_slope = slope;
+  curve.highest_yield = slope * largest_elastic_strain / model::strain_per_load(experiment);
 }
 
 void require_a_curve(const Curve& curve, const Reading& first) {
@@ -32,29 +33,9 @@ void require_a_curve(const Curve& curve, const Reading& first) {
     curve.refuse(first, "the corrections leave no curve. See them with tdtfit inspect, or set corrections = false");
   for (const auto& [quantity, name] :
        {std::pair(&Reading::load, curve.load_name()), std::pair(&Reading::response, curve.response_name())}) {
-    if (extent_of(curve.readings, quantity).size() < 1e-60)
+    if (extent_of(curve.readings, quantity).size() < 1 / largest_reading)
       curve.refuse(first, fmt::format("the {} never changes. Check that the right column is read", name));
   }
-}
-
-/// The signs that the result is to have: those of the stated program, or else positive, or else as in the file.
-Signs final_signs(Curve& curve, Signs found, const DataRequest& request) {
-  const double wanted = !request.program.empty() && request.program.front().end < 0 ? -1 : 1;
-  if (!request.corrections.sign) {
-    if (!request.program.empty() && found.load != wanted)
-      curve.refuse(curve.readings[0], "the data start in the other direction than the program. Correct its signs");
-    if (found.load != found.response)
-      curve.warnings.push_back(fmt::format("The {} and the {} have opposite signs, which the model cannot fit.",
-                                           curve.load_name(), curve.response_name()));
-    return found;
-  }
-  for (const auto& [sign, name] :
-       {std::pair(found.load, curve.load_name()), std::pair(found.response, curve.response_name())}) {
-    if (sign != wanted)
-      curve.report("sign", fmt::format("The {} {} as the test starts, so its sign is reversed.", name,
-                                       sign < 0 ? "falls" : "rises"));
-  }
-  return {wanted, wanted};
 }
 
 std::vector<Segment> mirrored(std::vector<Segment> program, double sign) {
@@ -62,23 +43,33 @@ std::vector<Segment> mirrored(std::vector<Segment> program, double sign) {
   return program;
 }
 
-std::vector<Segment> find_program(Curve& curve, const Noise& scatter, const DataRequest& request) {
+/// The first reading beyond the 0.2 % proof stress of a uniaxial test. A crosshead at one speed strains the specimen
+/// several times slower before it, and the rate of an elastic strain has no effect. Zero in torsion, or if none is.
+std::size_t find_yield(const Curve& curve, double elastic_slope) {
+  constexpr double proof_strain = 0.002;
+  if (curve.kind != TestKind::uniaxial || elastic_slope == 0) return 0;
+  const auto yielded = std::ranges::find_if(curve.readings, [&](const Reading& reading) {
+    return reading.load - reading.response / elastic_slope > proof_strain;
+  });
+  return yielded == curve.readings.end() ? 0 : static_cast<std::size_t>(yielded - curve.readings.begin());
+}
+
+std::vector<Segment> find_program(Curve& curve, const DataRequest& request, double elastic_slope) {
   if (!request.program.empty())
-    return follow_program(curve, scatter, mirrored(request.program, direction_of(request.program, 0)));
+    return follow_program(curve, mirrored(request.program, direction_of(request.program, 0)));
   if (request.rate_required && !request.rate && !curve.timed) {
     curve.refuse(curve.readings[0],
                  fmt::format("the rate is not stated, and the file has no time column to give it. {}",
-                             remedy(request.place,
-                                    {{"rate", curve.kind == TestKind::torsion ? "\"0.25 deg/s\"" : "\"0.001 1/s\""}})));
+                             remedy(request.place, {{"rate", curve.unknown_rate()}})));
   }
-  return derive_program(curve, scatter, request);
+  return derive_program(curve, request, find_yield(curve, elastic_slope));
 }
 
 void keep_range(Curve& curve, const DataRequest& request) {
   const Reading first = curve.readings.front();
   const Extent loads = extent_of(curve.readings, &Reading::load);
   const std::size_t outside = std::erase_if(curve.readings, [&](const Reading& reading) {
-    const double rounding = 1e-9 * std::abs(reading.load);
+    const double rounding = table_rounding * std::abs(reading.load);
     return reading.load < request.min_load - rounding || reading.load > request.max_load + rounding;
   });
   if (curve.readings.size() < 2) {
@@ -89,26 +80,17 @@ void keep_range(Curve& curve, const DataRequest& request) {
     curve.notes.push_back(fmt::format("{} outside the stated range left out.", text::counted(outside, "row")));
 }
 
-void thin(Curve& curve, const std::vector<Segment>& program, const Noise& scatter, double elastic_range,
-          const Corrections& corrections) {
-  const bool sorts = corrections.repeats && !curve.timed && scatter.jitter == 0;
-  warn_of_steps_back(curve, program, scatter, sorts ? 3 : 0);
-  if (corrections.repeats) drop_unresolved(curve, program, scatter);
-  if (sorts) {
-    if (const std::size_t line = sort_by_load(curve, program)) {
-      curve.report("repeats",
-                   fmt::format("The {} steps back in line {}. The rows are sorted.", curve.load_name(), line));
-    }
-  }
+void thin(Curve& curve, const std::vector<Segment>& program, double elastic_range, const Corrections& corrections) {
+  put_in_order(curve, program, corrections.on(Correction::repeats));
   const std::size_t rows = curve.readings.size();
-  const bool reduced = corrections.reduce && reduce(curve, program, elastic_range);
-  const std::size_t merged = corrections.repeats ? merge_repeats(curve, program) : 0;
+  const bool reduced = corrections.on(Correction::reduce) && reduce(curve, program, elastic_range);
+  const std::size_t merged = corrections.on(Correction::repeats) ? merge_repeats(curve, program) : 0;
   if (reduced) {
-    curve.report("reduce",
+    curve.report(Correction::reduce,
                  fmt::format("{} rows are averaged to {} points, closest around yield.", rows, curve.readings.size()));
   } else if (merged > 0) {
-    curve.report("repeats", fmt::format("The {} repeats or jitters in {}, each averaged with its neighbour.",
-                                        curve.load_name(), text::counted(merged, "row")));
+    curve.report(Correction::repeats, fmt::format("The {} repeats or jitters in {}, each averaged with its neighbour.",
+                                                  curve.load_name(), text::counted(merged, "row")));
   }
 }
 
@@ -124,51 +106,85 @@ void confine(Curve& curve, const std::vector<Segment>& program) {
   sort_by_load(curve, program);
 }
 
+/// Leaves the rows that belong to the test.
+void find_the_test(Curve& curve, const DataRequest& request) {
+  const Corrections& corrections = request.corrections;
+  if (corrections.on(Correction::wraps)) unwrap_angle(curve);
+  if (corrections.on(Correction::sign)) reverse_if_descending(curve);
+  if (curve.form.plastic) add_elastic_strain(curve);
+  curve.noise = estimate_noise(curve.readings);
+  if (corrections.on(Correction::spikes)) remove_spikes(curve);
+  // The twist does not drift with the temperature, so the pauses are all that a log of torsion has around its test.
+  if (corrections.on(Correction::stroke, curve.kind == TestKind::uniaxial) && cut_to_stroke(curve, request))
+    curve.noise = estimate_noise(curve.readings);
+  if (corrections.on(Correction::reversals)) refuse_second_test(curve, request.place);
+  if (corrections.on(Correction::pauses)) remove_pauses(curve);
+}
+
+void find_the_origin(Curve& curve, const DataRequest& request) {
+  const Corrections& corrections = request.corrections;
+  if (curve.form.plastic) return;  // Whoever took the elastic part off has placed it.
+  if (corrections.on(Correction::preload, curve.kind == TestKind::uniaxial)) shift_by_preload(curve, request);
+  if (corrections.on(Correction::offset)) remove_offsets(curve);
+  if (corrections.on(Correction::slack)) remove_slack(curve);
+}
+
+/// What the first loading shows of the elasticity of the specimen and the rig together.
+struct Elasticity {
+  double slope = 0;  ///< Zero if it is not known, like the range.
+  double range = 0;  ///< Of the load.
+  double compliance = 0;
+};
+
+Elasticity find_elasticity(Curve& curve, const DataRequest& request) {
+  constexpr double usual_yield = 0.1;  // Of the peak, in a metal whose elastic part is too short to show.
+  const Readings loading = first_stroke(curve);
+  const auto line = find_elastic_line(loading, curve.noise);
+  const auto any_line = line ? line : find_short_elastic_line(loading, curve.noise);
+  Elasticity elasticity{.slope = line ? line->slope : curve.elastic_slope,
+                        .compliance = settle_compliance(curve, any_line, request)};
+  if (!curve.form.plastic) check_elastic_slope(curve, any_line, elasticity.compliance, request);
+  if (elasticity.slope > 0)
+    elasticity.range =
+        (line ? line->rise : usual_yield * extent_of(curve.readings, &Reading::response).high) / elasticity.slope;
+  return elasticity;
+}
+
 }  // namespace
 
 Test with_corrected_curve(Test test, Curve curve, const DataRequest& request) {
-  const Corrections& on = request.corrections;
+  const Corrections& corrections = request.corrections;
   const Reading first = curve.readings.front();
+  expect_elasticity(curve, test.experiment);
   require_a_curve(curve, first);
-  if (on.wraps) unwrap_angle(curve);
-  if (on.sign) reverse_if_descending(curve);
-  const Noise scatter = estimate_noise(curve.readings);
-  if (on.spikes) remove_spikes(curve, scatter);
-  if (on.reversals) refuse_second_test(curve, scatter, request.place);
-  const bool after_pause = on.pauses && remove_pauses(curve, scatter);
+  find_the_test(curve, request);
   require_a_curve(curve, first);
 
   // From here until the program is known, the curve starts by rising.
-  const Signs found = find_signs(curve, scatter);
-  const Signs wanted = final_signs(curve, found, request);
-  multiply(curve, found);
-  const double expected_slope = expected_slope_of(test.experiment);
-  const auto first_loading = [&] {
-    return FirstLoading{find_stroke_ends(curve.readings, scatter).front() + 1, scatter, expected_slope, after_pause,
-                        found};
-  };
-  if (on.offset) remove_offsets(curve, first_loading());
-  if (on.slack) remove_slack(curve, first_loading());
-  if (on.fracture) cut_at_fracture(curve, scatter);
+  const Signs wanted = orient(curve, request);
+  find_the_origin(curve, request);
+  if (corrections.on(Correction::fracture)) cut_at_fracture(curve);
+  const auto loading = curve.kind == TestKind::uniaxial ? settle_loading(curve, request) : std::nullopt;
+  const bool measure_known = curve.form.engineering_stress || !curve.form.measure_assumed;
+  if (loading == Loading::tension && measure_known && corrections.on(Correction::neck)) cut_at_neck(curve);
   require_a_curve(curve, first);
-
-  const auto loading = std::span(curve.readings).first(first_loading().size);
-  const auto line = find_elastic_line(loading, scatter);
-  const double compliance =
-      settle_compliance(curve, line ? line : find_short_elastic_line(loading, scatter), expected_slope, request);
-  const double slope = line ? line->slope : expected_slope;
-  const double elastic_range = line        ? line->rise / slope
-                               : slope > 0 ? 0.1 * extent_of(curve.readings, &Reading::response).high / slope
-                                           : 0;
-  std::vector<Segment> program = mirrored(find_program(curve, scatter, request), wanted.load);
+  const Elasticity elasticity = find_elasticity(curve, request);
+  if (loading) convert_to_true(curve, *loading, elasticity.compliance);
+  std::vector<Segment>& program = test.experiment.program;
+  program = mirrored(find_program(curve, request, elasticity.slope), wanted.load);
   multiply(curve, wanted);
 
-  keep_range(curve, request);
-  thin(curve, program, scatter, elastic_range, on);
-  remove_compliance(curve, program, compliance * wanted.load * wanted.response);
+  // The torque at a twist needs the stresses at all lesser ones.
+  if (!curve.form.surface_stress) keep_range(curve, request);
+  thin(curve, program, elasticity.range, corrections);
+  remove_compliance(curve, program, elasticity.compliance * wanted.load * wanted.response);
   confine(curve, program);
+  if (curve.form.surface_stress) {
+    integrate_surface_stress(curve, test.experiment);
+    keep_range(curve, request);
+  }
 
-  test.experiment.program = std::move(program);
+  test.rig = curve.rig;
   const bool averaged = std::ranges::max(curve.readings, {}, &Reading::rows).rows > 1;
   for (const Reading& reading : curve.readings) {
     if (averaged) test.averaged.push_back(reading.rows);

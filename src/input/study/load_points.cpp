@@ -7,6 +7,8 @@
 #include <cmath>
 
 #include "input/channels/channels.hpp"
+#include "input/channels/torsion.hpp"
+#include "input/limits.hpp"
 #include "input/table/cells.hpp"
 #include "input/table/heading.hpp"
 #include "input/table/rows.hpp"
@@ -32,7 +34,7 @@ std::vector<std::size_t> lines_of_test(const Table& table, const std::string& na
 
 /// The first segment, from that of the point before, that passes `load` after that point.
 std::size_t segment_reaching(const std::vector<Segment>& program, const LoadPoint& before, double load) {
-  const double slack = 1e-9 * std::abs(load);
+  const double slack = table_rounding * std::abs(load);
   double from = before.load;
   for (std::size_t segment = before.segment; segment < program.size(); ++segment) {
     const double end = program[segment].end;
@@ -49,13 +51,15 @@ std::size_t segment_reaching(const std::vector<Segment>& program, const LoadPoin
 }
 
 Channel load_channel(const Table& table, const Experiment& experiment) {
-  try {
-    return choose_channel(table, load_role(experiment.kind), {}, experiment);
-  } catch (const InputError&) {
-    throw InputError(fmt::format("{}:{}: the table needs one column named {}", table.file,
-                                 std::max<std::size_t>(1, table.header_line),
-                                 experiment.kind == TestKind::torsion ? "twist_deg" : "strain"));
-  }
+  const Role role = load_role(experiment.kind);
+  Questions questions;
+  std::optional<Channel> channel = choose_column(table, role, {}, likeliest_columns(table, role), questions);
+  if (channel && role == Role::twist) convert_twist(*channel, {}, experiment, questions);
+  if (channel && role == Role::strain) apply_unit(*channel, {}, questions);
+  if (channel && questions.empty()) return *channel;
+  throw InputError(fmt::format("{}:{}: the table needs one column named {}", table.file,
+                               std::max<std::size_t>(1, table.header_line),
+                               role == Role::twist ? "twist_deg" : "strain"));
 }
 
 }  // namespace
@@ -68,7 +72,7 @@ std::vector<LoadPoint> read_load_points(const std::filesystem::path& file, const
       std::ranges::find_if(table.columns, [](const Column& each) { return meaning_of(each.name) == Meaning::segment; });
   if (segments != table.columns.end()) columns.push_back(*segments);
   const Rows rows = read_rows(table, columns, columns.size());
-  if (rows.fault_count > 0)
+  if (!rows.faults.empty())
     throw InputError(fmt::format("{}: {} Correct or remove it", table.file, rows.faults.front()));
 
   const std::vector<Segment>& program = test.experiment.program;

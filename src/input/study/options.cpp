@@ -5,27 +5,41 @@
 #include <algorithm>
 #include <array>
 
+#include "input/channels/record.hpp"
+#include "input/channels/roles.hpp"
+#include "input/corrections/pipeline.hpp"
+#include "input/study/data_keys.hpp"
+#include "input/study/parameters_table.hpp"
 #include "tdtfit/errors.hpp"
+#include "text/encoding.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::input {
 namespace {
 
 constexpr std::string_view room_temperature = "298 K";
-constexpr std::string_view generated_name = "command line";
 
 constexpr auto option_table = std::to_array<CurveOption>({
     {"--material", "material.name", "A built-in material, such as copper, aluminium, nickel or steel"},
     {"--shear-modulus", "material.shear_modulus", "Such as 48GPa"},
+    {"--youngs-modulus", "material.youngs_modulus", "To judge a uniaxial curve's elastic slope by, such as 130GPa"},
     {"--burgers-vector", "material.burgers_vector", "Such as 0.255nm"},
-    {"--kind", "kind", "torsion (the default) or uniaxial"},
+    {"--density", "material.density", "For --adiabatic, such as 8960kg/m^3"},
+    {"--specific-heat", "material.specific_heat", "For --adiabatic, such as 385J/kgK"},
+    {"--kind", "kind", "torsion or uniaxial (default: as the options and the columns show)"},
+    {"--measure", "measure", "What the strain and stress columns hold: true or engineering"},
+    {"--loading", "loading", "tension or compression"},
     {"--radius", "radius", "Such as 6.35mm"},
     {"--diameter", "diameter", "In place of the radius"},
     {"--inner-radius", "inner_radius", "Of a tube"},
     {"--inner-diameter", "inner_diameter", "Of a tube"},
+    {"--width", "width", "Of a flat specimen"},
+    {"--thickness", "thickness", "Of a flat specimen"},
+    {"--area", "area", "The cross-section of any other specimen, such as 20mm^2"},
     {"--length", "length", "The gauge length, such as 17.6mm"},
     {"--temperature", "temperature", "Such as 473K or 25C (default: 298 K)"},
-    {"--rate", "rate", "Such as 0.25deg/s, 2rpm or 0.001/s (default: from the time column)"},
+    {"--adiabatic", "adiabatic", "Plastic work heats the specimen, as in a fast test", true},
+    {"--rate", "rate", "Such as 0.25deg/s, 2rpm, 0.001/s or 5mm/min (default: from the time column)"},
     {"--noise", "noise", "The scatter of the torque or stress, such as 0.1Nm"},
     {"--sheet", "sheet", "The worksheet of a workbook"},
     {"--rows", "rows", "The lines that hold the numbers, as FIRST:LAST"},
@@ -37,14 +51,26 @@ constexpr auto option_table = std::to_array<CurveOption>({
     {"--torque-column", "torque.column", "A name, or a position from 1"},
     {"--torque-unit", "torque.unit", "Such as Nm, Nmm or lbf.in"},
     {"--torque-scale", "torque.scale", "A factor on the column; the unit is that of the product"},
+    {"--shear-stress", "shear_stress", "How a shear stress was derived from the torque: elastic, uniform or surface"},
     {"--strain-column", "strain.column", "Of a uniaxial test"},
     {"--strain-unit", "strain.unit", "% or 1"},
+    {"--strain-scale", "strain.scale", "A factor on the column"},
+    {"--strain-plastic", "strain.plastic", "The strain lacks its elastic part", true},
     {"--stress-column", "stress.column", "Of a uniaxial test"},
     {"--stress-unit", "stress.unit", "Such as MPa"},
+    {"--stress-scale", "stress.scale", "A factor on the column"},
+    {"--extension-column", "extension.column", "In place of the strain, with --length"},
+    {"--extension-unit", "extension.unit", "Such as mm"},
+    {"--extension-scale", "extension.scale", "A factor on the column"},
+    {"--force-column", "force.column", "In place of the stress, with the cross-section"},
+    {"--force-unit", "force.unit", "Such as N or kN"},
+    {"--force-scale", "force.scale", "A factor on the column"},
     {"--time-column", "time.column", "A name, or a position from 1"},
     {"--time-unit", "time.unit", "Such as s or min"},
+    {"--time-scale", "time.scale", "A factor on the column"},
     {"--range", "range", "The twist or strain to fit, as MAX or MIN:MAX, such as 0deg:90deg"},
     {"--compliance", "compliance", "The rig's give, such as 0.02deg/Nm, or auto"},
+    {"--preload", "corrections.preload", "A torque in the first row is a preload, and no offset", true},
     {"--no-correction", "corrections", "Corrections to leave out, such as slack,fracture, or all"},
 });
 
@@ -53,39 +79,73 @@ std::optional<std::string> value_of(const CurveOptions& options, std::string_vie
   return found == options.end() ? std::nullopt : found->second;
 }
 
-std::string toml_scalar(std::string_view text) {
-  const bool integer = !text.empty() && text.size() < 10 && text[0] != '0' && std::ranges::all_of(text, text::is_digit);
-  return integer ? std::string(text) : text::toml_string(text);
+using Type = Setting::Type;
+
+/// The setting of this key in a table, which is added as an absent one if need be.
+Setting& entry(Setting& table, std::string_view key) {
+  const auto found = std::ranges::find(table.children, key, &Setting::key);
+  if (found != table.children.end()) return *found;
+  return table.children.emplace_back(Setting{.file = table.file, .line = 0, .key = std::string(key)});
 }
 
-std::string toml_value(std::string_view key, std::string_view text) {
-  if (key == "corrections") {
-    if (text == "all") return "false";
-    std::string switches = text::toml_string(text);
-    text::replace_all(switches, ",", "\" = false, \"");
-    return fmt::format("{{ {} = false }}", switches);
-  }
-  const std::size_t colon = text.find(':');
-  if ((key == "range" || key == "rows") && colon != std::string_view::npos) {
-    return fmt::format("[{}, {}]", toml_scalar(text.substr(0, colon)), toml_scalar(text.substr(colon + 1)));
-  }
-  return key.ends_with("column") ? toml_scalar(text) : text::toml_string(text);
+void set_text(Setting& setting, std::string_view value) {
+  setting.type = Type::text;
+  setting.spelling = text::as_utf8(std::string(value));
 }
 
-/// The user wrote no study file, so a complaint about one of its lines should name the option behind it.
-[[noreturn]] void refuse_option(std::string message, const std::filesystem::path& curve) {
-  if (message.starts_with(generated_name)) message.erase(0, message.find(": ") + 2);
-  const std::string key = message.substr(0, message.find_first_of(" :"));
-  const auto* option = std::ranges::find_if(option_table, [&](const CurveOption& candidate) {
-    return candidate.key == key || candidate.key == "material." + key;
-  });
-  if (option != option_table.end() && message.find(" is missing") == key.size()) {
-    const CurveOption& wanted = option->key.starts_with("material") ? option_table.front() : *option;
-    message = fmt::format("{} is missing ({})", wanted.flag, wanted.help);
-  } else if (option != option_table.end()) {
-    message.replace(0, key.size(), option->flag);
+void set_switch(Setting& setting, bool on) {
+  setting.type = Type::boolean;
+  setting.whole = on ? 1 : 0;
+}
+
+void set_text_or_position(Setting& setting, std::string_view value) {
+  constexpr std::size_t most_digits = 9;
+  set_text(setting, value);
+  if (value.empty() || value.size() > most_digits || value[0] == '0' || !std::ranges::all_of(value, text::is_digit))
+    return;
+  setting.type = Type::integer;
+  setting.whole = std::stoi(setting.spelling);
+}
+
+void turn_off(Setting& corrections, std::string_view names) {
+  if (names == "all") return set_switch(corrections, false);
+  corrections.type = Type::table;
+  for (std::size_t begin = 0; begin <= names.size();) {
+    const std::size_t end = std::min(names.find(',', begin), names.size());
+    set_switch(entry(corrections, text::trim(names.substr(begin, end - begin))), false);
+    begin = end + 1;
   }
-  throw InputError(fmt::format("{}: {}", curve.string(), message));
+}
+
+void set_value(Setting& setting, const CurveOption& option, std::string_view value) {
+  const std::size_t colon = value.find(':');
+  if (option.key == "corrections") {
+    turn_off(setting, value);
+  } else if (option.is_switch && (value == "true" || value == "false")) {
+    set_switch(setting, value == "true");
+  } else if ((option.key == "range" || option.key == "rows") && colon != text::npos) {
+    setting.children.assign(2, Setting(setting));
+    setting.type = Type::list;
+    set_text_or_position(setting.children[0], value.substr(0, colon));
+    set_text_or_position(setting.children[1], value.substr(colon + 1));
+  } else if (option.key.ends_with("column")) {
+    set_text_or_position(setting, value);
+  } else {
+    set_text(setting, value);
+  }
+}
+
+/// The kind that the given options imply, if they do.
+std::optional<std::string> kind_from(const CurveOptions& options) {
+  const auto any_given = [&](std::initializer_list<std::string_view> starts) {
+    return std::ranges::any_of(options, [&](const auto& option) {
+      return option.second && std::ranges::any_of(starts, [&](auto start) { return option.first.starts_with(start); });
+    });
+  };
+  if (any_given({"--twist-", "--torque-", "--shear-stress"})) return "torsion";
+  if (any_given({"--strain-", "--stress-", "--force-", "--extension-", "--measure", "--loading", "--width", "--area"}))
+    return "uniaxial";
+  return std::nullopt;
 }
 
 }  // namespace
@@ -94,52 +154,71 @@ std::span<const CurveOption> curve_option_table() { return option_table; }
 
 bool is_study_file(const std::filesystem::path& file) { return text::fold(file.extension().string()) == ".toml"; }
 
-std::string curve_study_text(const std::filesystem::path& curve, const CurveOptions& options) {
-  constexpr std::string_view material_table = "material.";
-  std::string material = "[material]\n";
-  std::string test = fmt::format("[[test]]\nname = {}\ndata = {}\n", text::toml_string(curve.stem().string()),
-                                 text::toml_string(curve.string()));
+Setting curve_settings(const std::filesystem::path& curve, const CurveOptions& options) {
+  const Setting blank{.type = Type::table, .file = curve.string(), .line = 0};
+  Setting material = blank;
+  Setting test = blank;
+  set_text(entry(test, "name"), curve.stem().string());
+  set_text(entry(test, "data"), curve.string());
+  entry(test, "data").spelling = curve.string();  // A file's name need not be UTF-8.
   for (const CurveOption& option : option_table) {
     auto value = value_of(options, option.flag);
     if (!value && option.key == "temperature") value = room_temperature;
-    if (!value) continue;
-    const bool of_material = option.key.starts_with(material_table);
-    (of_material ? material : test) += fmt::format(
-        "{} = {}\n", option.key.substr(of_material ? material_table.size() : 0), toml_value(option.key, *value));
+    const std::size_t dot = option.key.find('.');
+    const std::string_view outer = option.key.substr(0, dot);
+    Setting* table = outer == "material" ? &material : &test;
+    if (dot != text::npos && table == &test) {
+      if (!value) continue;
+      table = &entry(test, outer);
+      table->type = Type::table;
+      table->flag = option.flag;
+    }
+    // An option that is not given leaves an absent setting, by which a complaint can name it.
+    Setting& setting = entry(*table, option.key.substr(dot + 1));
+    setting.flag = option.flag;
+    setting.help = option.help;
+    if (value) set_value(setting, option, *value);
   }
-  return material + "\n" + test;
+  material.key = "material";
+  Setting root = blank;
+  root.children = {material, {.type = Type::list, .file = blank.file, .line = 0, .key = "test", .children = {test}}};
+  return root;
 }
 
-StudyPlan plan_study_or_curve(const std::filesystem::path& file, const CurveOptions& options,
-                              Completeness completeness) {
-  if (is_study_file(file)) {
-    for (const auto& [flag, value] : options) {
-      if (value)
-        throw InputError(
-            fmt::format("{}: {} describes a bare data file. Set it in the study file", file.string(), flag));
-    }
-    return plan_study(read_study_text(file), file, completeness);
-  }
-  if (std::error_code error; !std::filesystem::exists(file, error)) {
+CurveStudy open_curve(const std::filesystem::path& file, CurveOptions options, Completeness completeness) {
+  if (std::error_code error; !std::filesystem::exists(file, error))
     throw InputError(fmt::format("{}: there is no such file. Check the name", file.string()));
+  Setting settings = curve_settings(file, options);
+  Table table = open_table(file, read_table_hints(read_keys<TestKeys>(entry(settings, "test").children.front())), "");
+  if (!options["--kind"] && kind_from(options).value_or(looks_uniaxial(table) ? "uniaxial" : "torsion") == "uniaxial") {
+    options["--kind"] = "uniaxial";
+    settings = curve_settings(file, options);
   }
-  try {
-    StudyPlan plan = plan_study(curve_study_text(file, options), generated_name, completeness);
-    auto& [test, data] = plan.tests.front();
-    plan.study.name = test.name;
-    if (data) data->place.clear();
-    if (completeness == Completeness::required && !value_of(options, "--temperature")) {
-      test.notes.push_back(
-          fmt::format("The temperature is taken as {}; --temperature sets another.", room_temperature));
-    }
-    return plan;
-  } catch (const InputError& error) {
-    refuse_option(error.what(), file);
+  StudyPlan plan = plan_study(settings, "", completeness);
+  Test& test = plan.tests.front().test;
+  plan.study.name = test.name;
+  plan.study.text = to_toml(settings);
+  if (completeness == Completeness::required && !options["--temperature"])
+    test.notes.push_back(fmt::format("The temperature is taken as {}; --temperature sets another.", room_temperature));
+  return {std::move(options), std::move(plan), std::move(table)};
+}
+
+StudyPlan plan_study_file(const std::filesystem::path& file, const CurveOptions& options) {
+  for (const auto& [flag, value] : options) {
+    if (value)
+      throw InputError(fmt::format("{}: {} describes a bare data file. Set it in the study file", file.string(), flag));
   }
+  return plan_study(read_study_text(file), file);
 }
 
 Study load_study_or_curve(const std::filesystem::path& file, const CurveOptions& options) {
-  return carry_out(plan_study_or_curve(file, options, Completeness::required));
+  if (is_study_file(file)) return carry_out(plan_study_file(file, options));
+  CurveStudy curve = open_curve(file, options, Completeness::required);
+  const auto& [test, data] = curve.plan.tests.front();
+  Study study = curve.plan.study;
+  study.tests = {with_corrected_curve(test, read_curve(std::move(curve.table), *data, test.experiment).curve, *data)};
+  check_feasible(study, study.tests.front(), curve.plan.parameters);
+  return study;
 }
 
 }  // namespace tdtfit::input

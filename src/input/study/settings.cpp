@@ -11,12 +11,13 @@
 namespace tdtfit::input {
 namespace {
 
+using Type = Setting::Type;
+
 // toml++ recurses once for each part of a dotted key, so a line must be bounded.
 constexpr std::size_t longest_line = 10'000;
 constexpr int deepest_table = 8;
 
 Setting convert(const toml::node& node, const std::string& file, std::string_view key, int depth) {
-  using Type = Setting::Type;
   Setting setting{Type::other, file, std::max<std::size_t>(1, node.source().begin.line), std::string(key)};
   if (depth > deepest_table) setting.refuse("is nested deeper than any setting");
   if (const auto* text = node.as_string()) {
@@ -68,7 +69,35 @@ std::string_view syntax_remedy(std::string_view line) {
          "radius = \"6.35 mm\"";
 }
 
+std::string inline_toml(const Setting& setting) {
+  if (setting.type == Type::text) return text::toml_string(setting.spelling);
+  if (setting.type == Type::boolean) return setting.whole != 0 ? "true" : "false";
+  if (setting.type != Type::list && setting.type != Type::table) return setting.spelling;
+  std::vector<std::string> items;
+  for (const Setting& child : setting.children) {
+    if (child) items.push_back((setting.type == Type::table ? child.key + " = " : "") + inline_toml(child));
+  }
+  return setting.type == Type::table ? fmt::format("{{ {} }}", text::join(items))
+                                     : fmt::format("[{}]", text::join(items));
+}
+
 }  // namespace
+
+std::string to_toml(const Setting& root) {
+  std::vector<std::string> sections;
+  const auto add = [&](std::string lines, const Setting& table) {
+    for (const Setting& child : table.children) {
+      if (child) lines += fmt::format("{} = {}\n", child.key, inline_toml(child));
+    }
+    sections.push_back(std::move(lines));
+  };
+  for (const Setting& section : root.children) {
+    if (section.type == Setting::Type::table) add(fmt::format("[{}]\n", section.key), section);
+    if (section.type != Setting::Type::list) continue;
+    for (const Setting& table : section.children) add(fmt::format("[[{}]]\n", section.key), table);
+  }
+  return text::join(sections, "\n");
+}
 
 Setting parse_settings(std::string_view text, const std::string& file) {
   std::vector<std::string> lines;
@@ -91,9 +120,13 @@ Setting parse_settings(std::string_view text, const std::string& file) {
   }
 }
 
-std::string Setting::place() const { return fmt::format("{}:{}", file, line); }
+std::string Setting::place() const { return line == 0 ? file : fmt::format("{}:{}", file, line); }
 
-void Setting::refuse(std::string_view why) const { throw InputError(fmt::format("{}: {} {}", place(), key, why)); }
+void Setting::refuse(std::string_view why) const { throw InputError(fmt::format("{}: {} {}", place(), name(), why)); }
+
+void Setting::refuse_missing(std::string_view advice) const {
+  refuse(flag.empty() ? fmt::format("is missing. {}", advice) : fmt::format("is missing ({})", help));
+}
 
 const std::string& Setting::text() const {
   if (type != Type::text || text::trim(spelling).empty()) refuse("must be some text in quotes");
@@ -114,9 +147,9 @@ std::int64_t Setting::integer(std::int64_t min, std::int64_t max) const {
 
 double Setting::quantity(Dimension dimension) const {
   if (type == Type::absent)
-    refuse(fmt::format("is missing. Add {} = \"VALUE UNIT\", in {}", key, text::usual_units(dimension)));
+    refuse_missing(fmt::format("Add {} = \"VALUE UNIT\", in {}", key, text::usual_units(dimension)));
   if (spelling.empty()) refuse(fmt::format("must be a number, with the unit {}", text::usual_units(dimension)));
-  return text::parse_quantity(spelling, dimension, fmt::format("{}: {}", place(), key));
+  return text::parse_quantity(spelling, dimension, fmt::format("{}: {}", place(), name()));
 }
 
 double Setting::positive(Dimension dimension) const {

@@ -12,23 +12,30 @@ namespace tdtfit::input {
 
 using text::Dimension;
 
-/// A TOML value that knows where it stands, so that every complaint about it names the file and the line.
+/// A value of a study that knows where it comes from, so that every complaint about it names the file and the line, or
+/// the command-line option.
 struct Setting {
   enum class Type { absent, text, integer, real, boolean, list, table, other };
 
   Type type = Type::absent;
   std::string file;
-  std::size_t line = 1;  ///< Of an absent key: that of its table.
+  std::size_t line = 1;  ///< Of an absent key: that of its table. Zero for an option.
   std::string key;
   std::string spelling;  ///< A text, or a number as text.
   std::int64_t whole = 0;
   std::vector<Setting> children;
+  std::string_view flag;  ///< Of the option that stands for the key, like `help`.
+  std::string_view help;
 
   explicit operator bool() const { return type != Type::absent; }
 
   /// "study.toml:12"
   std::string place() const;
+  /// The flag, or else the key.
+  std::string_view name() const { return flag.empty() ? key : flag; }
   [[noreturn]] void refuse(std::string_view why) const;
+  /// `advice` is for a study file. An option gives its help.
+  [[noreturn]] void refuse_missing(std::string_view advice) const;
 
   // Each of these throws InputError if the value is absent or of another type.
   const std::string& text() const;
@@ -43,6 +50,9 @@ struct Setting {
 
 /// Throws InputError, naming `file`, if the text is not TOML.
 Setting parse_settings(std::string_view text, const std::string& file);
+
+/// The TOML that `parse_settings` reads as these tables of texts, whole numbers, switches and lists.
+std::string to_toml(const Setting& root);
 
 /// Hands out the values of a table. Asking for a key is what declares it: any other is then refused.
 class Keys {

@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <limits>
 
 #include "input/corrections/pipeline.hpp"
 #include "input/limits.hpp"
-#include "model/laws/tdt.hpp"
+#include "input/study/parameters_table.hpp"
+#include "tdtfit/errors.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -24,108 +23,85 @@ struct StudyKeys {
   Setting parameters = keys["parameters"];
   Setting test = keys["test"];
   Setting search = keys["search"];
-};
-
-struct ParameterKeys {
-  Keys keys;
-  Setting min = keys["min"];
-  Setting max = keys["max"];
-  Setting start = keys["start"];
-  Setting per_sample = keys["per_sample"];
+  Setting prior = keys["prior"];
+  Setting specimens = keys["specimens"];
 };
 
 struct SearchKeys {
   Keys keys;
   Setting starts = keys["starts"];
   Setting seed = keys["seed"];
+  Setting draws = keys["draws"];
 };
 
-double read_value(const Setting& setting, const ParameterInfo& info) {
-  const bool kelvins = !info.unit.empty() && text::has_dimension(setting.spelling, Dimension::temperature);
-  if (!kelvins && !text::has_dimension(setting.spelling, Dimension::strain)) setting.refuse("must be a finite number");
-  return setting.positive(kelvins ? Dimension::temperature : Dimension::strain);
-}
+struct CarriedPriorKeys {
+  Keys keys;
+  Setting from = keys["from"];
+};
 
-ParameterSetting read_parameter(const Setting& setting, const ParameterInfo& info) {
-  if (setting && setting.type != Type::table) {
-    const double value = read_value(setting, info);
-    return {.min = value, .max = value};
-  }
-  const auto keys = read_keys<ParameterKeys>(setting);
-  ParameterSetting parameter{.min = keys.min ? read_value(keys.min, info) : info.min,
-                             .max = keys.max ? read_value(keys.max, info) : info.max,
-                             .per_sample = keys.per_sample && keys.per_sample.boolean()};
-  if (parameter.min > parameter.max || (parameter.fixed() && !(keys.min && keys.max))) {
-    setting.refuse(fmt::format("has min = {:g}, which is not below max = {:g}. Give both, the lower as min",
-                               parameter.min, parameter.max));
-  }
-  if (parameter.fixed() && parameter.per_sample) setting.refuse("is fixed by min = max, so it cannot be per_sample");
-  if (keys.start) {
-    const double start = read_value(keys.start, info);
-    if (start < parameter.min || start > parameter.max) {
-      setting.refuse(
-          fmt::format("has start = {:g}, outside its bounds {:g} to {:g}. Move the start, or set min and max", start,
-                      parameter.min, parameter.max));
-    }
-    parameter.start = start;
-  }
-  return parameter;
-}
+struct SpecimenKeys {
+  Keys keys;
+  Setting scatter = keys["scatter"];
+};
 
-PerParameter<ParameterSetting> read_parameters(const Setting& table) {
-  Keys keys(table);
-  PerParameter<ParameterSetting> parameters;
-  for (const ParameterInfo& info : parameter_table) parameters[info.id] = read_parameter(keys[info.name], info);
-  keys.refuse_unknown();
-  return parameters;
-}
-
-SearchSettings read_search(const Setting& table) {
+void read_search(const Setting& table, Study& study) {
   const auto keys = read_keys<SearchKeys>(table);
-  SearchSettings search;
-  if (keys.starts) search.starts = static_cast<int>(keys.starts.integer(1, max_starts));
+  if (keys.starts) study.search.starts = static_cast<int>(keys.starts.integer(1, max_starts));
   if (keys.seed)
-    search.seed = static_cast<std::uint64_t>(keys.seed.integer(0, std::numeric_limits<std::int64_t>::max()));
-  return search;
+    study.search.seed = static_cast<std::uint64_t>(keys.seed.integer(0, std::numeric_limits<std::int64_t>::max()));
+  if (keys.draws) study.sampling.draws = static_cast<int>(keys.draws.integer(1, max_draws));
+}
+
+std::optional<CarriedPrior> read_carried_prior(const Setting& table, const std::filesystem::path& folder) {
+  const auto keys = read_keys<CarriedPriorKeys>(table);
+  if (!table) return std::nullopt;
+  if (!keys.from) keys.from.refuse_missing("Under [prior], add from = \"RUN\", the folder of a finished run");
+  std::string run = keys.from.text();
+  if (std::error_code error; !std::filesystem::exists(folder / run, error)) std::ranges::replace(run, '\\', '/');
+  return CarriedPrior{.source = (folder / run).string()};
+}
+
+std::optional<double> read_scatter(const Setting& table) {
+  const Setting scatter = read_keys<SpecimenKeys>(table).scatter;
+  if (!scatter) return std::nullopt;
+  return parse_scatter(scatter.spelling, fmt::format("{}: {}", scatter.place(), scatter.name()));
 }
 
 }  // namespace
 
-void check_feasible(const StudyPlan& plan, const Test& test) {
-  // Large values favour every condition, except that rho_i can be too large as well as too small.
-  Parameters kindest;
-  for (const ParameterInfo& info : parameter_table) kindest[info.id] = plan.study.parameters[info.id].max;
-  const ParameterSetting& rho_i = plan.study.parameters[Parameter::rho_i];
-  const model::LoadPath path = model::make_load_path(test.experiment, std::array{LoadPoint{}});
-  std::string why;
-  constexpr int trials = 32;
-  for (int i = 0; i <= trials; ++i) {
-    kindest[Parameter::rho_i] = rho_i.min * std::pow(rho_i.max / rho_i.min, static_cast<double>(i) / trials);
-    const auto failure = model::check_feasible(test.experiment, kindest, path);
-    if (!failure) return;
-    why = failure->message;
+double parse_scatter(std::string_view spelling, std::string_view what) {
+  // Specimens of one material differ by some percent. More than this is a percentage without its sign.
+  constexpr double largest_scatter = 0.3;
+  const double scatter = text::parse_quantity(spelling, Dimension::strain, what);
+  if (scatter < 0 || scatter > largest_scatter) {
+    throw InputError(fmt::format("{}: {} must lie between 0 % and {:g} %. Write it as a percentage, such as \"2 %\"",
+                                 what, text::in_quotes(spelling), 100 * largest_scatter));
   }
-  plan.parameters.refuse(
-      fmt::format("leave the test {} without a solution: {}. Change them, or check the test's temperature and rate",
-                  text::in_quotes(test.name), why));
+  return scatter;
 }
 
-StudyPlan plan_study(const std::string& text, const std::filesystem::path& file, Completeness completeness) {
-  const Setting root = parse_settings(text, file.string());
+StudyPlan plan_study(const std::string& text, const std::filesystem::path& file) {
+  StudyPlan plan = plan_study(parse_settings(text, file.string()), file.parent_path(), Completeness::required);
+  plan.study.name = file.stem().string();
+  plan.study.text = text;
+  return plan;
+}
+
+StudyPlan plan_study(const Setting& root, const std::filesystem::path& folder, Completeness completeness) {
   const auto keys = read_keys<StudyKeys>(root);
-  StudyPlan plan{.study = {.name = file.stem().string(),
-                           .text = text,
-                           .parameters = read_parameters(keys.parameters),
-                           .search = read_search(keys.search)},
-                 .parameters = keys.parameters};
-  if (!keys.test) keys.test.refuse("is missing. Add a [[test]] table");
+  StudyPlan plan{.parameters = keys.parameters};
+  read_parameters(keys.parameters, plan.study);
+  read_search(keys.search, plan.study);
+  plan.study.carried_prior = read_carried_prior(keys.prior, folder);
+  plan.study.scatter = read_scatter(keys.specimens);
+  if (!keys.test) keys.test.refuse_missing("Add a [[test]] table");
   if (keys.test.type != Type::list) keys.test.refuse("must be written [[test]], with two brackets");
   if (keys.test.list().size() > max_tests) {
     keys.test.children[max_tests].refuse(
         fmt::format("is one more than the limit of {} tests. Split the study", max_tests));
   }
   for (const Setting& table : keys.test.list()) {
-    TestPlan next = read_test_table(table, keys.material, file.parent_path(), completeness);
+    TestPlan next = read_test_table(table, keys.material, folder, completeness);
     if (std::ranges::any_of(plan.tests, [&](const TestPlan& other) { return other.test.name == next.test.name; })) {
       table.refuse(
           fmt::format("has the name {} of an earlier one. Give each its own name; replicates may share a sample",
@@ -140,7 +116,7 @@ Study carry_out(const StudyPlan& plan) {
   Study study = plan.study;
   for (const auto& [test, data] : plan.tests) {
     study.tests.push_back(data ? with_data(test, *data) : test);
-    check_feasible(plan, study.tests.back());
+    check_feasible(plan.study, study.tests.back(), plan.parameters);
   }
   return study;
 }
@@ -148,6 +124,8 @@ Study carry_out(const StudyPlan& plan) {
 Study parse_study(const std::string& text, const std::filesystem::path& file) {
   return carry_out(plan_study(text, file));
 }
+
+Study read_study(const std::filesystem::path& file) { return parse_study(read_study_text(file), file); }
 
 std::string read_study_text(const std::filesystem::path& file) {
   std::string text = text::decode(text::read_bytes(file, max_study_bytes), file.string()).text;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "text/strings.hpp"
 #include "text/units.hpp"
@@ -12,28 +13,57 @@ namespace {
 constexpr std::size_t longest_heading = 200;
 
 struct Vocabulary {
-  Meaning meaning;
-  std::string_view parts;  ///< These count anywhere in a word, since German joins its words.
+  std::string_view parts;  ///< These count anywhere in a word, since German and CamelCase join their words.
   std::string_view words;  ///< These count only as whole words.
 };
 
-// The first match wins: "Torsional strain" is a strain, and "Shear angle" too.
-constexpr auto vocabularies = std::to_array<Vocabulary>({
-    {Meaning::time, "zeit elapsed timestamp", "time temps tiempo tempo duration dauer"},
-    {Meaning::strain, "strain dehnung schiebung scherung gleitung scherwinkel umformgrad", "gamma omegar eps"},
-    {Meaning::stress, "stress spannung", "sigma contrainte"},
-    {Meaning::torque, "torque moment", "couple coppia torq trq"},
-    {Meaning::twist, "angle twist rotation winkel drehung drillung", "phi theta angular rotary angulo angolo"},
-    {Meaning::force, "force kraft", "load last"},
-    {Meaning::segment, "", "segment"},
+// The first match wins: "Torsional strain" is a strain, and "Load point displacement" an extension.
+constexpr auto meanings = std::to_array<std::pair<Meaning, Vocabulary>>({
+    {Meaning::time, {"zeit elapsed timestamp 时间 時間", "time temps tiempo tempo duration dauer"}},
+    {Meaning::strain,
+     {"strain dehnung stauchung schiebung scherung gleitung scherwinkel umformgrad epsilon deformacion 应变 ひずみ",
+      "gamma omegar eps"}},
+    {Meaning::stress, {"stress spannung sigma 应力 応力", "sig contrainte esfuerzo sforzo"}},
+    {Meaning::torque, {"torque moment", "couple coppia torq trq"}},
+    {Meaning::twist, {"angle twist rotation winkel drehung drillung", "phi theta angular rotary angulo angolo"}},
+    {Meaning::extension,
+     {"extensi extensom elongat displac crosshead stroke position travers deform verformung verlaengerung standardweg "
+      "allongement deplacement desplazamiento 位移 変位 变形",
+      "disp ext weg travel dl"}},
+    {Meaning::force, {"force kraft 载荷 荷重 試験力", "load last charge carga carico fuerza forza"}},
+    {Meaning::segment, {"", "segment"}},
+    {Meaning::index, {"", "no nr index idx point points row scan step count cycle"}},
 });
 
-bool mentions(const std::vector<std::string>& name, std::string_view parts, std::string_view words) {
+/// In the order of `Qualifier`.
+constexpr auto qualifiers = std::to_array<Vocabulary>({
+    {"true wahr umformgrad fliessspannung flowstress hencky logarithm 真", "flow log vraie real verdadero"},
+    {"engineering engstr nominal techn nenn conventionn 工程 公称", "eng engr engg"},
+    {"plasti", "pl"},
+    {"shear schub scher schiebung gleitung torsion τ", "tau gamma"},
+    {"equiv effective mises vergleich", "eq eqv eff"},
+    {"extensom extensiom feindehn standardweg", "gauge gage clip dic video ave"},
+    {"crosshead stroke position travers displac actuator deplacement", "disp ram"},
+    {"extension elongat verlaengerung allongement", ""},
+    {"tensile zugversuch zugspannung zugkraft zugdehnung traction 拉伸 引張", "tension"},
+    {"compress druckversuch druckspannung druckkraft stauch 压缩 圧縮", ""},
+    {"command setpoint soll geschwindigkeit velocity bending biege transvers lateral radial diametral querdehn "
+     "strainrate "
+     "modulus",
+     "cmd target rate speed error max maximum peak limit std"},
+});
+
+bool mentions(const std::vector<std::string>& name, const Vocabulary& vocabulary) {
   const auto has_part = [&](const std::string& part) {
     return std::ranges::any_of(name, [&](const std::string& word) { return word.find(part) != text::npos; });
   };
-  return std::ranges::any_of(text::words_of(parts), has_part) ||
-         std::ranges::find_first_of(name, text::words_of(words)) != name.end();
+  return std::ranges::any_of(text::words_of(vocabulary.parts), has_part) ||
+         std::ranges::find_first_of(name, text::words_of(vocabulary.words)) != name.end();
+}
+
+/// Whether a name says how a strain or a stress is measured.
+bool names_a_measure(std::string_view name) {
+  return says(name, Qualifier::true_value) || says(name, Qualifier::engineering) || says(name, Qualifier::plastic);
 }
 
 /// The index of the bracket that closes the one at `open`.
@@ -52,6 +82,17 @@ std::string tidy_name(std::string_view name) {
 
 /// In "Angle 1" and "Shear strain", the last word belongs to the name.
 bool is_bare_unit(std::string_view text) { return text != "1" && text::fold(text) != "strain" && text::is_unit(text); }
+
+/// A unit without the "in" of "Kraft in kN". Only a torque in "in lbs" keeps its inch.
+std::string without_preposition(std::string_view unit, std::string_view name) {
+  if (!text::fold(unit).starts_with("in ") && !text::fold(unit).starts_with("in_")) return std::string(unit);
+  const std::string_view rest = text::trim(unit.substr(3));
+  const std::string folded = text::fold(rest);
+  const bool imperial =
+      folded.starts_with("lb") || folded.starts_with("pound") || folded.starts_with("oz") || folded.starts_with("kip");
+  const bool inch = imperial && text::find_unit(rest, text::Dimension::force) && meaning_of(name) != Meaning::force;
+  return std::string(text::is_unit(rest) && !inch ? rest : unit);
+}
 
 std::vector<std::string> split_at_gaps(std::string_view line) {
   std::vector<std::string> parts;
@@ -99,22 +140,25 @@ Heading parse_heading(std::string_view text) {
   for (std::size_t open = text.find_first_of("([{"); open != text::npos;) {
     const std::size_t close = closing_bracket(text, open);
     if (close == text::npos) break;
-    bracketed = {tidy_name(std::string(text.substr(0, open)).append(text.substr(close + 1))),
-                 std::string(text::trim(text.substr(open + 1, close - open - 1)))};
-    if (is_bare_unit(bracketed.unit)) return bracketed;
+    const std::string name = tidy_name(std::string(text.substr(0, open)).append(text.substr(close + 1)));
+    const std::string unit = without_preposition(text::trim(text.substr(open + 1, close - open - 1)), name);
+    if (is_bare_unit(unit)) return {name, unit};
+    if (!names_a_measure(unit)) bracketed = {name, unit};
     open = text.find_first_of("([{", close);
   }
   for (std::size_t start = 0; start < text.size(); ++start) {
     const bool word_start = start == 0 || std::string_view(" _/,:").find(text[start - 1]) != text::npos;
     const std::string_view rest = text.substr(start);
-    if (word_start && rest.find_first_of(" _/") != 0 && is_bare_unit(rest))
-      return {tidy_name(text.substr(0, start)), std::string(rest)};
+    if (!word_start || rest.find_first_of(" _/") == 0) continue;
+    const std::string name = tidy_name(text.substr(0, start));
+    if (const std::string unit = without_preposition(rest, name); is_bare_unit(unit)) return {name, unit};
   }
   return bracketed;
 }
 
 std::vector<std::string> split_headings(std::string_view line, std::size_t count) {
-  line = line.substr(0, 20 * longest_heading);
+  constexpr std::size_t most_headings = 20;
+  line = line.substr(0, most_headings * longest_heading);
   const std::vector<std::string_view> tokens = split_tokens(line);
   const auto is_bracket = [](std::string_view token) { return token.find_first_of("([") == 0; };
   const auto never = [](const std::string&, std::string_view) { return false; };
@@ -148,17 +192,25 @@ Meaning meaning_of(std::string_view name) {
     if (formula == strain) return Meaning::strain;
   }
   const std::vector<std::string> words = text::words_of(name);
-  for (const auto& [meaning, parts, whole_words] : vocabularies) {
-    if (!mentions(words, parts, whole_words)) continue;
-    if (!mentions(words, "normali normiert", "")) return meaning;
+  for (const auto& [meaning, vocabulary] : meanings) {
+    if (!mentions(words, vocabulary)) continue;
+    if (!mentions(words, {"normali normiert"})) return meaning;
     if (meaning == Meaning::torque) return Meaning::normalised_torque;
     return meaning == Meaning::twist ? Meaning::strain : meaning;
   }
+  // Single letters, as in "e_true" and "S_eng", could be anything without such a word.
+  if (mentions(words, {"", "e"}) && names_a_measure(name)) return Meaning::strain;
+  if (mentions(words, {"", "s"}) && names_a_measure(name)) return Meaning::stress;
   return Meaning::unknown;
 }
 
+bool says(std::string_view heading, Qualifier qualifier) {
+  return mentions(text::words_of(heading), qualifiers.at(static_cast<std::size_t>(qualifier)));
+}
+
 bool is_other_normalisation(std::string_view name) {
-  if (mentions(text::words_of(name), "shear schub equivalent mises τ π", "tau pi")) return true;
+  if (says(name, Qualifier::shear) || says(name, Qualifier::equivalent) || mentions(text::words_of(name), {"π", "pi"}))
+    return true;
   std::string formula = text::fold(name);
   std::erase_if(formula, [](char c) { return std::string_view(" ^*_()[]{}").find(c) != text::npos; });
   const std::size_t slash = formula.find('/');
@@ -168,22 +220,10 @@ bool is_other_normalisation(std::string_view name) {
 }
 
 bool is_other_strain(std::string_view name) {
-  return mentions(text::words_of(name),
-                  "equiv effective mises vergleich umformgrad plasti elasti axial tensile longitudinal laengs hencky "
-                  "logarithm epsilon omegad sqrt √",
-                  "eq eqv eff pl eps true wahre normal");
-}
-
-bool is_engineering(std::string_view name) {
-  return std::ranges::any_of(text::words_of(name), [](const std::string& word) {
-    return word == "eng" || word == "engineering" || word == "nominal" || word.starts_with("techn") ||
-           word.starts_with("nenn");
-  });
-}
-
-bool is_side_channel(std::string_view name) {
-  return mentions(text::words_of(name), "command setpoint soll geschwindigkeit velocity bending biege",
-                  "cmd target rate speed error max maximum peak limit std");
+  constexpr Vocabulary others{
+      "umformgrad elasti axial tensile longitudinal laengs hencky logarithm epsilon omegad sqrt √",
+      "eps true wahre normal"};
+  return says(name, Qualifier::equivalent) || says(name, Qualifier::plastic) || mentions(text::words_of(name), others);
 }
 
 }  // namespace tdtfit::input

@@ -19,20 +19,43 @@ Heading parse_heading(std::string_view text);
 std::vector<std::string> split_headings(std::string_view line, std::size_t count);
 
 /// What a column's name says that it holds.
-enum class Meaning { unknown, twist, strain, torque, normalised_torque, stress, force, time, segment };
+enum class Meaning {
+  unknown,
+  twist,
+  strain,
+  torque,
+  normalised_torque,
+  stress,
+  force,
+  extension,
+  time,
+  segment,
+  index
+};
 
 Meaning meaning_of(std::string_view name);
+
+/// What else a heading may say.
+enum class Qualifier {
+  true_value,
+  engineering,
+  plastic,
+  shear,
+  equivalent,
+  extensometer,
+  crosshead,
+  extension,  ///< Most machines mean the crosshead by it, and some use it in compression too.
+  tension,
+  compression,
+  side_channel  ///< Not what is measured along the axis: a set point, a rate, a peak value or a transverse strain.
+};
+
+bool says(std::string_view heading, Qualifier qualifier);
 
 /// Whether a name for a torque in units of stress says that it is something else than T/R³, as "2T/(πR³)" does.
 bool is_other_normalisation(std::string_view name);
 
 /// Whether a name for a strain says that it is something else than the whole shear strain at the surface.
 bool is_other_strain(std::string_view name);
-
-/// Whether a name marks an engineering stress or strain.
-bool is_engineering(std::string_view name);
-
-/// Whether a name marks a channel beside the measured one: a set point, a rate or a peak value.
-bool is_side_channel(std::string_view name);
 
 }  // namespace tdtfit::input

@@ -28,8 +28,8 @@ Interruption classify_interruption(std::string_view line, const Table& table, st
     if (same_name && text::units_conflict(heading.unit, columns[i].unit)) return Interruption::other_units;
     if (i >= required) continue;
     same = same && !text.empty() && !text::units_conflict(heading.unit, columns[i].unit) &&
-           (same_name ||
-            (meaning != Meaning::unknown && meaning == meaning_of(columns[i].name) && !is_side_channel(heading.name)));
+           (same_name || (meaning != Meaning::unknown && meaning == meaning_of(columns[i].name) &&
+                          !says(heading.name, Qualifier::side_channel)));
     known = known && (meaning != Meaning::unknown || text::is_unit(heading.unit));
     labelled = labelled && !text::words_of(text).empty();
   }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
+#include <cmath>
 #include <map>
 #include <span>
 #include <utility>
@@ -15,7 +17,14 @@
 namespace tdtfit::input {
 namespace {
 
-constexpr std::size_t header_reach = 12;  // Lines between the names and the numbers.
+constexpr std::size_t header_reach = 12;    // Lines between the names and the numbers.
+constexpr std::size_t previewed_rows = 32;  // Enough to tell a dead channel, or one that is computed from another.
+constexpr std::size_t longest_preamble = 10'000;  // Characters.
+constexpr std::size_t fewest_numbers = 3;         // Of a column or a table. Fewer are a remark beside it, or a summary.
+
+// A block of numbers is a summary in the preamble if it is shorter than this, and than this share of a later block.
+constexpr std::size_t longest_summary = 8;
+constexpr double summary_share = 0.1;
 
 struct Row {
   Line line;  ///< Without the mark of a comment.
@@ -32,17 +41,28 @@ Key most_common(const std::map<Key, std::size_t>& counts) {
   return std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; })->first;
 }
 
+/// A quick test, for lines whose cells are not yet known. The letters of exponents do not count.
+bool is_mostly_digits(std::string_view line) {
+  const auto is_letter = [](unsigned char c) { return c != 'e' && c != 'E' && (std::isalpha(c) != 0 || c >= 0x80); };
+  return std::ranges::count_if(line, text::is_digit) > std::ranges::count_if(line, is_letter);
+}
+
+/// The first lines of the rows that are asked for, after the last lines of text above them, which hold the header.
 std::vector<Line> sample_lines(const Table& table) {
   std::vector<Line> lines;
   std::size_t bytes = 0;
   LineReader reader(table.text);
   for (Line line; lines.size() < sampled_lines && bytes < megabyte && reader.next(line);) {
     if (line.number > table.hints.last_line) break;
-    if (line.number + header_reach < table.hints.first_line ||
-        line.text.find_first_not_of(" \t,;\"") == std::string::npos)
+    if (line.text.find_first_not_of(" \t,;\"") == std::string::npos) continue;
+    if (line.number >= table.hints.first_line) {
+      bytes += line.text.size();
+    } else if (is_mostly_digits(line.text)) {
       continue;
+    } else if (lines.size() == header_reach) {
+      lines.erase(lines.begin());
+    }
     lines.push_back({line.text.substr(0, megabyte), line.number});
-    bytes += line.text.size();
   }
   return lines;
 }
@@ -124,7 +144,8 @@ RowSpan find_block(RowSpan rows, std::size_t least) {
   for (const RowSpan block : blocks) largest = std::max(largest, count_with(block, least));
   return *std::ranges::find_if(blocks, [&](RowSpan block) {
     const std::size_t count = count_with(block, least);
-    return count >= std::min<std::size_t>(largest, 3) && (count >= 8 || 10 * count >= largest);
+    return count >= std::min<std::size_t>(largest, fewest_numbers) &&
+           (count >= longest_summary || static_cast<double>(count) >= summary_share * static_cast<double>(largest));
   });
 }
 
@@ -161,10 +182,22 @@ void find_columns(RowSpan body, std::size_t least, Table& table) {
   }
   table.width = most_common(widths);
   if (marks[0] != marks[1]) table.decimal = marks[0] ? DecimalMark::point : DecimalMark::comma;
-  const std::size_t enough = std::min<std::size_t>(3, count_with(body, least) / 2 + 1);
+  const std::size_t enough = std::min(fewest_numbers, count_with(body, least) / 2 + 1);
   for (const auto& [index, counts] : suffixes) {
     const std::string_view suffix = most_common(counts);
     if (counts.at(suffix) >= enough) table.columns.push_back({.index = index, .suffix = std::string(suffix)});
+  }
+}
+
+void preview_columns(RowSpan body, Table& table) {
+  const bool comma = table.hints.decimal.value_or(table.decimal.value_or(DecimalMark::point)) == DecimalMark::comma;
+  for (std::size_t i = 0; i < body.size(); i += body.size() / previewed_rows + 1) {
+    const Row& row = body[i];
+    for (Column& column : table.columns) {
+      const Number number =
+          std::ranges::binary_search(row.numbers, column.index) ? parse_cell(row.cells[column.index]).number : Number{};
+      column.preview.push_back((comma ? number.with_comma : number.with_point).value_or(std::nan("")));
+    }
   }
 }
 
@@ -188,7 +221,8 @@ std::vector<std::string> texts_above(const Row& row, const Table& table) {
 bool is_unit_row(const std::vector<std::string>& texts) {
   std::size_t units = 0;
   for (const std::string& text : texts) {
-    if (meaning_of(text) != Meaning::unknown) return false;
+    if (meaning_of(text) != Meaning::unknown && (text::fold(text) == "strain" || !parse_heading(text).name.empty()))
+      return false;
     if (!text.empty() && text != "1" && parse_heading(text).name.empty()) ++units;
   }
   return units > 0 && 2 * units + static_cast<std::size_t>(std::ranges::count(texts, "")) >= texts.size();
@@ -258,6 +292,11 @@ bool find_layout(Table& table, std::size_t least) {
   if (table.columns.size() < least) return false;
   const RowSpan above(rows.data(), body.data());
   read_header(above.last(std::min(above.size(), header_reach)), table);
+  preview_columns(body, table);
+  for (const Row& row : above) {
+    if (row.line.number < table.header_line && table.preamble.size() < longest_preamble)
+      table.preamble.append(row.line.text.substr(0, longest_preamble)).append("\n");
+  }
   table.first_line = body.front().line.number;
   for (const Row& row : RowSpan(allowed.data(), body.data())) {
     const bool under_header = table.header_line > 0 && row.line.number > table.header_line;

@@ -6,9 +6,11 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <span>
 #include <utility>
 
+#include "input/curve.hpp"
 #include "input/remedy.hpp"
 #include "input/table/cells.hpp"
 #include "input/table/interruption.hpp"
@@ -18,7 +20,6 @@
 namespace tdtfit::input {
 namespace {
 
-constexpr std::size_t faults_listed = 20;
 constexpr std::size_t longest_footer = 9;  // Rows of numbers.
 constexpr std::size_t texts_examined = 10'000;
 constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
@@ -84,6 +85,47 @@ class ColumnValues {
   bool has_hundreds_ = false;
 };
 
+/// The rows that are left out, by their cause, so that one cause gives one warning.
+class Faults {
+ public:
+  /// `kind` tells the causes apart, and `describe` puts one in words.
+  template <class Describe>
+  void add(std::size_t kind, std::size_t line, Describe describe) {
+    const auto [found, is_new] = causes_.try_emplace(kind);
+    Cause& cause = found->second;
+    if (is_new) cause.text = describe();
+    if (is_new || cause.runs.back().second + 1 < line) cause.runs.emplace_back(line, line);
+    cause.runs.back().second = line;
+  }
+
+  /// Of the rows up to this line.
+  std::vector<std::string> sentences(std::size_t last_line) const {
+    std::vector<std::string> sentences;
+    for (const auto& [kind, cause] : causes_) {
+      std::vector<std::string> places;
+      std::size_t rows = 0;
+      for (auto [first, last] : cause.runs) {
+        if (first > last_line) break;
+        last = std::min(last, last_line);
+        rows += last - first + 1;
+        places.push_back(first == last ? fmt::format("{}", first) : fmt::format("{} to {}", first, last));
+      }
+      if (rows == 1) sentences.push_back(fmt::format("Line {} is left out: {}.", places.front(), cause.text));
+      if (rows > 1)
+        sentences.push_back(fmt::format("Lines {} are left out, {} rows in all: in the first, {}.", first_few(places),
+                                        rows, cause.text));
+    }
+    return sentences;
+  }
+
+ private:
+  struct Cause {
+    std::string text;
+    std::vector<std::pair<std::size_t, std::size_t>> runs;  ///< The first and last line of each.
+  };
+  std::map<std::size_t, Cause> causes_;
+};
+
 class RowReader {
  public:
   RowReader(const Table& table, const std::vector<Column>& columns, std::size_t required)
@@ -106,8 +148,7 @@ class RowReader {
     for (std::size_t i = 0; i < columns_.size(); ++i) numbers_[i] = number_in(columns_[i]);
     const auto found =
         static_cast<std::size_t>(std::ranges::count_if(std::span(numbers_).first(required_), &Number::operator bool));
-    const bool shifted = table_.separator == ' ' && cells_.size() < table_.width;
-    if (found == required_ && !shifted) {
+    if (found == required_ && !is_shifted()) {
       add_row(line.number);
     } else {
       if (found == 0) note_text(line, after_blank);
@@ -117,8 +158,7 @@ class RowReader {
 
   Rows finish() && {
     rows_.lines.resize(table_rows_);
-    rows_.fault_count = table_faults_;
-    rows_.faults.resize(std::min(rows_.faults.size(), table_faults_));
+    rows_.faults = faults_.sentences(table_end_);
     for (ColumnValues& column : values_) rows_.columns.push_back(std::move(column).finish(table_, table_rows_));
     return std::move(rows_);
   }
@@ -196,23 +236,25 @@ class RowReader {
     under_title_ = false;
     rows_.footer_numbers_line = 0;
     table_rows_ = rows_.lines.size();
-    table_faults_ = rows_.fault_count;
+    table_end_ = line;
     rows_.footer_line = 0;
   }
 
   void add_fault(std::size_t line, bool has_a_number) {
-    if (++rows_.fault_count <= faults_listed)
-      rows_.faults.push_back(fmt::format("Line {} is left out: {}.", line, cause()));
+    const auto missing =
+        static_cast<std::size_t>(std::ranges::find_if_not(numbers_, &Number::operator bool) - numbers_.begin());
+    faults_.add(is_shifted() ? columns_.size() : missing, line, [&] { return cause(missing); });
     // A row with some of its numbers that follows the table directly is a part of it, and no footer.
     if (!has_a_number || rows_.footer_line > 0) return start_footer(line);
-    table_faults_ = rows_.fault_count;
+    table_end_ = line;
   }
 
-  std::string cause() const {
-    if (table_.separator == ' ' && cells_.size() < table_.width)
-      return fmt::format("it has {} of {} cells", cells_.size(), table_.width);
-    const auto missing = std::ranges::find_if_not(numbers_, &Number::operator bool) - numbers_.begin();
-    const std::size_t index = columns_[static_cast<std::size_t>(missing)].index;
+  /// Without a separator, a row that lacks a cell does not show which.
+  bool is_shifted() const { return table_.separator == ' ' && cells_.size() < table_.width; }
+
+  std::string cause(std::size_t missing) const {
+    if (is_shifted()) return fmt::format("it has {} of {} cells", cells_.size(), table_.width);
+    const std::size_t index = columns_[missing].index;
     const std::string_view cell = cell_at(cells_, index);
     if (cell.empty()) return fmt::format("column {} is empty", index + 1);
     return fmt::format("{} in column {} is not a number", text::in_quotes(cell), index + 1);
@@ -237,9 +279,10 @@ class RowReader {
   std::size_t other_units_line_ = 0;
   std::size_t other_header_line_ = 0;
   Rows rows_;
-  // What lies beyond these counts is the footer, unless more of the table follows.
+  Faults faults_;
+  // What lies beyond these is the footer, unless more of the table follows.
   std::size_t table_rows_ = 0;
-  std::size_t table_faults_ = 0;
+  std::size_t table_end_ = 0;  ///< A line.
 };
 
 }  // namespace

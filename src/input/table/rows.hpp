@@ -13,8 +13,7 @@ namespace tdtfit::input {
 struct Rows {
   std::vector<std::uint32_t> lines;
   std::vector<std::vector<double>> columns;  ///< In the order asked for.
-  std::vector<std::string> faults;           ///< The first few rows that were left out, each with its line and cause.
-  std::size_t fault_count = 0;
+  std::vector<std::string> faults;           ///< For each cause, a sentence on the rows that it leaves out.
   std::size_t comment_count = 0;
   std::size_t footer_line = 0;          ///< Where other text follows the table, or zero.
   std::size_t footer_numbers_line = 0;  ///< The first row in that text that looks like one of the table, or zero.

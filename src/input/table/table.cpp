@@ -53,8 +53,7 @@ std::size_t named_sheet(const Table& table, const std::vector<std::string>& name
   refuse_sheets(table, fmt::format("there is no sheet {}. The sheets are", text::in_quotes(wanted)), names);
 }
 
-bool read_sheet(Table& table, const std::string& bytes, std::size_t least) {
-  Workbook workbook(bytes, table.file);
+bool read_sheet(Table& table, Workbook& workbook, std::size_t least) {
   const std::vector<std::string>& names = workbook.sheet_names();
   table.workbook = true;
   table.hints.separator = '\t';
@@ -96,18 +95,17 @@ std::string Column::describe() const {
 
 Table parse_table(std::string bytes, const std::string& file, const TableHints& hints, const std::string& place,
                   std::size_t least) {
-  if (bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    throw InputError(
-        fmt::format("{}: is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV", file));
-  }
   Table table{.file = file, .place = place, .hints = hints};
-  if (bytes.starts_with("PK\3\4") ? read_sheet(table, bytes, least) : read_text(table, std::move(bytes), least))
-    return table;
+  const bool xls = bytes.starts_with("\xD0\xCF\x11\xE0");
+  const auto workbook = xls ? open_xls(bytes, file) : bytes.starts_with("PK\3\4") ? open_xlsx(bytes, file) : nullptr;
+  if (workbook ? read_sheet(table, *workbook, least) : read_text(table, std::move(bytes), least)) return table;
   throw InputError(
       fmt::format("{}:{}: no table of numbers starts within {} lines from here. It needs a row for each point, "
                   "and columns such as \"Twist (deg)\" and \"Torque (N m)\"{}",
                   file, std::max<std::size_t>(1, hints.first_line), sampled_lines,
-                  table.workbook ? ". Formulas need their values, which a spreadsheet program stores on saving" : ""));
+                  xls        ? ". The formulas of an .xls file are not read: save it as .xlsx"
+                  : workbook ? ". Formulas need their values, which a spreadsheet program stores on saving"
+                             : ""));
 }
 
 Table open_table(const std::filesystem::path& file, const TableHints& hints, const std::string& place,

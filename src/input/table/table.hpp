@@ -19,6 +19,8 @@ struct Column {
   std::string unit;       ///< From the cells, the heading or the unit row, or empty.
   std::string suffix;     ///< What stands after the number in each cell.
 
+  std::vector<double> preview;  ///< Its numbers in some rows near the start, the same for all columns. NaN for none.
+
   /// For messages: column 2 "Torque" [N m].
   std::string describe() const;
 };
@@ -34,6 +36,7 @@ struct Table {
 
   char separator = ',';
   std::vector<Column> columns;
+  std::string preamble;         ///< The lines of text before the header.
   std::size_t header_line = 0;  ///< Zero if there is none.
   std::size_t first_line = 0;
   std::size_t width = 0;                 ///< The cells in a row: by the header, or as most rows have it.

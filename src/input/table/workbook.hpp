@@ -8,29 +8,27 @@
 
 namespace tdtfit::input {
 
-class ZipArchive;
-
-/// An .xlsx file. Every method throws InputError if it is damaged or beyond the limits.
+/// A spreadsheet file. Opening and reading it throw InputError if it is damaged or beyond the limits.
 class Workbook {
  public:
-  /// The bytes must outlive the workbook.
-  Workbook(std::string_view bytes, std::string file);
-  ~Workbook();
+  virtual ~Workbook() = default;
 
-  const std::vector<std::string>& sheet_names() const { return names_; }
+  virtual const std::vector<std::string>& sheet_names() const = 0;
 
-  /// A sheet as tab-separated text in which line N is row N. Formulas give their stored values.
-  std::string sheet_text(std::size_t sheet);
-
- private:
-  void read_shared_strings(const std::string& part);
-  void read_styles(const std::string& part);
-
-  std::unique_ptr<ZipArchive> archive_;
-  std::vector<std::string> names_;
-  std::vector<std::string> parts_;
-  std::vector<std::string> strings_;
-  std::vector<std::string> formats_;  ///< The number format of each cell style.
+  /// A sheet as tab-separated text in which line N is row N.
+  virtual std::string sheet_text(std::size_t sheet) = 0;
 };
+
+/// The bytes must outlive the workbook. Formulas give their stored values.
+std::unique_ptr<Workbook> open_xlsx(std::string_view bytes, const std::string& file);
+
+/// A workbook of Excel 97 to 2003.
+std::unique_ptr<Workbook> open_xls(std::string_view bytes, const std::string& file);
+
+/// A cell's text, made valid and such that it cannot be taken for a separator, a line end or a quoted cell.
+std::string text_cell(std::string text);
+
+/// A cell's number, from its spelling with a decimal point.
+std::string number_cell(std::string_view digits);
 
 }  // namespace tdtfit::input

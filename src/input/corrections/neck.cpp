@@ -1,0 +1,115 @@
+#include "input/corrections/neck.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "input/corrections/reversals.hpp"
+#include "text/strings.hpp"
+
+// A specimen in tension stretches evenly until the force on it peaks (Considère, Annales des Ponts et Chaussées 9,
+// 1885, 574). From there a neck forms, and no stress or strain follows from the force and the extension.
+
+namespace tdtfit::input {
+namespace {
+
+/// The last stroke, if it goes in the direction of the first.
+Readings last_loading(const Curve& curve) {
+  const std::vector<std::size_t> ends = find_stroke_ends(curve.readings, curve.noise);
+  const Readings readings = curve.readings;
+  // An unloading at the very end does not count.
+  const std::size_t last = (ends.size() - 1) / 2 * 2;
+  const std::size_t begin = last == 0 ? 0 : ends[last - 1];
+  return readings.subspan(begin, ends[last] + 1 - begin);
+}
+
+/// A quantity along a stroke, as moving means.
+class Smoothed {
+ public:
+  template <class Quantity>
+  Smoothed(Readings stroke, Quantity quantity) : reach_(stroke.size() / windows / 2), sums_(stroke.size() + 1) {
+    for (std::size_t i = 0; i < stroke.size(); ++i) sums_[i + 1] = sums_[i] + quantity(stroke[i]);
+  }
+
+  std::size_t size() const { return sums_.size() - 1; }
+  std::size_t reach() const { return reach_; }
+  double raw(std::size_t i) const { return sums_[i + 1] - sums_[i]; }
+  double operator[](std::size_t i) const {
+    const std::size_t reach = std::min({reach_, i, size() - 1 - i});
+    return (sums_[i + reach + 1] - sums_[i - reach]) / static_cast<double>(2 * reach + 1);
+  }
+
+  std::size_t highest(std::size_t from) const {
+    std::size_t best = from;
+    for (std::size_t i = from; i < size(); ++i) best = (*this)[i] > (*this)[best] ? i : best;
+    return best;
+  }
+
+ private:
+  static constexpr std::size_t windows = 50;  // A peak of force is far wider than one of them.
+  std::size_t reach_;
+  std::vector<double> sums_;
+};
+
+/// The peak, unless that is an upper yield point from which the curve falls and hardens again.
+std::size_t find_peak(Readings stroke, const Smoothed& force, const Noise& noise) {
+  constexpr double yield_share = 0.1;  // Of the strain: an upper yield point lies within it.
+  constexpr double hardening = 0.02;   // Of the force. Serrations, once smoothed, rise by less.
+  const std::size_t peak = force.highest(0);
+  const double yielded = std::lerp(stroke.front().load, stroke.back().load, yield_share);
+  std::size_t trough = peak;
+  if (stroke[peak].load > yielded) return peak;
+  for (std::size_t i = peak; i < force.size(); ++i) {
+    if (force[i] < force[trough]) trough = i;
+    if (force[i] > force[trough] * (1 + hardening) + noise.response_tolerance()) return force.highest(i);
+  }
+  return peak;
+}
+
+}  // namespace
+
+bool looks_necked(const Curve& curve) {
+  constexpr double least_fall = 0.01;  // Of the peak.
+  constexpr std::size_t fewest_rows = 3;
+  const Readings stroke = last_loading(curve);
+  const Smoothed response(stroke, [](const Reading& reading) { return reading.response; });
+  const std::size_t peak = find_peak(stroke, response, curve.noise);
+  const std::size_t last = stroke.size() - 1;
+  const double fall = response[peak] - response[last];
+  if (last - peak < fewest_rows || fall < std::max(least_fall * response[peak], curve.noise.response_tolerance()))
+    return false;
+  std::size_t middle = peak;
+  while (middle < last && stroke[middle + 1].load < std::midpoint(stroke[peak].load, stroke[last].load)) ++middle;
+  return response[peak] - response[middle] < fall / 2;
+}
+
+void cut_at_neck(Curve& curve) {
+  const Form& form = curve.form;
+  // A true stress that keeps rising may have been measured in the neck. One that falls was computed from the force.
+  if (!form.engineering_stress && !looks_necked(curve)) return;
+  const Readings stroke = last_loading(curve);
+  const Smoothed force(stroke, [&](const Reading& reading) {
+    if (form.engineering_stress) return reading.response;
+    return reading.response / (form.engineering_strain ? 1 + reading.load : std::exp(reading.load));
+  });
+  const std::size_t smooth_peak = find_peak(stroke, force, curve.noise);
+  const std::size_t last = force.size() - 1 - std::min(force.reach(), force.size() - 1 - smooth_peak);
+  // Neighbouring rows share noise, so their mean is trusted to no less than half the tolerance of one.
+  if (!(force[smooth_peak] - force[last] > curve.noise.response_tolerance() / (force.reach() > 0 ? 2 : 1))) return;
+  std::size_t peak = smooth_peak;
+  for (std::size_t i = smooth_peak - std::min(smooth_peak, force.reach()); i < smooth_peak; ++i)
+    peak = force.raw(i) > force.raw(peak) ? i : peak;
+
+  std::vector<Reading>& readings = curve.readings;
+  const std::size_t kept = static_cast<std::size_t>(stroke.data() - readings.data()) + peak + 1;
+  curve.report(Correction::neck,
+               fmt::format("The force peaks at a strain of {}, and the specimen necks from there. {} left out ({}).",
+                           curve.show_load(readings[kept - 1].load), text::counted(readings.size() - kept, "row"),
+                           lines_between(readings[kept], readings.back())));
+  readings.resize(kept);
+}
+
+}  // namespace tdtfit::input

@@ -1,0 +1,48 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "input/corrections/start.hpp"
+
+// A first reading above zero is either a preload or a false zero of the load cell, and the curve alone can seldom tell
+// which. Machines for tension and compression tare the cell first and zero the strain under a preload, so this
+// correction is their default. Torsion rigs seldom have a preload.
+
+namespace tdtfit::input {
+namespace {
+
+/// No specimen stretches at a steady small load, so a level that the load travels along is the cell's zero. Without
+/// a clock that travel may be thermal drift.
+bool travels_freely(const Curve& curve, const Start& start, double elastic_load) {
+  constexpr std::size_t fewest_rows = 3;
+  const double travel = start.stroke[start.level_rows - 1].load - start.load.value;
+  const double hidden = 2 * start.response_tolerance / start.response.value * elastic_load + curve.noise.jitter;
+  return curve.timed && !curve.rest && start.level_rows >= fewest_rows && travel > 2 * hidden;
+}
+
+}  // namespace
+
+void shift_by_preload(Curve& curve, const DataRequest& request) {
+  constexpr double doubt_without_line = 0.3;  // The slopes of real rigs differ from the modulus by so much.
+  const Start start = examine_start(curve);
+  if (!start.before_yield || misplacement(curve, start).response <= 0) return;
+  const double modulus = request.specimen.youngs_modulus > 0 ? request.specimen.youngs_modulus : curve.elastic_slope;
+  const double slope = start.line || modulus == 0 ? start.slope : modulus;
+  const double preload = start.response.value;
+  if (preload <= 0 || (slope > 0 && travels_freely(curve, start, preload / slope))) return;
+  curve.preloaded = true;
+  if (slope <= 0) return;  // A sparse curve, looked at without its material.
+
+  const double zero = start.load.value - preload / slope;
+  const double slope_doubt = start.line ? start.line->slope_doubt() : doubt_without_line;
+  curve.rig.load_zero = std::hypot(start.load.error, start.response.error / slope, slope_doubt * preload / slope);
+  curve.report(
+      Correction::preload,
+      fmt::format("The {} starts at {}, which is taken as a preload: the {} is shifted by {}. If it is a false "
+                  "zero, turn this off.",
+                  curve.response_name(), curve.show_response(curve.signs.response * preload), curve.load_name(),
+                  curve.show_load(-zero)));
+  subtract(curve, zero, 0);
+}
+
+}  // namespace tdtfit::input

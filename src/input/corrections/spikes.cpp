@@ -1,0 +1,52 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "input/corrections/noise.hpp"
+#include "text/strings.hpp"
+
+namespace tdtfit::input {
+namespace {
+
+// A spike lies outside its neighbours by all of these: no bend, no noise with heavy tails and no serration does.
+constexpr double times_their_spread = 3;
+constexpr double deviations_of_a_spike = 12;
+constexpr double share_of_response = 0.3;
+
+/// How far the middle one of five readings lies outside its two neighbours, and how far those four spread.
+std::pair<double, double> excursion(Readings five, double Reading::*quantity) {
+  const auto [low, high] = std::minmax(five[1].*quantity, five[3].*quantity);
+  const auto [lowest, highest] = std::minmax({five[0].*quantity, low, high, five[4].*quantity});
+  return {std::max(five[2].*quantity - high, low - five[2].*quantity), highest - lowest};
+}
+
+bool is_spike(Readings five, const Noise& noise) {
+  // A sparse curve peaks in a single row where it reverses.
+  if ((five[1].load - five[0].load) * (five[4].load - five[3].load) < 0 && noise.jitter == 0) return false;
+  const auto [leap, loads] = excursion(five, &Reading::load);
+  const auto [jump, responses] = excursion(five, &Reading::response);
+  const double least_jump = std::max({times_their_spread * responses, deviations_of_a_spike * noise.response,
+                                      share_of_response * std::abs(five[1].response)});
+  return leap > times_their_spread * (loads + noise.stray) ||
+         (jump > least_jump && noise.response + std::abs(five[1].response) > 0);
+}
+
+}  // namespace
+
+void remove_spikes(Curve& curve) {
+  std::vector<Reading>& readings = curve.readings;
+  std::vector<std::string> lines;
+  for (std::size_t i = 2; i + 2 < readings.size(); ++i) {
+    if (!is_spike(Readings(readings).subspan(i - 2, 5), curve.noise)) continue;
+    lines.push_back(std::to_string(readings[i].line));
+    readings[i].rows = 0;
+  }
+  if (lines.empty()) return;
+  curve.report(Correction::spikes, fmt::format("{} far off the curve left out: line {}.",
+                                               text::counted(lines.size(), "row"), first_few(lines)));
+  std::erase_if(readings, [](const Reading& reading) { return reading.rows == 0; });
+}
+
+}  // namespace tdtfit::input
