@@ -126,7 +126,7 @@ class Launch:
                 total += int(Path(f"/proc/{rank}/schedstat").read_text().split()[0])
         return total / 1e9
 
-    def wait_until(self, condition: Callable[[], bool], pause: float = 0.005) -> None:
+    def wait_until(self, condition: Callable[[], bool], pause: float = 0.015) -> None:
         """Or until the launch has ended."""
         deadline = time.monotonic() + PATIENCE
         while self.process.poll() is None and not condition():
@@ -143,12 +143,27 @@ class Launch:
             time.sleep(seconds)
             send(signal.SIGCONT, self.ranks.values())
 
-    def end(self, *expected: int) -> int:
+    def finish(self) -> None:
         code = self.process.wait(PATIENCE)
-        require(code in expected, f"exit code {code}: {self.output.read_text()}")
+        require(code == 0, f"exit code {code}: {self.output.read_text()}")
+
+    def kill(self, ranks: Iterable[int]) -> bool:
+        """False if the program had finished before."""
+        if self.process.poll() is None:
+            send(signal.SIGKILL, [self.ranks[rank] for rank in ranks])
+        deadline = time.monotonic() + PATIENCE
         while not all(map(has_ended, self.ranks.values())):
-            time.sleep(0.005)
-        return code
+            require(time.monotonic() < deadline, "the other ranks did not end")
+            time.sleep(0.01)
+        # Open MPI's mpirun may itself crash or hang when a rank is killed while it connects.
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(30)
+        self.process.kill()
+        code = self.process.wait()
+        mpirun_crashed = code < 0 and len(self.ranks) > 1
+        require(code in (0, -signal.SIGKILL, 128 + signal.SIGKILL) or mpirun_crashed,
+                f"exit code {code}: {self.output.read_text()}")
+        return code != 0
 
 
 class KillStudy:
@@ -164,7 +179,7 @@ class KillStudy:
         launch = self.launch(self.whole)
         launch.wait_until(lambda: bool(log_of(self.whole)))
         self.start_seconds = launch.processor_seconds()
-        launch.end(0)
+        launch.finish()
         whole_seconds = sum(os.times()[2:4]) - sum(before[2:4])
         self.shortest_slice = self.slice = max(whole_seconds - self.start_seconds, 0.01) / SLICES
 
@@ -178,7 +193,7 @@ class KillStudy:
         if chance < 0.1:
             launch.let_work(self.random.uniform(0, self.start_seconds * self.ranks))
             return
-        launch.wait_until(lambda: log_of(run) != earlier_log)
+        launch.wait_until(lambda: log_of(run) != earlier_log, pause=0.005)
         launch.let_work(self.random.uniform(0, self.slice))
         if chance < 0.3:
             return
@@ -198,18 +213,15 @@ class KillStudy:
         launch = self.launch(run)
         self.wait_for_moment(launch, run, earlier_log)
         chosen = {"one rank": [self.random.randrange(1, max(self.ranks, 2))], "rank 0": [0], "all": list(launch.ranks)}
-        if launch.process.poll() is None:
-            send(signal.SIGKILL, [launch.ranks[rank] for rank in chosen[victim]])
-        # A rank that is killed while it connects can take mpirun with it, by SIGPIPE.
-        finished = launch.end(0, 128 + signal.SIGKILL, -signal.SIGKILL, -signal.SIGPIPE) == 0
+        killed = launch.kill(chosen[victim])
         tasks = self.check_readable(run, earlier)
-        if finished:
+        if not killed:
             return None
         stages = re.findall(r"info: ([\w-]+)\S*: \d+ of \d+ tasks", log_of(run)[len(earlier_log):])
         self.counts.update([f"kills of {victim}", f"of all kills, in {stages[-1] if stages else 'the start'}"])
         self.counts["of all kills, during a save"] += bool(drafts_in(run) - earlier_drafts)
         # A task may be longer than a slice.
-        self.slice = self.shortest_slice if len(tasks) > len(earlier) else 1.2 * self.slice
+        self.slice = self.shortest_slice if len(tasks) > len(earlier) else 1.5 * self.slice
         return tasks
 
     def check_readable(self, run: Path, earlier: set[Task]) -> set[Task]:
@@ -234,7 +246,7 @@ class KillStudy:
             while tasks is not None and self.kills() < kills:
                 tasks = self.launch_and_kill(run, tasks)
             if tasks is not None:
-                self.launch(run).end(0)
+                self.launch(run).finish()
             found = results_in(run)
             different = sorted(name for name in found | expected if found.get(name) != expected.get(name))
             require(not different, f"{run} differs in {different}")
@@ -268,7 +280,7 @@ def command_of(job: str, arguments: argparse.Namespace, scratch: Path) -> list[s
         return ["fit", studies[0], *few_starts]
     runs = {str(scratch / f"input-{i}"): study for i, study in enumerate(studies if job == "compare" else studies[:1])}
     for run, study in runs.items():
-        Launch([str(arguments.program), "fit", study, *few_starts, "-o", run], 1, scratch).end(0)
+        Launch([str(arguments.program), "fit", study, *few_starts, "-o", run], 1, scratch).finish()
     return [job, *runs]
 
 
