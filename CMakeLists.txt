@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(tdtfit VERSION 0.1.0 LANGUAGES C CXX
+project(tdtfit VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Parameter identification for thermodynamic dislocation theory")
 
 option(TDTFIT_TESTS "Build the tests, if GoogleTest is found" ON)

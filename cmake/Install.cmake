@@ -10,7 +10,8 @@ install(DIRECTORY include/tdtfit TYPE INCLUDE)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tdtfit)
 install(EXPORT tdtfit NAMESPACE tdtfit:: FILE tdtfitConfig.cmake DESTINATION ${package_folder})
-write_basic_package_version_file(tdtfitConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+# A program compiles against every later version. It must be rebuilt for each minor one, which the soname enforces.
+write_basic_package_version_file(tdtfitConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/tdtfitConfigVersion.cmake DESTINATION ${package_folder})
 
 install(DIRECTORY examples experiments jobs DESTINATION ${CMAKE_INSTALL_DATADIR}/tdtfit PATTERN __pycache__ EXCLUDE)

@@ -24,6 +24,9 @@ physics='(model|solver|input)/|tdtfit/(experiment|parameters|solution|study)'
 forbid src/model 'mpi|petsc|hdf5|H5' "knows no MPI, PETSc or HDF5"
 forbid src/search "$physics" "knows no physics"
 forbid src/parallel "$physics|search/" "knows no physics and no search"
+# The clients see what any program sees, and beside that only what makes a program of a launch or a batch job.
+mapfile -t internal < <(printf '%s\n' "${modules[@]}" | grep -vxE 'text|parallel|cluster|cli|python')
+forbid src/cli "$(folders "${internal[@]}")|parallel/(farm|ledger|task_runner|world)" "is a client of the public API"
 forbid include "$(folders "${modules[@]}" Eigen boost fmt spdlog nlohmann hwy)|mpi|petsc|hdf5|H5|nlopt" \
   "may include only the standard library"
 for folder in src include tests examples; do

@@ -1,13 +1,25 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
+#include <string>
+#include <vector>
 
+#include "tdtfit/job.hpp"
 #include "tdtfit/result.hpp"
+#include "tdtfit/run.hpp"
 #include "tdtfit/solution.hpp"
 #include "tdtfit/study.hpp"
 
+// Call these from one thread at a time. They handle no signals. They throw InputError for a bad study, option or
+// folder, and std::runtime_error if the fit fails or cannot be written.
+
 namespace tdtfit {
+
+/// The most starts of a search, and the most draws of a posterior.
+inline constexpr int most_starts = 1'000'000;
+inline constexpr int most_draws = 1'000'000;
 
 struct FitOptions {
   SolverOptions solver;               ///< The solver of the search. The best fit is always confirmed on PETSc.
@@ -15,11 +27,29 @@ struct FitOptions {
   std::filesystem::path folder;       ///< The run folder, which is continued if it exists. Empty writes nothing.
   bool overwrite = false;             ///< Start afresh if the folder holds a run.
   std::optional<double> max_seconds;  ///< Stop after this long.
+  /// Words such as "-ts_rtol", "1e-8". PETSc takes those of the first call that needs it, for the whole process.
+  std::vector<std::string> petsc_options{};
+  JobControl control{};
 };
 
-/// Fits a study in this process, with the same result as `tdtfit fit`. If time runs out, the result is partial and
-/// `complete` is false. It prints nothing and handles no signals. Call it from one thread at a time.
-/// Throws InputError for a bad study or folder, and std::runtime_error if the fit fails or cannot be written.
+/// Fits a study, with the same result as `tdtfit fit`. If it is stopped, the result is partial and `complete` is false.
 Result fit_study(const Study& study, const FitOptions& options = {});
+
+/// Fits the study that `read` gives, which only rank 0 calls. Returns the whole run, or throws Interrupted.
+Run run_fit(const std::function<Study()>& read, const FitOptions& options = {});
+
+/// Throws the InputError that a fit would begin with. It starts no MPI, takes no lock and writes nothing.
+void check_fit(const Study& study, const FitOptions& options = {});
+
+/// A run only ever grows.
+struct ResumeOptions {
+  std::optional<int> starts{};  ///< Extend the search to this many in all.
+  bool intervals = false;       ///< Add the intervals that the fit skipped.
+  std::optional<double> max_seconds{};
+  JobControl control{};
+};
+
+/// Continues or extends the fit in a folder, which `run` names by itself or by its checkpoint. Throws Interrupted.
+Run resume_fit(const std::filesystem::path& run, const ResumeOptions& options = {});
 
 }  // namespace tdtfit

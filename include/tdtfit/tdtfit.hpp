@@ -1,10 +1,13 @@
 #pragma once
 
-// The whole API: load_study, simulate, fit_study, read_run and version.
+// The whole API.
 
+#include "tdtfit/compare.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/fit.hpp"
+#include "tdtfit/inspect.hpp"
 #include "tdtfit/run.hpp"
 #include "tdtfit/simulate.hpp"
 #include "tdtfit/study.hpp"
+#include "tdtfit/suggest.hpp"
 #include "tdtfit/version.hpp"

@@ -1,6 +1,8 @@
 tdtfit_layers_below(api layers)
-tdtfit_module(api SOURCES simulate.cpp version.cpp
-              PRIVATE ${layers} MPI::MPI_CXX PkgConfig::PETSc PkgConfig::NLopt PkgConfig::Zip HDF5::HDF5)
+tdtfit_module(api
+  SOURCES checks.cpp compare.cpp fit.cpp job.cpp parameter_source.cpp runs.cpp simulate.cpp study.cpp suggest.cpp
+          version.cpp
+  PRIVATE ${layers} MPI::MPI_CXX PkgConfig::PETSc PkgConfig::NLopt PkgConfig::Zip HDF5::HDF5)
 
 # Only version.cpp sees the commit, so a new commit compiles one file.
 configure_file(build_facts.hpp.in build_facts.hpp @ONLY)
@@ -21,4 +23,5 @@ target_include_directories(tdtfit_shared INTERFACE $<BUILD_INTERFACE:${PROJECT_S
 target_compile_features(tdtfit_shared INTERFACE cxx_std_20)
 target_link_options(tdtfit_shared PRIVATE -Xlinker --version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(tdtfit_shared PROPERTIES OUTPUT_NAME tdtfit EXPORT_NAME tdtfit LINKER_LANGUAGE CXX
+                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

@@ -1,9 +1,8 @@
 set(commands compare.cpp fit.cpp inspect.cpp report.cpp resume.cpp simulate.cpp status.cpp submit.cpp suggest.cpp)
 
-tdtfit_layers_below(cli layers)
 tdtfit_module(cli
-  SOURCES command.cpp help.cpp log.cpp long_command.cpp manual.cpp parameter_source.cpp parser.cpp program.cpp ${commands}
-  PUBLIC ${layers}
+  SOURCES command.cpp help.cpp log.cpp long_command.cpp manual.cpp parser.cpp program.cpp ${commands}
+  PUBLIC tdtfit_api tdtfit_cluster tdtfit_parallel tdtfit_text
   PRIVATE CLI11::CLI11 spdlog::spdlog)
 # CLI11 runs for microseconds, and takes many seconds to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)

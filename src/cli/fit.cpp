@@ -1,11 +1,11 @@
+#include "tdtfit/fit.hpp"
+
 #include <memory>
 
 #include "cli/commands.hpp"
-#include "cli/curve_options.hpp"
+#include "cli/data_options.hpp"
 #include "cli/long_command.hpp"
-#include "input/limits.hpp"
-#include "run/fit_job.hpp"
-#include "solver/solver.hpp"
+#include "cli/solver_names.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -19,25 +19,25 @@ struct Options {
   bool no_intervals = false;
   bool overwrite = false;
   JobFlags job;
-  input::CurveOptions curve;
+  DataOptions data;
   std::vector<std::string> petsc;
 };
 
-Run wanted_run(const Options& options) {
-  Run run{.study = input::load_study_or_curve(options.study, options.curve),
-          .solver = {.kind = solver::find_solver_kind(options.solver.value_or("fast")).value()},
-          .intervals = !options.no_intervals,
-          .petsc_options = options.petsc};
-  SearchSettings& search = run.study.search;
-  search = {.starts = options.starts.value_or(search.starts), .seed = options.seed.value_or(search.seed)};
-  return run;
+Study study_of(const Options& options) {
+  Study study = load_study_or_data(options.study, options.data);
+  study.search.starts = options.starts.value_or(study.search.starts);
+  study.search.seed = options.seed.value_or(study.search.seed);
+  return study;
 }
 
-ExitCode run(const Options& options) {
-  return run_fit_job(options.folder, options.job, [&](run::Job& job) {
-    run::run_fit(
-        job, [&] { return wanted_run(options); }, options.overwrite);
-  });
+Run fit(const Options& options) {
+  return run_fit([&] { return study_of(options); }, {.solver = {.kind = solver_named(options.solver)},
+                                                     .intervals = !options.no_intervals,
+                                                     .folder = options.folder,
+                                                     .overwrite = options.overwrite,
+                                                     .max_seconds = options.job.max_seconds(),
+                                                     .petsc_options = options.petsc,
+                                                     .control = options.job.control()});
 }
 
 }  // namespace
@@ -47,16 +47,16 @@ Command fit_command() {
   Command command("fit", "Fit the parameters to measured curves, and say what the data determine");
   command.required("STUDY", options->study, "A study file, or one data file that the options below describe");
   command.required("-o,--output", options->folder, "The run folder. If it holds this fit, the fit is continued");
-  command.choice("--solver", options->solver, {"fast", "bdf", "arkimex"},
+  command.choice("--solver", options->solver, solver_names(),
                  "The solver of the search (default: fast). PETSc confirms the best fit in any case");
-  command.option("--starts", options->starts, 1, input::max_starts,
+  command.option("--starts", options->starts, 1, most_starts,
                  "The number of starts of the search (default: the study's, or 32)");
   command.option("--seed", options->seed, "The seed of the search (default: the study's, or 1)");
   command.flag("--no-intervals", options->no_intervals,
                "Skip the profiles, for a quick look. 'resume --intervals' adds them later");
   command.flag("--overwrite", options->overwrite, "Discard the run in the folder and start afresh");
   options->job.declare(command);
-  add_curve_options(command, options->curve);
+  declare_data_options(command, options->data);
   command.petsc_options(options->petsc);
   command.footer(R"(Examples:
   tdtfit fit study.toml -o runs/first
@@ -65,7 +65,7 @@ Command fit_command() {
 
 Ctrl-C, SIGTERM and SIGUSR1 save the run and stop it. The result is the same on any number of ranks.)");
   command.on_every_rank();
-  command.action([options] { return run(*options); });
+  command.action([options] { return run_fit_command(options->folder, options->job, [&] { return fit(*options); }); });
   return command;
 }
 

@@ -1,14 +1,13 @@
-#include <fmt/format.h>
-#include <spdlog/spdlog.h>
+#include "tdtfit/inspect.hpp"
 
+#include <iostream>
 #include <memory>
+#include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/curve_options.hpp"
-#include "input/inspection.hpp"
-#include "report/inspection_text.hpp"
+#include "cli/data_options.hpp"
+#include "cli/log.hpp"
 #include "tdtfit/errors.hpp"
-#include "text/csv.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -18,45 +17,33 @@ struct Options {
   bool csv = false;
   bool raw = false;
   bool study = false;
-  input::CurveOptions curve;
+  DataOptions data;
 };
 
-Test as_read(const input::Inspection& inspection) {
-  Test test{.name = inspection.test.name, .experiment = inspection.test.experiment};
-  if (!inspection.record) return test;
-  for (const input::Reading& sample : inspection.record->curve.readings) {
-    test.points.push_back({0, sample.load});
-    test.measured.push_back(sample.response);
+void print_points(std::vector<InspectedTest> inspected, bool raw) {
+  std::vector<Test> tests;
+  for (InspectedTest& each : inspected) {
+    const Test& test = tests.emplace_back(std::move(raw ? each.as_read : each.test));
+    for (const std::string& note : test.notes) log_info(test.name + ": " + note);
+    for (const std::string& warning : test.warnings) log_warning(test.name + ": " + warning);
   }
-  test.warnings = inspection.record->curve.warnings;
-  return test;
-}
-
-void print_points(const std::vector<input::Inspection>& inspections, bool raw) {
-  std::string_view header;
-  for (const input::Inspection& inspection : inspections) {
-    const Test test = raw ? as_read(inspection) : inspection.test;
-    for (const std::string& note : test.notes) spdlog::info("{}: {}", test.name, note);
-    for (const std::string& warning : test.warnings) spdlog::warn("{}: {}", test.name, warning);
-    if (const std::string_view own = text::curve_csv_header(test.experiment.kind); own != header)
-      fmt::print("{}", header = own);
-    fmt::print("{}", text::curve_csv_rows(test.name, test.experiment.kind, test.points, test.measured));
-  }
+  std::cout << points_csv(tests);
 }
 
 ExitCode run(const Options& options) {
-  if (options.study) {
-    if (options.csv || options.raw)
-      throw InputError("--study prints a study file, and --csv and --raw print points. Choose one");
-    fmt::print("{}", input::starter_study(options.file, options.curve));
-    return ExitCode::done;
+  const bool points = options.csv || options.raw;
+  if (options.study && points) {
+    throw InputError("--study prints a study file, and --csv and --raw print points. Choose one");
   }
-  const std::vector<input::Inspection> inspections = input::inspect(options.file, options.curve);
-  if (options.csv || options.raw) {
-    print_points(inspections, options.raw);
+  if (options.study) {
+    std::cout << draft_study(options.file, options.data);
+  } else if (points) {
+    print_points(inspect_file(options.file, options.data), options.raw);
   } else {
-    for (const input::Inspection& each : inspections)
-      fmt::print("{}{}", &each == inspections.data() ? "" : "\n", report::describe_inspection(each));
+    const char* gap = "";
+    for (const InspectedTest& each : inspect_file(options.file, options.data)) {
+      std::cout << std::exchange(gap, "\n") << each.description;
+    }
   }
   return ExitCode::done;
 }
@@ -70,7 +57,7 @@ Command inspect_command() {
   command.flag("--csv", options->csv, "Print the points as they would be fitted");
   command.flag("--raw", options->raw, "Print every row as CSV, in the same units but without corrections");
   command.flag("--study", options->study, "Print a study file for a data file, to start from");
-  add_curve_options(command, options->curve);
+  declare_data_options(command, options->data);
   command.footer(
       "The options from --material on describe a data file, in place of a study.\n\n"
       "Examples:\n"

@@ -3,26 +3,20 @@
 #include <fmt/format.h>
 
 #include <cerrno>
+#include <filesystem>
 #include <iostream>
 
+#include "cli/log.hpp"
 #include "cluster/quoting.hpp"
 #include "parallel/signals.hpp"
-#include "report/fit_report.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/units.hpp"
 
 namespace tdtfit::cli {
 namespace {
 
-std::optional<double> max_seconds(const JobFlags& flags) {
-  if (!flags.max_time) return std::nullopt;
-  const double seconds = text::parse_quantity(*flags.max_time, text::Dimension::time, "--max-time");
-  if (seconds > 0) return seconds;
-  throw InputError(fmt::format("--max-time is {}, but must be positive, such as 10min.", *flags.max_time));
-}
-
-void say_how_to_continue(const run::Job& job, const std::vector<std::string>& arguments) {
-  if (!job.has_begun()) {
+void say_how_to_continue(const Interrupted& stop, const std::vector<std::string>& arguments) {
+  if (stop.run() == nullptr) {
     std::cerr << "Stopped before any work began. To continue, run the same command again.\n";
     return;
   }
@@ -38,26 +32,40 @@ void JobFlags::declare(Command& command) {
   command.flag("-q,--quiet", quiet, "Print no progress, only warnings and the result");
 }
 
-ExitCode run_job(const std::string& folder, const JobFlags& flags, const std::vector<std::string>& resume_arguments,
-                 const std::function<void(run::Job&)>& body) {
-  parallel::catch_stop_signals();
-  if (folder.empty()) throw InputError("the name of the folder is empty. Give one, such as runs/first.");
-  run::Job job({.folder = folder,
-                .max_seconds = max_seconds(flags),
-                .ranks = parallel::Ranks::all,
-                .voice = flags.quiet ? run::Voice::warnings : run::Voice::all});
-  if (job.conduct([&] { body(job); }) == run::Ending::done) return ExitCode::done;
-  say_how_to_continue(job, resume_arguments);
-  return ExitCode::stopped;
+std::optional<double> JobFlags::max_seconds() const {
+  if (!max_time) return std::nullopt;
+  const double seconds = text::parse_quantity(*max_time, text::Dimension::time, "--max-time");
+  if (seconds > 0) return seconds;
+  throw InputError(fmt::format("--max-time is {}, but must be positive, such as 10min.", *max_time));
 }
 
-ExitCode run_fit_job(const std::string& folder, const JobFlags& flags, const std::function<void(run::Job&)>& body) {
-  return run_job(folder, flags, {"resume", folder.starts_with('-') ? "./" + folder : folder}, [&](run::Job& job) {
-    body(job);
-    if (!job.leads()) return;
-    std::cout << report::fit_summary(job.run()) << std::flush;
-    job.info(fmt::format("the report is {}", (std::filesystem::path(folder) / "report.html").string()));
+JobControl JobFlags::control() const {
+  return {.all_ranks = true, .progress_bar = !quiet, .listener = log_listener(quiet)};
+}
+
+ExitCode run_long_command(const std::string& folder, const std::vector<std::string>& resume_arguments,
+                          const std::function<std::string()>& call) {
+  parallel::catch_stop_signals();
+  if (folder.empty()) throw InputError("the name of the folder is empty. Give one, such as runs/first.");
+  try {
+    const std::string summary = call();
+    if (is_first_rank()) std::cout << summary << std::flush;
+    return ExitCode::done;
+  } catch (const Interrupted& stop) {
+    say_how_to_continue(stop, resume_arguments);
+    return ExitCode::stopped;
+  }
+}
+
+ExitCode run_fit_command(const std::string& folder, const JobFlags& flags, const std::function<Run()>& call) {
+  const ExitCode code = run_long_command(folder, {"resume", folder.starts_with('-') ? "./" + folder : folder}, [&] {
+    const Run run = call();
+    return is_first_rank() ? summary_of(run) : "";
   });
+  if (code == ExitCode::done && !flags.quiet && is_first_rank()) {
+    log_info(fmt::format("the report is {}", (std::filesystem::path(folder) / "report.html").string()));
+  }
+  return code;
 }
 
 }  // namespace tdtfit::cli

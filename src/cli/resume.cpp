@@ -2,8 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/long_command.hpp"
-#include "input/limits.hpp"
-#include "run/fit_job.hpp"
+#include "tdtfit/fit.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -16,8 +15,12 @@ struct Options {
 };
 
 ExitCode run(const Options& options) {
-  return run_fit_job(store::folder_of(options.run).string(), options.job,
-                     [&](run::Job& job) { run::resume_fit(job, options.run, options.starts, options.intervals); });
+  return run_fit_command(run_folder(options.run).string(), options.job, [&] {
+    return resume_fit(options.run, {.starts = options.starts,
+                                    .intervals = options.intervals,
+                                    .max_seconds = options.job.max_seconds(),
+                                    .control = options.job.control()});
+  });
 }
 
 }  // namespace
@@ -26,7 +29,7 @@ Command resume_command() {
   const auto options = std::make_shared<Options>();
   Command command("resume", "Continue a stopped fit, or extend a finished one");
   command.required("RUN", options->run, "A run folder. It needs only its checkpoint.h5");
-  command.option("--starts", options->starts, 1, input::max_starts, "Extend the search to this many starts in all");
+  command.option("--starts", options->starts, 1, most_starts, "Extend the search to this many starts in all");
   command.flag("--intervals", options->intervals, "Add the intervals that 'fit --no-intervals' skipped");
   options->job.declare(command);
   command.footer(R"(Examples:

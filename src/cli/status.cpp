@@ -1,9 +1,9 @@
-#include "run/status.hpp"
-
 #include <iostream>
 #include <memory>
 
 #include "cli/commands.hpp"
+#include "cli/log.hpp"
+#include "tdtfit/run.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -14,9 +14,9 @@ struct Options {
 };
 
 ExitCode run(const Options& options) {
-  const run::RunStatus status = run::read_status(options.run);
-  for (const std::string& warning : status.run.warnings) std::cerr << "warning: " << warning << '\n';
-  std::cout << (options.json ? run::status_json(status) : run::status_text(status));
+  const RunStatus status = read_status(options.run);
+  for (const std::string& warning : status.run.warnings) log_warning(warning);
+  std::cout << (options.json ? status.documents.json : status.documents.summary);
   return ExitCode::done;
 }
 

@@ -7,14 +7,12 @@
 
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
+#include "cli/solver_names.hpp"
 #include "cluster/quoting.hpp"
 #include "cluster/sbatch.hpp"
 #include "cluster/time_limit.hpp"
-#include "input/limits.hpp"
-#include "problem/fit_problem.hpp"
-#include "run/plan.hpp"
 #include "tdtfit/errors.hpp"
-#include "tdtfit/study.hpp"
+#include "tdtfit/fit.hpp"
 #include "text/units.hpp"
 
 namespace tdtfit::cli {
@@ -70,19 +68,18 @@ Words fit_options(const Options& options) {
 
 /// Finds now what the job would refuse after hours in the queue.
 void check_fit(const cluster::BatchJob::Fit& fit, const Options& options) {
-  Run wanted{.study = load_study(fit.study),
-             .solver = {.kind = solver::find_solver_kind(options.solver.value_or("fast")).value()}};
-  wanted.study.search.seed = options.seed.value_or(wanted.study.search.seed);
-  for (const Test& test : wanted.study.tests) {
+  Study study = load_study(fit.study);
+  study.search.seed = options.seed.value_or(study.search.seed);
+  for (const Test& test : study.tests) {
     for (const std::string& warning : test.warnings) log_warning(fmt::format("{}: {}", test.name, warning));
   }
   try {
-    const problem::FitProblem has_data(wanted.study, wanted.solver);
+    tdtfit::check_fit(study);
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", fit.study.string(), error.what()));
   }
   try {
-    run::check_continuable(fit.run, wanted);
+    tdtfit::check_fit(study, {.solver = {.kind = solver_named(options.solver)}, .folder = fit.run});
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}\nA job cannot use --overwrite, so remove the run folder instead.", error.what()));
   }
@@ -164,7 +161,7 @@ Command submit_command() {
                  "The plugin for srun --mpi, such as pmix or pmi2, or 'default' for the site's (default: by the MPI)");
   command.option("--module", options->modules, "Load this module in the job. May be given many times");
   command.choice("--solver", options->solver, {"fast", "bdf", "arkimex"}, "As for fit");
-  command.option("--starts", options->starts, 1, input::max_starts, "As for fit");
+  command.option("--starts", options->starts, 1, most_starts, "As for fit");
   command.option("--seed", options->seed, "As for fit");
   command.flag("--no-intervals", options->no_intervals, "As for fit");
   command.option("--max-time", options->max_time, "Give each allocation back after this long, and requeue");

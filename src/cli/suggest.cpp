@@ -1,16 +1,13 @@
-#include "analysis/suggest/suggest.hpp"
+#include "tdtfit/suggest.hpp"
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <iostream>
 #include <memory>
 
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
-#include "report/advice.hpp"
 #include "tdtfit/errors.hpp"
-#include "tdtfit/run.hpp"
 #include "text/units.hpp"
 
 namespace tdtfit::cli {
@@ -42,11 +39,11 @@ std::optional<double> positive(const Text& text, Dimension dimension, const std:
   return value;
 }
 
-analysis::Limit limit_of(const Range& range, Dimension dimension, const std::string& name) {
+Limit limit_of(const Range& range, Dimension dimension, const std::string& name) {
   return {positive(range.min, dimension, "--min-" + name), positive(range.max, dimension, "--max-" + name)};
 }
 
-analysis::DesignLimits limits_of(const Options& options, TestKind kind) {
+DesignLimits limits_of(const Options& options, TestKind kind) {
   return {.temperature = limit_of(options.temperature, Dimension::temperature, "temperature"),
           .rate = limit_of(options.rate, kind == TestKind::torsion ? Dimension::twist_rate : Dimension::strain_rate,
                            "rate"),
@@ -57,14 +54,10 @@ analysis::DesignLimits limits_of(const Options& options, TestKind kind) {
 
 ExitCode run(const Options& options) {
   const Run fit = read_run(options.run);
-  for (const std::string& warning : fit.warnings) log_warning(warning);
-  if (!fit.result) throw InputError(options.run + " has no fit yet: finish it with `tdtfit resume`");
-  if (!fit.result->assessed) log_warning("the run has no intervals, so every free parameter counts as undetermined");
-
-  const std::size_t like = analysis::test_to_model_on(fit.study, options.like);
-  const analysis::DesignLimits limits = limits_of(options, fit.study.tests[like].experiment.kind);
-  const analysis::Advice advice = analysis::suggest(fit.study, *fit.result, limits, like);
-  std::cout << (options.json ? report::advice_json(fit.study, advice) : report::advice_text(fit.study, advice));
+  const TestKind kind = fit.study.tests[test_to_model_on(fit.study, options.like)].experiment.kind;
+  const Advice advice =
+      suggest_tests(fit, {.like = options.like, .limits = limits_of(options, kind), .listener = log_listener()});
+  std::cout << (options.json ? advice.documents.json : advice.documents.summary);
   return ExitCode::done;
 }
 

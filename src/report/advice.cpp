@@ -13,7 +13,6 @@
 namespace tdtfit::report {
 namespace {
 
-using analysis::Advice, analysis::Design, analysis::Forecast, analysis::Suggestion;
 using Json = nlohmann::ordered_json;
 
 bool is_torsion(const Experiment& experiment) { return experiment.kind == TestKind::torsion; }
@@ -150,7 +149,7 @@ std::string ranking_table(const Advice& advice, const Test& like) {
 
 Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
-Json json_of(const analysis::Limit& limit) { return {{"min", or_null(limit.min)}, {"max", or_null(limit.max)}}; }
+Json json_of(const Limit& limit) { return {{"min", or_null(limit.min)}, {"max", or_null(limit.max)}}; }
 
 Json json_of(const Suggestion& suggestion) {
   const Experiment& experiment = suggestion.test.experiment;

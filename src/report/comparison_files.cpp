@@ -11,20 +11,14 @@
 namespace tdtfit::report {
 namespace {
 
-using analysis::ComparedQuantity;
-using analysis::Comparison;
-using analysis::Difference;
-using analysis::Entry;
-using analysis::JointTest;
-using analysis::PairComparison;
 using Json = nlohmann::ordered_json;
 
-std::string_view name_of(analysis::Verdict verdict) {
+std::string_view name_of(Verdict verdict) {
   constexpr std::array<std::string_view, 5> names{"same", "initial-state", "material", "unexplained", "inconclusive"};
   return names[static_cast<std::size_t>(verdict)];
 }
 
-std::string_view name_of(analysis::Finding finding) {
+std::string_view name_of(Finding finding) {
   constexpr std::array<std::string_view, 4> names{"different", "not-significant", "other-conditions",
                                                   "other-assumptions"};
   return names[static_cast<std::size_t>(finding)];

@@ -13,11 +13,6 @@
 namespace tdtfit::report {
 namespace {
 
-using analysis::ComparedQuantity;
-using analysis::Comparison;
-using analysis::Entry;
-using analysis::PairComparison;
-
 /// A longer table is folded away.
 constexpr std::size_t most_unfolded_rows = 40;
 

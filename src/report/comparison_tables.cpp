@@ -11,13 +11,6 @@
 namespace tdtfit::report {
 namespace {
 
-using analysis::ComparedQuantity;
-using analysis::Comparison;
-using analysis::Difference;
-using analysis::Finding;
-using analysis::PairComparison;
-using analysis::Verdict;
-
 /// The model of the noise cannot vouch for smaller ones.
 std::string p_in_words(double p) { return p < 1e-4 ? "< 0.0001" : fmt::format("{:.2g}", p); }
 
@@ -103,8 +96,8 @@ Unit unit_of(const ComparedQuantity& quantity) {
 }
 
 std::string label_of(const Comparison& comparison, const ComparedQuantity& quantity, std::size_t entry) {
-  const analysis::Entry& own = quantity.entries[entry];
-  const bool alone = std::ranges::count(quantity.entries, own.run, &analysis::Entry::run) == 1;
+  const Entry& own = quantity.entries[entry];
+  const bool alone = std::ranges::count(quantity.entries, own.run, &Entry::run) == 1;
   return comparison.names[own.run] + (alone ? "" : ": " + own.part);
 }
 

@@ -12,24 +12,23 @@
 namespace tdtfit::report {
 
 /// What the comparison found, in a few sentences.
-std::string conclusion_of(const analysis::Comparison& comparison);
+std::string conclusion_of(const Comparison& comparison);
 
 /// Such as "different material".
-std::string_view in_words(analysis::Verdict verdict);
+std::string_view in_words(Verdict verdict);
 
-std::size_t count_pairs(const analysis::Comparison& comparison, analysis::Verdict verdict);
+std::size_t count_pairs(const Comparison& comparison, Verdict verdict);
 
 /// The verdict and the p-values of each pair.
-Table pair_table(const analysis::Comparison& comparison);
+Table pair_table(const Comparison& comparison);
 
-std::string title_of(const analysis::ComparedQuantity& quantity);
-Unit unit_of(const analysis::ComparedQuantity& quantity);
+std::string title_of(const ComparedQuantity& quantity);
+Unit unit_of(const ComparedQuantity& quantity);
 
 /// The run, and the test or sample if the run has several entries.
-std::string label_of(const analysis::Comparison& comparison, const analysis::ComparedQuantity& quantity,
-                     std::size_t entry);
+std::string label_of(const Comparison& comparison, const ComparedQuantity& quantity, std::size_t entry);
 
 /// The size of each difference between determined values.
-Table difference_table(const analysis::Comparison& comparison);
+Table difference_table(const Comparison& comparison);
 
 }  // namespace tdtfit::report

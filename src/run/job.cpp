@@ -32,13 +32,13 @@ double seconds_taken(const std::function<void()>& action) {
 
 Job::Job(JobOptions options)
     : options_(std::move(options)),
-      world_(options_.ranks),
+      world_(options_.control.all_ranks ? parallel::Ranks::all : parallel::Ranks::alone),
       farm_(parallel::make_farm(world_, checkpoint_.ledger, [this] { supervise(); })),
-      log_(leads() ? options_.voice : Voice::silent) {
+      log_(leads() ? options_.control : JobControl{}) {
   if (options_.max_seconds) deadline_ = {*options_.max_seconds, "at the time that --max-time allows"};
 }
 
-Ending Job::conduct(const std::function<void()>& program) {
+void Job::conduct(const std::function<void()>& program) {
   // Rank 0 saves before it waits for the other ranks, since they may be dead and its own end a second away.
   const auto guarded = [&] {
     try {
@@ -54,9 +54,8 @@ Ending Job::conduct(const std::function<void()>& program) {
   try {
     farm_->conduct(guarded);
   } catch (const parallel::Stopped&) {
-    return Ending::stopped;
+    throw Interrupted(has_begun_ ? std::make_shared<Run>(run()) : nullptr);
   }
-  return Ending::done;
 }
 
 Run Job::share(const std::function<Run()>& produce) {
@@ -75,6 +74,7 @@ store::RunFolder* Job::claim_folder() {
 void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
   checkpoint_ = std::move(checkpoint);
   partial_ = std::move(partial);
+  if (folder_) checkpoint_.run.folder = std::filesystem::absolute(folder_->path());
   if (!run().progress.finished) checkpoint_.run.version = store::this_version();
   earlier_seconds_ = run().progress.seconds;
   if (!run().progress.finished || !run().warnings.empty()) saving_seconds_ += seconds_taken([&] { save(); });
@@ -83,7 +83,7 @@ void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
   log_.detail(fmt::format("tdtfit {} on {} rank{}, led by {}", store::this_version(), world_.size(),
                           world_.size() > 1 ? "s" : "", store::ProcessIdentity::of_this_process().description));
   for (const std::string& warning : std::exchange(checkpoint_.run.warnings, {})) warn(warning);
-  if (options_.ranks == parallel::Ranks::all && !run().progress.finished) respect_slurm();
+  if (options_.control.all_ranks && !run().progress.finished) respect_slurm();
   next_save_ = seconds_since(began_) + shortest_gap;
 }
 
@@ -120,8 +120,10 @@ void Job::supervise() {
   next_save_ = seconds_since(began_) + std::clamp(work_per_save * cost, shortest_gap, longest_gap);
 }
 
-void Job::check_for_stop() const {
-  if (parallel::stop_signal() != nullptr || (deadline_ && seconds_since(began_) >= deadline_->seconds)) {
+void Job::check_for_stop() {
+  if (options_.control.stop_requested && options_.control.stop_requested()) asked_to_stop_ = true;
+  if (asked_to_stop_ || parallel::stop_signal() != nullptr ||
+      (deadline_ && seconds_since(began_) >= deadline_->seconds)) {
     throw parallel::Stopped{};
   }
 }
@@ -147,9 +149,10 @@ void Job::wind_up_stopped() {
   const char* signal = parallel::stop_signal();
   const bool late = deadline_ && seconds_since(began_) >= deadline_->seconds;
   const std::string cause = signal != nullptr ? fmt::format("on {}", signal)
+                            : asked_to_stop_  ? "on request"
                             : late            ? deadline_->cause
                                               : "on a signal to another rank";
-  info(fmt::format("stopped {}; every finished task is saved", cause));
+  info(fmt::format("stopped {}{}", cause, folder_ ? "; every finished task is saved" : ""));
 }
 
 void Job::wind_up_failed(const std::string& error) {

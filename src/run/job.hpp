@@ -11,18 +11,15 @@
 #include "run/job_log.hpp"
 #include "run/stage_meter.hpp"
 #include "store/run_folder.hpp"
+#include "tdtfit/job.hpp"
 
 namespace tdtfit::run {
 
 struct JobOptions {
   std::filesystem::path folder;  ///< Empty writes nothing.
   std::optional<double> max_seconds;
-  /// With `all` the job is the whole launch, so it also keeps to SLURM's time limit.
-  parallel::Ranks ranks = parallel::Ranks::alone;
-  Voice voice = Voice::silent;
+  JobControl control;
 };
-
-enum class Ending { done, stopped };
 
 /// Why a checkpoint is being saved.
 enum class Occasion { routine, stop };
@@ -40,8 +37,9 @@ class Job {
   /// Starts MPI.
   explicit Job(JobOptions options);
 
-  /// Runs the program of all ranks, and saves what has finished if it ends early. Rank 0 throws the error of any rank.
-  Ending conduct(const std::function<void()>& program);
+  /// Runs the program of all ranks, and saves what has finished if it ends early. Rank 0 throws the error of any rank,
+  /// or Interrupted.
+  void conduct(const std::function<void()>& program);
 
   bool leads() const { return world_.rank() == 0; }
   parallel::TaskRunner& runner() { return *farm_; }
@@ -63,8 +61,6 @@ class Job {
 
   void info(const std::string& message) { log_.info(message); }
   void warn(const std::string& message) { log_.warn(message); }
-  /// False if the job ended before it had a checkpoint.
-  bool has_begun() const { return has_begun_; }
 
  private:
   struct Deadline {
@@ -74,7 +70,7 @@ class Job {
 
   void respect_slurm();
   void supervise();
-  void check_for_stop() const;
+  void check_for_stop();
   void save();
   void save_unfinished(Occasion occasion);
   void wind_up_stopped();
@@ -92,7 +88,8 @@ class Job {
   std::optional<Deadline> deadline_;
   parallel::Interval renewing_{std::chrono::seconds(1)};
 
-  bool has_begun_ = false;
+  bool has_begun_ = false;      ///< It has a checkpoint.
+  bool asked_to_stop_ = false;  ///< By `JobControl::stop_requested`.
   double earlier_seconds_ = 0;  ///< Spent by the jobs before this one.
   double saving_seconds_ = 0;
   double next_save_ = 0;

@@ -1,12 +1,13 @@
 #include "run/job_log.hpp"
 
+#include <spdlog/logger.h>
 #include <spdlog/sinks/basic_file_sink.h>
-#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <cstdio>
 #include <cstdlib>
 #include <string_view>
+#include <utility>
 
 #include "parallel/launch.hpp"
 
@@ -23,7 +24,8 @@ bool on_terminal() {
 
 }  // namespace
 
-JobLog::JobLog(Voice voice) : voice_(voice), terminal_(voice == Voice::all && on_terminal()) {
+JobLog::JobLog(const JobControl& control)
+    : listener_(control.listener), terminal_(control.progress_bar && on_terminal()) {
   reporting_.due();  // The first report comes after a full period.
 }
 
@@ -39,13 +41,13 @@ void JobLog::open(const store::RunFolder& folder) {
 void JobLog::info(const std::string& message) {
   detail(message);
   hide_bar();
-  if (voice_ == Voice::all) spdlog::info(message);
+  if (listener_) listener_(Severity::info, message);
 }
 
 void JobLog::warn(const std::string& message) {
   if (may_write()) file_->warn(message);
   hide_bar();
-  if (voice_ != Voice::silent) spdlog::warn(message);
+  if (listener_) listener_(Severity::warning, message);
 }
 
 void JobLog::detail(const std::string& message) {

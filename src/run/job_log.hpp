@@ -5,6 +5,7 @@
 
 #include "run/stage_meter.hpp"
 #include "store/run_folder.hpp"
+#include "tdtfit/job.hpp"
 
 namespace spdlog {
 class logger;
@@ -12,13 +13,10 @@ class logger;
 
 namespace tdtfit::run {
 
-/// What a job says on standard error.
-enum class Voice { silent, warnings, all };
-
-/// The lines of run.log, their echo on standard error, and the progress bar on a terminal.
+/// The lines of run.log, their echo to the listener, and the progress bar on a terminal.
 class JobLog {
  public:
-  explicit JobLog(Voice voice);
+  explicit JobLog(const JobControl& control);
 
   /// Appends to the folder's run.log from now on, for as long as the job holds the lock.
   void open(const store::RunFolder& folder);
@@ -37,7 +35,7 @@ class JobLog {
   bool may_write() const { return file_ && lock_->held(); }
   void draw_bar(const StageMeter& meter);
 
-  Voice voice_;
+  Listener listener_;
   bool terminal_;
   bool bar_visible_ = false;
   std::string step_;

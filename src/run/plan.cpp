@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "report/status.hpp"
 #include "run/differences.hpp"
 #include "run/outputs.hpp"
 #include "tdtfit/errors.hpp"
@@ -27,7 +28,9 @@ void refuse_other_files(const fs::path& folder) {
 
 void refuse_other_fit(const fs::path& folder, const Checkpoint& saved, const Run& wanted) {
   constexpr std::size_t most_shown = 8;
-  if (saved.compared) throw InputError(fmt::format("{} holds a comparison. {}.", folder.string(), other_ways));
+  if (saved.compared) {
+    throw InputError(fmt::format("{} holds a {}. {}.", folder.string(), report::product_of(saved.command), other_ways));
+  }
   const std::vector<std::string> found = differences(saved.run, wanted);
   if (found.empty()) return;
   std::string list;
@@ -92,19 +95,20 @@ void check_resumable(const fs::path& run) {
   throw InputError(fmt::format("to resume {}, put it into a folder of its own as checkpoint.h5.", run.string()));
 }
 
-Checkpoint plan_resume(store::RunFolder& folder, std::optional<int> starts, bool add_intervals) {
+Checkpoint plan_resume(store::RunFolder& folder, const ResumeOptions& options) {
   const std::string name = folder.path().string();
   std::optional<Checkpoint> saved = folder.load();
   if (!saved) throw InputError(fmt::format("{} has no checkpoint.h5 to resume from.", name));
   if (saved->compared) {
-    throw InputError(fmt::format("{} holds a comparison. Repeat its 'tdtfit compare' command to continue it.", name));
+    throw InputError(fmt::format("{} holds a {}. Repeat its 'tdtfit {}' command to continue it.", name,
+                                 report::product_of(saved->command), saved->command));
   }
   const int present = saved->run.study.search.starts;
-  if (starts.value_or(present) < present) {
+  if (options.starts.value_or(present) < present) {
     throw InputError(fmt::format("{} already has {} starts. --starts gives the new total, so it cannot be {}.", name,
-                                 present, *starts));
+                                 present, *options.starts));
   }
-  return extend(std::move(*saved), starts.value_or(present), add_intervals);
+  return extend(std::move(*saved), options.starts.value_or(present), options.intervals);
 }
 
 void check_continuable(const fs::path& folder, const Run& wanted) {

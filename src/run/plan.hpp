@@ -1,10 +1,9 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 
 #include "store/run_folder.hpp"
-#include "tdtfit/run.hpp"
+#include "tdtfit/fit.hpp"
 
 // Where a fit starts from: a new checkpoint, or the one in its folder. Refusals throw InputError and write nothing.
 
@@ -17,7 +16,7 @@ store::Checkpoint plan_fit(store::RunFolder* folder, const Run& wanted, bool ove
 void check_resumable(const std::filesystem::path& run);
 
 /// The checkpoint that a resume continues, with more starts or with the intervals that it had skipped.
-store::Checkpoint plan_resume(store::RunFolder& folder, std::optional<int> starts, bool add_intervals);
+store::Checkpoint plan_resume(store::RunFolder& folder, const ResumeOptions& options);
 
 /// Throws what `plan_fit` would, without MPI, locks or writes.
 void check_continuable(const std::filesystem::path& folder, const Run& wanted);

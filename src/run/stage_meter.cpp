@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "report/status.hpp"
+
 namespace tdtfit::run {
 
 bool StageMeter::update(const parallel::Ledger& ledger) {
@@ -26,18 +28,11 @@ std::optional<double> StageMeter::seconds_left() const {
 
 std::string StageMeter::describe() const {
   const std::optional<double> left = seconds_left();
-  return fmt::format("{} of {} tasks{}", done(), tasks_, left ? ", " + describe_seconds(*left) + " left" : "");
+  return fmt::format("{} of {} tasks{}", done(), tasks_, left ? ", " + report::duration_text(*left) + " left" : "");
 }
 
 double seconds_since(parallel::Clock::time_point start) {
   return std::chrono::duration<double>(parallel::Clock::now() - start).count();
-}
-
-std::string describe_seconds(double seconds) {
-  if (seconds < 10) return fmt::format("{:.1f} s", seconds);
-  if (seconds < 120) return fmt::format("{:.0f} s", seconds);
-  if (seconds < 7200) return fmt::format("{:.0f} min", seconds / 60);
-  return fmt::format("{:.1f} h", seconds / 3600);
 }
 
 }  // namespace tdtfit::run

@@ -36,7 +36,4 @@ class StageMeter {
 
 double seconds_since(parallel::Clock::time_point start);
 
-/// Such as "4.2 s", "12 min" or "3.5 h".
-std::string describe_seconds(double seconds);
-
 }  // namespace tdtfit::run

@@ -133,7 +133,9 @@ std::string encode_checkpoint(const Checkpoint& checkpoint) {
   file.set_attribute("revision", checkpoint.revision);
   file.write_text("version", run.version);
   if (checkpoint.compared) {
-    file.create_group("comparison").set_attribute("fingerprint", *checkpoint.compared);
+    const Group group = file.create_group("comparison");
+    group.set_attribute("fingerprint", *checkpoint.compared);
+    group.write_text("command", checkpoint.command);
   } else {
     write_study(file.create_group("study"), run.study);
     write_settings(file.create_group("settings"), run);
@@ -156,7 +158,9 @@ Checkpoint decode_checkpoint(std::string_view image) {
   checkpoint.revision = file.attribute("revision");
   run.version = file.read_text("version");
   if (file.has("comparison")) {
-    checkpoint.compared = file.group("comparison").attribute("fingerprint");
+    const Group group = file.group("comparison");
+    checkpoint.compared = group.attribute("fingerprint");
+    checkpoint.command = group.has("command") ? group.read_text("command") : "compare";
   } else {
     run.study = read_study(file.group("study"));
     read_settings(file.group("settings"), run);

@@ -22,10 +22,11 @@ std::string this_version();
 
 /// All that a run knows.
 struct Checkpoint {
-  Run run;  ///< Of a comparison, only the progress and the version.
+  Run run;  ///< Of all but a fit, only the progress and the version.
   parallel::Ledger ledger;
   std::uint64_t revision = algorithm_revision;
-  std::optional<std::uint64_t> compared;  ///< Marks a comparison, by the fingerprint of its runs.
+  std::optional<std::uint64_t> compared;  ///< Marks a command that works on other runs, by their fingerprint.
+  std::string command = "fit";
 };
 
 /// A checkpoint that is sound, but of a format that this version does not know.

@@ -45,20 +45,21 @@ void write_curve(const hdf5::Group& group, const Simulation& simulation) {
     segments.push_back(static_cast<std::int64_t>(point.segment) + 1);
     loads.push_back(point.load);
   }
-  const bool torsion = simulation.test->experiment.kind == TestKind::torsion;
+  const bool torsion = simulation.experiment.kind == TestKind::torsion;
   group.write_integers("segment", segments);
   group.write(torsion ? "twist" : "strain", loads, torsion ? "rad" : "1");
   group.write(torsion ? "torque" : "stress", simulation.solution.response, torsion ? "N m" : "Pa");
 }
 
 void write_test(const hdf5::Group& group, const Simulation& simulation) {
-  group.label("name", simulation.test->name);
-  group.label("sample", simulation.test->sample);
+  group.label("name", simulation.name);
+  group.label("sample", simulation.sample);
   const hdf5::Group parameters = group.create_group("parameters");
   for (const ParameterInfo& info : parameter_table) {
     parameters.write_number(std::string(info.name), simulation.parameters[info.id],
                             info.unit.empty() ? "1" : std::string(info.unit));
   }
+  for (const auto& [name, value] : simulation.terms) parameters.write_number(name, value, "1");
   write_curve(group, simulation);
 
   const std::vector<double>& radius = simulation.solution.fields.at(0).radius;

@@ -2,21 +2,10 @@
 
 #include <filesystem>
 #include <span>
-#include <string_view>
-#include <vector>
 
-#include "tdtfit/solution.hpp"
-#include "tdtfit/study.hpp"
+#include "tdtfit/simulate.hpp"
 
 namespace tdtfit::store {
-
-/// One test as it was simulated.
-struct Simulation {
-  const Test* test = nullptr;
-  Parameters parameters;
-  std::vector<LoadPoint> points;
-  Solution solution;
-};
 
 /// Throws InputError unless `file` can be written and is either new or an earlier file of fields.
 void check_fields_destination(const std::filesystem::path& file);

@@ -140,11 +140,3 @@ void RunFolder::keep_as_previous() const {
 }
 
 }  // namespace tdtfit::store
-
-tdtfit::Run tdtfit::read_run(const std::filesystem::path& path) {
-  store::Checkpoint checkpoint = store::load_checkpoint(path);
-  if (checkpoint.compared) {
-    throw InputError(fmt::format("{} holds a comparison, not a fit. Name one of the runs in it.", path.string()));
-  }
-  return std::move(checkpoint.run);
-}

@@ -12,8 +12,6 @@
 namespace tdtfit::testing {
 namespace {
 
-using analysis::Verdict;
-
 struct Case {
   std::string_view name;
   Study second;  ///< The first is the paper's bar.

@@ -23,7 +23,7 @@ inline Run quick_run(Study study, int starts = 2) {
   return run;
 }
 
-inline analysis::Comparison compare(const std::vector<Run>& runs) {
+inline Comparison compare(const std::vector<Run>& runs) {
   std::vector<std::string> names;
   names.reserve(runs.size());
   for (std::size_t i = 0; i < runs.size(); ++i) names.push_back("run" + std::to_string(i));
@@ -46,8 +46,8 @@ inline Study replicate(const Study& clean, std::uint64_t seed, Noise noise, Scat
 }
 
 /// Fits and compares one noisy replicate of each clean study.
-inline analysis::PairComparison compare_replicates(const Study& a, const Study& b, std::uint64_t seed, Noise noise = {},
-                                                   Scatter scatter = Scatter::constant) {
+inline PairComparison compare_replicates(const Study& a, const Study& b, std::uint64_t seed, Noise noise = {},
+                                         Scatter scatter = Scatter::constant) {
   return compare(
              {quick_run(replicate(a, 2 * seed, noise, scatter)), quick_run(replicate(b, 2 * seed + 1, noise, scatter))})
       .pairs.at(0);

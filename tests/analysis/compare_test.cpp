@@ -8,8 +8,6 @@
 namespace tdtfit::testing {
 namespace {
 
-using analysis::Finding;
-using analysis::Verdict;
 using Fitted = ::tdtfit::Run;  // GoogleTest has a Run too.
 
 /// Whatever the pair's verdict, these runs say that the yield stress and `s` are as given.
@@ -24,7 +22,7 @@ Estimate determined(double value, double half_width) {
   return {value, Status::determined, value - half_width, value + half_width};
 }
 
-std::vector<analysis::ComparedQuantity> side_by_side(const Fitted& a, const Fitted& b, Verdict verdict) {
+std::vector<ComparedQuantity> side_by_side(const Fitted& a, const Fitted& b, Verdict verdict) {
   return analysis::compare_quantities({a, b}, {{0, 1, verdict, {.slow_noise_freedom = 100}}});
 }
 
@@ -138,7 +136,7 @@ TEST(Compare, ARunEqualsItselfAndPredictsItselfBest) {
 TEST(Differences, HaveAnIntervalAndNeedTheJointRefitsConsent) {
   const Fitted a = run_with(determined(100, 3));
   const Fitted b = run_with(determined(120, 4));
-  const analysis::Difference difference = side_by_side(a, b, Verdict::material).at(0).differences.at(0);
+  const Difference difference = side_by_side(a, b, Verdict::material).at(0).differences.at(0);
   EXPECT_DOUBLE_EQ(difference.lower, 15);
   EXPECT_DOUBLE_EQ(difference.upper, 25);
   EXPECT_EQ(difference.finding, Finding::different);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "input/study/study_file.hpp"
 #include "problem/start.hpp"
 
 namespace {
@@ -39,7 +40,7 @@ extern "C" {
 /// Null if the study cannot be read.
 void* model_open(const char* study, int* rows, int* columns, double* weight) noexcept {
   try {
-    auto* model = new CountedProblem(load_study(study), {});
+    auto* model = new CountedProblem(input::read_study(study), {});
     *rows = 0;
     for (const std::size_t test : model->fitted_tests()) *rows += static_cast<int>(model->weights(test).size());
     *columns = model->dimension();

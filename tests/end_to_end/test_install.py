@@ -33,14 +33,35 @@ def test_nothing_points_back_to_the_checkout(prefix, source, build):
     assert not [text for text in texts if str(source) in text or str(build) in text]
 
 
-def test_an_outside_project_gets_the_result_of_the_program(prefix, build, tmp_path):
+def test_the_library_exports_the_functions_of_its_headers_and_nothing_else(prefix):
+    headers = re.sub(r"//.*", "", "".join(file.read_text() for file in prefix.glob("include/tdtfit/*")))
+    declared = set(re.findall(r"^(?!constexpr|inline|using|template)\w[^(=\n{]* (\w+)\(", headers, re.MULTILINE))
+    classes = set(re.findall(r"^class (\w+)", headers, re.MULTILINE))
+    (library,) = prefix.glob("lib*/**/libtdtfit.so")
+    symbols = run("nm", "--dynamic", "--defined-only", "--demangle", "--just-symbols", library).splitlines()
+    # Each is a function or class directly in the namespace: an internal one would give the name of its layer.
+    exported = {re.sub(r"^(?:[a-z ]+ for )?tdtfit::(\w+).*", r"\1", symbol) for symbol in symbols}
+    assert {"fit_study", "simulate", "version"} < declared
+    assert exported - classes == declared, "src/api/exports.map lists what is exported"
+
+
+def build_outside(project, folder, prefix, build, warnings):
     # The same compiler, and the sanitizers' run-time libraries if the library needs them.
     cache = (build / "CMakeCache.txt").read_text()
     compiler = re.search(r"^CMAKE_CXX_COMPILER:\w+=(.*)", cache, re.MULTILINE)[1]
     flags = "-fsanitize=address,undefined" if "TDTFIT_SANITIZE:BOOL=ON" in cache else ""
-    run("cmake", "-S", prefix / "share/tdtfit/examples", "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}",
-        env={**os.environ, "CXX": compiler, "CXXFLAGS": f"-Wall -Wextra -Werror {flags}"})
-    run("cmake", "--build", tmp_path)
+    run("cmake", "-S", project, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}",
+        env={**os.environ, "CXX": compiler, "CXXFLAGS": f"{warnings} -Werror {flags}"})
+    run("cmake", "--build", folder)
+
+
+def test_a_program_for_the_first_version_builds_and_runs_unchanged(prefix, source, build, tmp_path):
+    build_outside(source / "tests/api/version-0.1", tmp_path, prefix, build, "-Wall")
+    assert "All is as it was" in run(tmp_path / "user_program", source / "tests/fixtures/format-1", tmp_path / "run")
+
+
+def test_an_outside_project_gets_the_result_of_the_program(prefix, build, tmp_path):
+    build_outside(prefix / "share/tdtfit/examples", tmp_path, prefix, build, "-Wall -Wextra")
 
     study = prefix / "share/tdtfit/experiments/demo.toml"
     fixed = {"T_P": 28911, "s": 0.0156, "chi0": 0.243, "k0": 4.31e-7, "k1": 1.79e8, "rho_i": 6e-5, "chi_i": 0.178}

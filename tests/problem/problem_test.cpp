@@ -4,6 +4,7 @@
 #include <string>
 #include <utility>
 
+#include "input/study/study_file.hpp"
 #include "model/named_values.hpp"
 #include "problem/search_stage.hpp"
 #include "problem/start.hpp"
@@ -176,7 +177,8 @@ TEST(Search, RecoversTheCampaignAndManySamples) {
 
 TEST(Search, HopsToAValleyThatFewStartsFind) {
   if (!std::filesystem::exists(shared_folder() / "data")) GTEST_SKIP() << "../shared/data is absent";
-  Study study = with_starts(load_study(shared_folder() / "data/rods-al6061.toml"), 6);  // One start in twelve finds it.
+  Study study =
+      with_starts(input::read_study(shared_folder() / "data/rods-al6061.toml"), 6);  // One start in twelve finds it.
   for (study.search.seed = 1; study.search.seed <= 4; ++study.search.seed) {
     FitProblem problem(study, {});
     const auto points = static_cast<double>(study.tests[0].points.size());
@@ -186,7 +188,7 @@ TEST(Search, HopsToAValleyThatFewStartsFind) {
 
 TEST(Search, CountsNoHopAsAStart) {
   if (!std::filesystem::exists(shared_folder() / "data")) GTEST_SKIP() << "../shared/data is absent";
-  FitProblem problem(with_starts(load_study(shared_folder() / "data/rods-al6061.toml"), 4), {});
+  FitProblem problem(with_starts(input::read_study(shared_folder() / "data/rods-al6061.toml"), 4), {});
   const SearchOutcome outcome = search_with(problem);
   const double best = outcome.candidates.at(0).cost;
   ASSERT_GT(std::ranges::min(outcome.starts, {}, &search::Minimum::cost).cost, 1.01 * best);
@@ -199,7 +201,7 @@ TEST(Search, ReachesTheBestKnownFitsOfRealCurvesForTenSeeds) {
                                                                {"steel1018-1", 0.07079}, {"steel1018-2", 0.1974},
                                                                {"rods-al6061", 0.06246}, {"copper", 5.724e6}};
   for (const auto& [name, rms] : best_known) {
-    Study study = load_study(shared_folder() / "data" / (name + ".toml"));
+    Study study = input::read_study(shared_folder() / "data" / (name + ".toml"));
     for (study.search.seed = 1; study.search.seed <= 10; ++study.search.seed) {
       FitProblem problem(study, {});
       double target = 0;

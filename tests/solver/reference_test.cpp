@@ -1,6 +1,7 @@
 // Every solver, in both schemes, against curves and fields that were computed independently.
 
 #include "support/reference.hpp"
+#include "input/study/study_file.hpp"
 
 #include <gtest/gtest.h>
 
@@ -16,7 +17,7 @@ namespace {
 using namespace tdtfit::testing;
 
 Experiment reference_experiment(const std::string& name) {
-  return load_study(source_folder() / "tests/reference" / (name + ".toml")).tests.at(0).experiment;
+  return input::read_study(source_folder() / "tests/reference" / (name + ".toml")).tests.at(0).experiment;
 }
 
 class Reference : public ::testing::TestWithParam<SolverKind> {

@@ -45,8 +45,8 @@ TEST_F(RunFolderTest, NeverKeepsADamagedCheckpointAsThePreviousOne) {
   EXPECT_EQ(loaded.run.study.name, "second");
   EXPECT_EQ(loaded.run.warnings.size(), 1);
   folder.save(named("fourth"));
-  EXPECT_EQ(read_run(path).study.name, "fourth");
-  EXPECT_EQ(read_run(path / previous_checkpoint_name).study.name, "second");
+  EXPECT_EQ(load_checkpoint(path).run.study.name, "fourth");
+  EXPECT_EQ(load_checkpoint(path / previous_checkpoint_name).run.study.name, "second");
 }
 
 TEST_F(RunFolderTest, LeavesNoTraceOfItsLock) {
@@ -148,7 +148,7 @@ TEST_F(RunFolderTest, AJobThatWakesWithoutItsLockCannotWrite) {
   EXPECT_THROW(frozen->write("result.json", "late"), std::runtime_error);
   EXPECT_THROW(frozen->remove("result.json"), std::runtime_error);
   frozen.reset();
-  EXPECT_EQ(read_run(path).study.name, "successor");
+  EXPECT_EQ(load_checkpoint(path).run.study.name, "successor");
   EXPECT_EQ(read_file(path / "result.json"), "successor");
   EXPECT_TRUE(successor.lock().held());
 }

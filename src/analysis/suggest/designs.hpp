@@ -1,34 +1,10 @@
 #pragma once
 
-#include <bitset>
-#include <optional>
 #include <vector>
 
-#include "tdtfit/study.hpp"
+#include "tdtfit/suggest.hpp"
 
 namespace tdtfit::analysis {
-
-struct Limit {
-  std::optional<double> min;
-  std::optional<double> max;
-};
-
-/// What a laboratory can do. A limit that is not given is set from the test that the new one is modelled on.
-struct DesignLimits {
-  Limit temperature;
-  Limit rate;  ///< Of the load. The default is relative to the surface strain rate, so it depends on the radius.
-  Limit radius;
-  std::optional<double> max_strain;  ///< The shear strain at the surface, or the true strain of a uniaxial test.
-  std::optional<double> max_twist;
-};
-
-/// A test at one rate.
-struct Design {
-  enum Change { temperature, rate, radius, strain, change_count };
-
-  Experiment experiment;
-  std::bitset<change_count> changes;  ///< How it differs from the test that it is modelled on.
-};
 
 /// The strain that `max_strain` limits, for a unit of load.
 double nominal_strain_per_load(const Experiment& experiment);

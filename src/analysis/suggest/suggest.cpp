@@ -198,17 +198,6 @@ std::string unused_name(const Study& study) {
 
 }  // namespace
 
-std::size_t test_to_model_on(const Study& study, const std::optional<std::string>& name) {
-  std::vector<std::string> fitted;
-  for (std::size_t index = 0; index < study.tests.size(); ++index) {
-    const Test& test = study.tests[index];
-    if (test.held_out || test.measured.empty()) continue;
-    if (!name || test.name == *name) return index;
-    fitted.push_back(test.name);
-  }
-  throw InputError(fmt::format("--like must name one of the fitted tests, which are {}", fmt::join(fitted, ", ")));
-}
-
 Advice suggest(const Study& study, const Result& result, const DesignLimits& limits, std::size_t like) {
   if (std::ranges::all_of(study.parameters, &ParameterSetting::fixed)) {
     throw InputError("every parameter is fixed, so no test can narrow one: free some in [parameters] and fit again");

@@ -134,9 +134,3 @@ std::string read_study_text(const std::filesystem::path& file) {
 }
 
 }  // namespace tdtfit::input
-
-namespace tdtfit {
-
-Study load_study(const std::filesystem::path& file) { return input::parse_study(input::read_study_text(file), file); }
-
-}  // namespace tdtfit

@@ -1,24 +1,23 @@
-#include "run/status.hpp"
+#include "report/status.hpp"
 
 #include <fmt/format.h>
 
+#include <limits>
 #include <nlohmann/json.hpp>
 #include <string_view>
-#include <utility>
 
 #include "report/numbers.hpp"
-#include "run/outputs.hpp"
-#include "run/stage_meter.hpp"
-#include "store/run_folder.hpp"
 
-namespace tdtfit::run {
+namespace tdtfit::report {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
+bool is_fit(const RunStatus& status) { return status.command == "fit"; }
+
 std::string_view state_of(const RunStatus& status) {
   if (status.run.progress.finished) return "finished";
-  return status.job ? "running" : "stopped";
+  return status.holder ? "running" : "stopped";
 }
 
 /// The first part of the stage's name. Every run begins with a search.
@@ -31,10 +30,10 @@ std::string row(std::string_view label, std::string_view text) { return fmt::for
 
 std::string state_text(const RunStatus& status) {
   const std::string_view state = state_of(status);
-  if (state == "running") return fmt::format("running ({})", *status.job);
+  if (state == "running") return fmt::format("running ({})", *status.holder);
   if (state == "finished") return "finished";
-  return status.comparison ? "stopped; its 'tdtfit compare' command continues it"
-                           : "stopped; 'tdtfit resume' continues it";
+  if (is_fit(status)) return "stopped; 'tdtfit resume' continues it";
+  return fmt::format("stopped; its 'tdtfit {}' command continues it", status.command);
 }
 
 std::string progress_text(const Progress& progress) {
@@ -44,10 +43,10 @@ std::string progress_text(const Progress& progress) {
         row("Stage", fmt::format("{}, {} of {} tasks done", progress.stage, progress.stage_done, progress.stage_tasks));
   }
   text += row("Tasks", fmt::format("{} done and saved in all stages", progress.saved_tasks));
-  text += row("Time spent", describe_seconds(progress.seconds));
+  text += row("Time spent", duration_text(progress.seconds));
   if (progress.finished) return text;
   return text + row("Time left", progress.seconds_left
-                                     ? fmt::format("about {} in this stage", describe_seconds(*progress.seconds_left))
+                                     ? fmt::format("about {} in this stage", duration_text(*progress.seconds_left))
                                      : "not known until a task of this stage has finished");
 }
 
@@ -63,7 +62,7 @@ std::string result_text(const Study& study, const Result& result) {
                                 test.held_out ? " (held out)" : ""));
   }
   for (const ParameterResult& parameter : result.all_parameters()) {
-    const model::ParameterSpec& info = report::spec_of(parameter.name);
+    const model::ParameterSpec& info = spec_of(parameter.name);
     const bool judged = result.assessed || parameter.estimate.status == Status::fixed;
     text += row("", fmt::format("{}{} = {:.4g}{}{} ({})", info.name, parameter.sample ? " of " + *parameter.sample : "",
                                 parameter.estimate.value, info.unit.empty() ? "" : " ", info.unit,
@@ -92,40 +91,46 @@ void add_result(Json& json, const Result& result) {
 
 }  // namespace
 
-RunStatus read_status(const std::filesystem::path& run) {
-  // The lock comes first: a job that ends in between has then already saved its last checkpoint.
-  std::optional<std::string> job = store::RunLock::live_holder(store::folder_of(run));
-  store::Checkpoint checkpoint = store::load_checkpoint(run);
-  return {std::move(checkpoint.run), checkpoint.compared.has_value(), std::move(job)};
-}
-
 std::string status_text(const RunStatus& status) {
   const Run& run = status.run;
-  const std::string text = row("Study", status.comparison ? "a comparison of runs" : run.study.name) +
-                           row("State", state_text(status)) + progress_text(run.progress);
-  if (status.comparison) return text;
+  const std::string text =
+      row("Study", is_fit(status) ? run.study.name : fmt::format("a {} of runs", product_of(status.command))) +
+      row("State", state_text(status)) + progress_text(run.progress);
+  if (!is_fit(status)) return text;
   return text + (run.result ? result_text(run.study, *run.result) : row("Best fit", "none yet"));
 }
 
 std::string status_json(const RunStatus& status) {
   const Progress& progress = status.run.progress;
   Json json = {{"format", 1},
-               {"kind", status.comparison ? "comparison" : "fit"},
+               {"kind", product_of(status.command)},
                {"state", state_of(status)},
                {"complete", progress.finished},
-               {"job", or_null(status.job)},
+               {"job", or_null(status.holder)},
                {"stage", step_of(progress)},
                {"stage_done", progress.stage_done},
                {"stage_tasks", progress.stage_tasks},
                {"tasks_done", progress.saved_tasks},
                {"seconds", progress.seconds},
                {"seconds_left", progress.finished ? Json(0) : or_null(progress.seconds_left)}};
-  if (!status.comparison) {
+  if (is_fit(status)) {
     json["study"] = status.run.study.name;
     json["starts"] = status.run.study.search.starts;
-    add_result(json, result_of(status.run));
+    add_result(json, status.run.result.value_or(Result{.cost = std::numeric_limits<double>::quiet_NaN()}));
   }
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-}  // namespace tdtfit::run
+std::string_view product_of(std::string_view command) {
+  if (command == "compare") return "comparison";
+  return command == "validate" ? "validation" : command;
+}
+
+std::string duration_text(double seconds) {
+  if (seconds < 10) return fmt::format("{:.1f} s", seconds);
+  if (seconds < 120) return fmt::format("{:.0f} s", seconds);
+  if (seconds < 7200) return fmt::format("{:.0f} min", seconds / 60);
+  return fmt::format("{:.1f} h", seconds / 3600);
+}
+
+}  // namespace tdtfit::report
