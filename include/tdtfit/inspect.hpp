@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "tdtfit/study.hpp"
@@ -27,6 +28,9 @@ using DataOptions = std::map<std::string, std::optional<std::string>, std::less<
 
 /// Reads a study file, or makes a study of one data file and its options.
 Study load_study_or_data(const std::filesystem::path& file, const DataOptions& options);
+
+/// `Study::scatter` from the value of --scatter, such as "2%".
+double parse_scatter(std::string_view value);
 
 struct InspectedTest {
   Test test;                ///< As it would be fitted.

@@ -64,6 +64,8 @@ std::vector<DataOption> data_options() {
   return options;
 }
 
+double parse_scatter(std::string_view value) { return input::parse_scatter(value, "--scatter"); }
+
 std::vector<InspectedTest> inspect_file(const fs::path& file, const DataOptions& options) {
   std::vector<InspectedTest> tests;
   for (const input::Inspection& inspection : input::inspect(file, checked(options))) {
