@@ -40,6 +40,10 @@ void Command::flag(const std::string& name, bool& value, const std::string& help
   declaration_.arguments.push_back({name, help, &value});
 }
 
+void Command::flag(const std::string& name, std::optional<std::string>& value, const std::string& help) {
+  declaration_.arguments.push_back({.name = name, .help = help, .variable = &value, .is_switch = true});
+}
+
 void Command::passed_on(const std::string& name, std::vector<std::string>& words, const std::string& help) {
   declaration_.passed_on = Argument{name, help, &words};
 }

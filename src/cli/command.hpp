@@ -23,9 +23,10 @@ struct Argument {
   int min = 0;  ///< The range of an `int`.
   int max = 0;
   std::vector<std::string> choices;
+  bool is_switch = false;  ///< It takes no value, though its variable is a text.
 
   bool positional() const { return !name.starts_with('-'); }
-  bool takes_value() const { return !std::holds_alternative<bool*>(variable); }
+  bool takes_value() const { return !is_switch && !std::holds_alternative<bool*>(variable); }
 };
 
 /// Declares one subcommand. The parser, --help, the man page and bash completion are all made from it.
@@ -57,6 +58,8 @@ class Command {
   void choice(const std::string& name, std::optional<std::string>& value, const std::vector<std::string>& choices,
               const std::string& help);
   void flag(const std::string& name, bool& value, const std::string& help);
+  /// A flag that sets its text to "true".
+  void flag(const std::string& name, std::optional<std::string>& value, const std::string& help);
 
   /// Collects the words after `--`, which are meant for another program.
   void passed_on(const std::string& name, std::vector<std::string>& words, const std::string& help);

@@ -75,7 +75,7 @@ struct Store {
   void operator()(Words* texts) const { *texts = values; }
   void operator()(std::optional<std::string>* text) const {
     check_choice(argument, values.back());
-    *text = values.back();
+    *text = argument.is_switch ? "true" : values.back();
   }
   void operator()(std::optional<int>* number) const {
     *number = whole_number(argument, values.back(), argument.min, argument.max);

@@ -167,6 +167,7 @@ MACHINES = {
     "force in a unit of stress": ("Elongation in %,Standard force in N/mm²\n", lambda e, s: f"{100 * e},{s}"),
     "strain from the crosshead": ("Crosshead (mm),Strain (mm/mm),Extensometer (mm),Load (N)\n",
                                   lambda e, s: f"{50 * e + s / 500},{e + s / 25e3},{50 * e},{20 * s}"),
+    "raw voltages": ("Load (V),Load (kN),Percent elongation\n", lambda e, s: f"{s / 40},{s / 50},{100 * e}"),
     "dead extensometer": ("Stroke (mm),Extensometer (mm),Force (N)\n", lambda e, s: f"{50 * e},0,{20 * s}"),
     "both measures": ("Eng strain,Eng stress (MPa),True strain,True stress (MPa)\n",
                       lambda e, s: f"{e},{s},{math.log1p(e)},{s * (1 + e)}"),
@@ -183,6 +184,13 @@ def test_each_machine_gives_the_true_curve(inspect, machine):
     assert "warning" not in result.stderr
 
 
+def test_a_percent_that_an_old_workbook_may_hide_is_asked_about(inspect):
+    data = old_workbook([("True strain (%)", "True stress (MPa)"), *TENSION])
+    assert "formatted as percent" in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
+    result = inspect(data, SIZES + 'strain = { unit = "1" }', specimen=UNIAXIAL)
+    assert_points(result, [(e, 1e6 * s) for e, s in TENSION])
+
+
 def test_the_direction_is_asked_for(inspect):
     data = table(lambda e, s: f"{e},{s}", "Eng strain,Eng stress (MPa)\n", TENSION)
     assert 'loading = "WHICH"' in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
@@ -196,7 +204,30 @@ def test_no_column_is_offered_that_cannot_be_right(inspect):
 
 def test_the_give_is_taken_off_before_the_conversion(inspect):
     data = table(lambda e, s: f"{50 * e + s / 500},{20 * s}", "Crosshead (mm),Load (N)\n", TENSION)
-    assert_points(inspect(data, SIZES + 'loading = "tension"\ncompliance = "0.1 mm/kN"', specimen=UNIAXIAL), TRUE_TENSION)
+    keys = SIZES + 'loading = "tension"\ncompliance = "0.1 mm/kN"'
+    assert_points(inspect(data, keys, specimen=UNIAXIAL), TRUE_TENSION)
+
+
+@pytest.mark.parametrize("softness", [10, 15, 40, 100])
+@pytest.mark.parametrize("step", [1, 3])
+def test_a_slope_far_too_low_is_noticed(inspect, softness, step):
+    rows = [(e + (softness - 1) * s / 69e3, s) for e, s in TENSION[::step]]
+    data = table(lambda e, s: f"{e},{s}", "True strain,True stress (MPa)\n", rows)
+    assert "times Young's modulus" in inspect(data, SIZES, specimen=UNIAXIAL).stderr
+
+
+@pytest.mark.parametrize("lead_in", [[(0.004, 0), (0, 0)], [(0, 0), (-0.001, -69), (-0.0005, -34.5)]])
+def test_a_short_lead_in_is_no_part_of_the_curve(inspect, lead_in):
+    data = table(lambda e, s: f"{e},{s}", "True strain,True stress (MPa)\n", lead_in + TENSION)
+    assert_points(inspect(data, SIZES, specimen=UNIAXIAL), [(e, 1e6 * s) for e, s in TENSION])
+
+
+def test_a_load_from_the_grips_can_be_kept(inspect):
+    rows = [(-40 / 69e3, -40), (-20 / 69e3, -20), *TENSION]
+    data = table(lambda e, s: f"{e + 40 / 69e3},{s}", "True strain,True stress (MPa)\n", rows)
+    assert "turn preload on" in inspect(data, SIZES, specimen=UNIAXIAL).stderr
+    kept = points(inspect(data, SIZES + "corrections = { preload = true }", specimen=UNIAXIAL))
+    assert kept[-1] == pytest.approx((TENSION[-1][0], 1e6 * TENSION[-1][1])) and kept[0][1] >= 0
 
 
 @pytest.mark.parametrize("number_format", ["h:mm AM/PM", "h:mm:ss AM/PM", "[s]", "[h]:mm:ss", "mm:ss.0"])

@@ -116,6 +116,8 @@ std::vector<Channel> torsion_channels(const Table& table, const DataRequest& req
   }
   auto torque = choose_column(table, Role::torque, request.response, torques, questions);
   if (torque) convert_torque(*torque, request, experiment, form, questions);
+  if (!questions.empty() && experiment.radius == 0 && torques.empty() && likeliest_columns(table, Role::twist).empty())
+    questions.ask("if this is a test in tension or compression, state kind = \"uniaxial\" (--kind) instead.", {});
   return twist && torque ? std::vector{*twist, *torque} : std::vector<Channel>{};
 }
 

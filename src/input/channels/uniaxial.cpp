@@ -71,7 +71,7 @@ bool is_from_crosshead(const Table& table, const Column& column, Role role) {
 }
 
 /// What speaks for a column, the weightiest first.
-using Merit = std::array<int, 7>;
+using Merit = std::array<int, 9>;
 
 Merit merit_of(const Table& table, const Column& column, Role role, const DataRequest& request) {
   const auto one_if = [](bool holds) { return holds ? 1 : 0; };
@@ -81,13 +81,15 @@ Merit merit_of(const Table& table, const Column& column, Role role, const DataRe
   const bool crosshead = of_load && is_from_crosshead(table, column, role);
   const bool extensometer = of_load && says(column.heading, Qualifier::extensometer);
   return {one_if(!is_dead(column)),
+          one_if(column.unit.empty() || text::is_unit(column.unit)),
           one_if(match_of(column, role) == Match::by_name),
           one_if(says(column.heading, Qualifier::plastic) ==
                  (role == Role::strain && request.load.plastic.value_or(false))),
           one_if(extensometer || (own && !crosshead)),
           one_if(own),
           one_if(!crosshead) + one_if(extensometer),
-          !measure ? 1 : 2 * one_if(measure == request.measure.value_or(Measure::true_values))};
+          !measure ? 1 : 2 * one_if(measure == request.measure.value_or(Measure::true_values)),
+          one_if(says(column.heading, Qualifier::tension) || says(column.heading, Qualifier::compression))};
 }
 
 /// The role that the best columns play, and those columns.
@@ -175,7 +177,8 @@ void settle_measures(const Table& table, Channel& strain, const Channel& stress,
   // The tables that tdtfit itself prints number their segments. The strain beside a force is as the extensometer gave
   // it.
   const bool own_table = std::ranges::count(table.columns, "segment", &Column::heading) > 0;
-  const bool bare_strain = !of_load && stress.role == Role::stress && !says(strain.column.heading, Qualifier::plastic);
+  const bool beside_force = stress.role == Role::force || meaning_of(stress.column.name) == Meaning::force;
+  const bool bare_strain = !of_load && !beside_force && !says(strain.column.heading, Qualifier::plastic);
   form.measure_assumed = !request.measure && !own_table && (bare_strain || !of_response);
   const Measure otherwise = request.measure.value_or(of_load.value_or(of_response.value_or(Measure::true_values)));
   form.engineering_strain = of_load.value_or(otherwise) == Measure::engineering;

@@ -32,6 +32,7 @@ std::string_view likely_cause(double ratio, TestKind kind, bool give_removed) {
     return "That is about 1/16: was the diameter given as the radius?";
   if (kind == TestKind::torsion && is_about(1 / by_half_the_radius))
     return "That is about 16: was the radius given as the diameter?";
+  if (kind == TestKind::uniaxial && is_about(0.01)) return "That is about 1/100: is the strain in percent?";
   if (ratio < by_half_the_radius / 2)
     return "Either the elastic part is too short to show, or a unit or size is wrong.";
   if (ratio < 1 && !give_removed)

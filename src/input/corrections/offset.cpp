@@ -53,9 +53,8 @@ void remove_offsets(Curve& curve) {
   };
   if (offset.load != 0) report(curve.load_name(), curve.show_load(curve.signs.load * offset.load), "");
   if (offset.response != 0) {
-    const bool could_be_preload = offset.response > 0 && curve.kind == TestKind::torsion;
     report(curve.response_name(), curve.show_response(curve.signs.response * offset.response),
-           could_be_preload ? " If it is a preload, turn preload on." : "");
+           " If it is a real load, turn preload on.");
   }
   record_errors(curve, start, offset);
   subtract(curve, offset.load, offset.response);

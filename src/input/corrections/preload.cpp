@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "input/corrections/start.hpp"
@@ -25,11 +26,14 @@ bool travels_freely(const Curve& curve, const Start& start, double elastic_load)
 void shift_by_preload(Curve& curve, const DataRequest& request) {
   constexpr double doubt_without_line = 0.3;  // The slopes of real rigs differ from the modulus by so much.
   const Start start = examine_start(curve);
-  if (!start.before_yield || misplacement(curve, start).response <= 0) return;
+  const double misplaced = start.before_yield ? misplacement(curve, start).response : 0;
+  // Nobody preloads against the test, so that is a false zero unless the study says that the grips did it.
+  const bool stated = request.corrections.on(Correction::preload, false);
+  if (misplaced == 0 || (misplaced < 0 && !stated)) return;
   const double modulus = request.specimen.youngs_modulus > 0 ? request.specimen.youngs_modulus : curve.elastic_slope;
   const double slope = start.line || modulus == 0 ? start.slope : modulus;
   const double preload = start.response.value;
-  if (preload <= 0 || (slope > 0 && travels_freely(curve, start, preload / slope))) return;
+  if (!stated && (preload <= 0 || (slope > 0 && travels_freely(curve, start, preload / slope)))) return;
   curve.preloaded = true;
   if (slope <= 0) return;  // A sparse curve, looked at without its material.
 
@@ -43,6 +47,11 @@ void shift_by_preload(Curve& curve, const DataRequest& request) {
                   curve.response_name(), curve.show_response(curve.signs.response * preload), curve.load_name(),
                   curve.show_load(-zero)));
   subtract(curve, zero, 0);
+  if (preload < 0) {
+    std::vector<Reading>& readings = curve.readings;
+    const auto loaded = std::ranges::find_if(readings, [](const Reading& reading) { return reading.load >= 0; });
+    if (readings.end() - loaded >= 2) readings.erase(readings.begin(), loaded);
+  }
 }
 
 }  // namespace tdtfit::input

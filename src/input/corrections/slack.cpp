@@ -34,12 +34,13 @@ bool is_late_hardening(const Curve& curve, const Start& start, const Reading& ha
   constexpr double as_expected = 0.8;
   constexpr double far_too_soft = 0.2;
   const ElasticLine& line = *start.line;
+  const bool soft_rig = curve.kind == TestKind::uniaxial && ends_in_yield(start.stroke, line);
   const auto has_yielded = [&](const Reading& reading) {
     return reading.load > 0 && reading.response > line.slope * reading.load + curve.noise.response_tolerance();
   };
   return (start.stiffness < as_expected && std::ranges::any_of(start.stroke.first(line.begin), has_yielded)) ||
          (start.stiffness < as_expected / 2 && line.rise > curve.highest_yield) ||
-         (start.stiffness < far_too_soft && halfway.response > start.response_tolerance);
+         (start.stiffness < far_too_soft && halfway.response > start.response_tolerance && !soft_rig);
 }
 
 /// The toe compensation of ASTM D638, annex A1: the origin is where the elastic line meets zero.

@@ -80,7 +80,7 @@ struct Foot {
 /// or creeps for long. Without a clock, a load that advances row by row may be slack, or flow at a low yield stress.
 bool is_lead_in(const Episode& first, std::size_t foot, std::size_t lower, std::size_t upper, const Curve& curve) {
   constexpr double creeping = 0.05;       // Of the rate in the rise. Thermal drift is slower, and slack is not.
-  constexpr double least_retreat = 0.01;  // Of the travel in the rise.
+  constexpr double least_retreat = 0.05;  // Of the travel in the rise.
   const double travel = first.load(upper) - first.load(lower);
   const double duration = first.time(lower, upper);
   double farthest = first.load(0);
@@ -91,7 +91,7 @@ bool is_lead_in(const Episode& first, std::size_t foot, std::size_t lower, std::
     advances += first.load(i) > first.load(i - 1) ? 1 : 0;
   }
   const double advance = first.load(foot) - first.load(0) - curve.noise.jitter;
-  return (curve.timed || 3 * advances <= 2 * foot) && first.time(0, foot) >= duration / 2 &&
+  return foot >= fewest_rows_cut && (curve.timed || 3 * advances <= 2 * foot) && first.time(0, foot) >= duration / 2 &&
          advance * duration <= creeping * travel * first.time(0, foot);
 }
 
@@ -125,7 +125,7 @@ Foot find_foot(const Episode& first, const Curve& curve) {
          first.response(foot) > floor)
     --foot;
 
-  if (foot < fewest_rows_cut || !is_lead_in(first, foot, lower, upper, curve)) return {};
+  if (!is_lead_in(first, foot, lower, upper, curve)) return {};
   const auto rests = [&](std::size_t i) {
     return std::abs(first.load(i) - first.load(foot)) <= noise.jitter &&
            std::abs(first.response(i) - first.response(foot)) <= tolerance;

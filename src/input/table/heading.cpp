@@ -32,7 +32,7 @@ constexpr auto meanings = std::to_array<std::pair<Meaning, Vocabulary>>({
       "disp ext weg travel dl"}},
     {Meaning::force, {"force kraft 载荷 荷重 試験力", "load last charge carga carico fuerza forza"}},
     {Meaning::segment, {"", "segment"}},
-    {Meaning::index, {"", "no nr index idx point points row scan step count cycle"}},
+    {Meaning::index, {"", "no nr index idx point points row scan frame step count cycle"}},
 });
 
 /// In the order of `Qualifier`.
@@ -43,7 +43,7 @@ constexpr auto qualifiers = std::to_array<Vocabulary>({
     {"shear schub scher schiebung gleitung torsion τ", "tau gamma"},
     {"equiv effective mises vergleich", "eq eqv eff"},
     {"extensom extensiom feindehn standardweg", "gauge gage clip dic video ave"},
-    {"crosshead stroke position travers displac actuator deplacement", "disp ram"},
+    {"crosshead stroke position travers displac actuator deplacement 位移 変位", "disp ram"},
     {"extension elongat verlaengerung allongement", ""},
     {"tensile zugversuch zugspannung zugkraft zugdehnung traction 拉伸 引張", "tension"},
     {"compress druckversuch druckspannung druckkraft stauch 压缩 圧縮", ""},
@@ -152,6 +152,13 @@ Heading parse_heading(std::string_view text) {
     if (!word_start || rest.find_first_of(" _/") == 0) continue;
     const std::string name = tidy_name(text.substr(0, start));
     if (const std::string unit = without_preposition(rest, name); is_bare_unit(unit)) return {name, unit};
+  }
+  // "Percent elongation" has its unit first.
+  const std::size_t first_word = text.starts_with('%') ? 1 : text.find_first_of(" _");
+  if (bracketed.unit.empty() && first_word != text::npos) {
+    const std::string_view word = text.substr(0, first_word);
+    if (is_bare_unit(word) && text::find_unit(word, text::Dimension::strain))
+      return {tidy_name(text.substr(first_word)), std::string(word)};
   }
   return bracketed;
 }

@@ -97,6 +97,7 @@ Table parse_table(std::string bytes, const std::string& file, const TableHints& 
                   std::size_t least) {
   Table table{.file = file, .place = place, .hints = hints};
   const bool xls = bytes.starts_with("\xD0\xCF\x11\xE0");
+  table.hides_percent = xls;
   const auto workbook = xls ? open_xls(bytes, file) : bytes.starts_with("PK\3\4") ? open_xlsx(bytes, file) : nullptr;
   if (workbook ? read_sheet(table, *workbook, least) : read_text(table, std::move(bytes), least)) return table;
   throw InputError(
