@@ -13,7 +13,7 @@ include(Dependencies)
 include(Modules)
 
 # Lowest layer first: a module may use only those before it.
-set(TDTFIT_MODULES model parallel solver text input search problem analysis store report cluster fit run api cli)
+set(TDTFIT_MODULES model parallel solver text input search sampling problem analysis store report cluster fit run api cli)
 foreach(module IN LISTS TDTFIT_MODULES)
   add_subdirectory(src/${module})
 endforeach()

@@ -23,6 +23,7 @@ done
 physics='(model|solver|input)/|tdtfit/(experiment|parameters|solution|study)'
 forbid src/model 'mpi|petsc|hdf5|H5' "knows no MPI, PETSc or HDF5"
 forbid src/search "$physics" "knows no physics"
+forbid src/sampling "$physics" "knows no physics"
 forbid src/parallel "$physics|search/" "knows no physics and no search"
 # The clients see what any program sees, and beside that only what makes a program of a launch or a batch job.
 mapfile -t internal < <(printf '%s\n' "${modules[@]}" | grep -vxE 'text|parallel|cluster|cli|python')

@@ -58,26 +58,39 @@ struct ProfilePoint {
   bool operator==(const ProfilePoint&) const = default;
 };
 
+/// What the data and the priors together say of one quantity: its median, and the limits of the central 95 %.
+struct Marginal {
+  double median = 0;
+  double lower = 0;
+  double upper = 0;
+  double from_data = 0;  ///< 1 − posterior variance / prior variance, in logarithms, and at least 0.
+  bool operator==(const Marginal&) const = default;
+};
+
 struct ParameterResult {
   Parameter parameter = Parameter::T_P;  ///< Of the paper's nine only. `name` also serves the optional terms.
   std::optional<std::string> sample;     ///< Set for a per-sample parameter.
-  Estimate estimate;
-  double min = 0;  ///< The bounds of the search.
+  Estimate estimate;  ///< The least-squares value, and what the data alone determine about the material.
+  double min = 0;     ///< The bounds of the search.
   double max = 0;
   bool on_bound = false;
   std::vector<ProfilePoint> profile;  ///< By ascending value.
   std::string name{};
+  std::optional<double> plausible{};    ///< With the others', one set that reproduces the curves: the posterior's mode.
+  std::optional<Marginal> posterior{};  ///< Of a parameter that is not fixed, like the prior.
+  std::optional<Prior> prior{};
+  bool prior_carried = false;  ///< The prior is another run's posterior.
   bool operator==(const ParameterResult&) const = default;
 };
 
-/// A property of the material at a test's temperature, in Pa. Stress and strain are shear for a torsion test, and true
-/// stress and strain for a uniaxial one. docs/uncertainty.md defines each.
+/// A property of one specimen at its test's temperature, in Pa: the posterior's median and 95 %. Stress and strain are
+/// shear for a torsion test, and true stress and strain for a uniaxial one. docs/uncertainty.md defines each.
 struct DerivedResult {
-  std::string name;  ///< yield_stress, hardening_slope, flow_stress or saturation_stress.
+  std::string name;  ///< yield_stress, hardening_slope, proof_stress, flow_stress or saturation_stress.
   std::string test;
   std::optional<double> strain;  ///< The total strain of a flow_stress.
   Estimate estimate;
-  double strain_rate = 0;  ///< At which it holds: the test's first, in torsion at 3/4 of a solid bar's radius.
+  double strain_rate = 0;  ///< The specimen's at that strain, in torsion at 3/4 of a solid bar's radius.
   bool operator==(const DerivedResult&) const = default;
 };
 
@@ -87,15 +100,18 @@ struct NoiseEstimate {
   double proportional = 0;
   double correlation = 0;   ///< Between neighbouring points.
   bool systematic = false;  ///< The residuals follow a pattern, which independent noise would not.
+  double misfit = 0;  ///< The standard deviation of the smooth misfit beneath the noise, in the unit of the response.
   bool operator==(const NoiseEstimate&) const = default;
 };
 
-/// The model on a fine grid of loads, with its pointwise confidence band.
+/// The model on a fine grid of loads, with its pointwise 95 % band: for the material if the test is fitted, and for a
+/// new specimen if it is held out.
 struct Curve {
   std::vector<LoadPoint> points;
   std::vector<double> response;
   std::vector<double> lower;  ///< Empty, like `upper`, until the fit is assessed.
   std::vector<double> upper;
+  std::vector<double> plausible{};  ///< The response of the plausible parameter set.
   bool operator==(const Curve&) const = default;
 };
 
@@ -103,6 +119,25 @@ struct Curve {
 struct Snapshot {
   LoadPoint point;
   RadialFields fields;
+};
+
+/// How closely the model follows the data, by the RMS residual as a fraction of the peak.
+enum class Quality {
+  good,  ///< Up to 3 %.
+  fair,  ///< Up to 10 %.
+  poor   ///< The model does not describe the data, and no interval should be quoted.
+};
+
+constexpr std::string_view name_of(Quality quality) {
+  return quality == Quality::good ? "good" : quality == Quality::fair ? "fair" : "poor";
+}
+
+/// How closely the plausible parameter set follows one test.
+struct PlausibleFit {
+  double rms = 0;
+  double strength = 1;    ///< The factor on the model that suits this specimen best,
+  double scaled_rms = 0;  ///< and the RMS residual with it.
+  bool operator==(const PlausibleFit&) const = default;
 };
 
 struct TestResult {
@@ -117,6 +152,8 @@ struct TestResult {
   std::optional<NoiseEstimate> noise;  ///< Of a fitted test, once the fit is assessed.
   std::vector<Snapshot> snapshots;     ///< Of a torsion test, once the fit is complete.
   Terms terms{};                       ///< The optional terms that are on, as they apply to this test.
+  std::optional<Quality> quality{};
+  std::optional<PlausibleFit> plausible{};
 };
 
 /// The best fit, solved again as the full DAE on PETSc.
@@ -126,6 +163,42 @@ struct Confirmation {
   double difference = 0;  ///< The largest difference from the fast solver, as a fraction of the peak response.
   bool polished = false;  ///< It exceeded the stated accuracy, so the fit was finished on PETSc.
   bool operator==(const Confirmation&) const = default;
+};
+
+/// The standard deviation of the specimens' strengths, as a fraction, with its 95 % interval.
+struct SpecimenScatter {
+  double scatter = 0;
+  double lower = 0;
+  double upper = 0;
+  bool stated = false;   ///< The study gave it.
+  double from_data = 0;  ///< As in Marginal. Near 0, the prior stands in for a study that cannot show it.
+  bool operator==(const SpecimenScatter&) const = default;
+};
+
+/// How well the draws represent the posterior, by the worst of the parameters.
+struct Sampling {
+  int draws = 0;
+  double effective = 0;    ///< The number of independent draws that they are worth, in the bulk and in the tails.
+  double r_hat = 1;        ///< Rank-normalised and split. It is near 1 if the chains agree.
+  bool converged = false;  ///< R-hat is under 1.05, with 400 effective draws.
+  bool operator==(const Sampling&) const = default;
+};
+
+/// Draws from the posterior: those of the first chain in order, then as many of the second, and so on.
+struct Draws {
+  int chains = 0;
+  std::vector<std::string> names;        ///< One for each parameter that is not fixed.
+  std::vector<double> values;            ///< A row for each draw, with a column for each name.
+  std::vector<std::string> scale_names;  ///< The sizes of the errors, such as `scatter` and `misfit`.
+  std::vector<double> log_scales;        ///< Their logarithms, likewise in rows.
+
+  /// Such as `T_P`, or `rho_i[annealed]` for a sample's own.
+  static std::string name_of(std::string_view parameter, const std::optional<std::string>& sample) {
+    return std::string(parameter) + (sample ? "[" + *sample + "]" : "");
+  }
+  std::size_t size() const { return scale_names.empty() ? 0 : log_scales.size() / scale_names.size(); }
+  double value(std::size_t draw, std::size_t column) const { return values[draw * names.size() + column]; }
+  bool operator==(const Draws&) const = default;
 };
 
 struct Result {
@@ -143,13 +216,18 @@ struct Result {
   std::vector<ParameterResult> parameters;  ///< The paper's nine, in the order of their table, then by sample.
   std::vector<DerivedResult> derived;
 
-  int free_parameters = 0;
+  int free_parameters = 0;  ///< Those that are not fixed, and that a fitted test depends on.
   int determined_combinations = 0;
-  std::string conclusion;               ///< What the data determine, in a few sentences.
+  std::string conclusion;               ///< What the data alone determine, in a few sentences.
   std::vector<std::string> trade_offs;  ///< One sentence each.
   std::vector<std::string> warnings;
 
   std::vector<ParameterResult> terms{};  ///< The optional terms that the study lists.
+
+  std::optional<Quality> quality{};            ///< Of the fitted tests together.
+  std::optional<SpecimenScatter> specimens{};  ///< Like the next two, once the fit is assessed.
+  std::optional<Sampling> sampling{};
+  Draws draws{};
 
   /// `parameters`, then `terms`.
   std::vector<std::reference_wrapper<const ParameterResult>> all_parameters() const {

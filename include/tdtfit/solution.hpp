@@ -30,14 +30,15 @@ struct SolverOptions {
 
 /// The state over the cross-section at one load point, from the inside out. A uniaxial test has one entry.
 struct RadialFields {
-  std::vector<double> radius;  ///< m
-  std::vector<double> tau;     ///< Shear stress, Pa.
-  std::vector<double> tau_Y;   ///< Flow stress, Pa.
-  std::vector<double> tau_B;   ///< Back stress, Pa.
-  std::vector<double> beta;    ///< Plastic distortion.
-  std::vector<double> rho;     ///< Dislocation density, 1/m².
-  std::vector<double> rho_g;   ///< Excess dislocation density, 1/m².
-  std::vector<double> chi;     ///< Effective temperature.
+  std::vector<double> radius;       ///< m
+  std::vector<double> tau;          ///< Shear stress, Pa.
+  std::vector<double> tau_Y;        ///< Flow stress, Pa.
+  std::vector<double> tau_B;        ///< Back stress, Pa.
+  std::vector<double> beta;         ///< Plastic distortion.
+  std::vector<double> rho;          ///< Dislocation density, 1/m².
+  std::vector<double> rho_g;        ///< Excess dislocation density, 1/m².
+  std::vector<double> chi;          ///< Effective temperature.
+  std::vector<double> temperature;  ///< K. It rises only in an adiabatic test.
 };
 
 /// What to compute beside the response.

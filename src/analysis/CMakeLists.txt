@@ -1,9 +1,10 @@
 tdtfit_module(analysis
   SOURCES
-    assess.cpp describe.cpp distributions.cpp
+    assess.cpp describe.cpp distributions.cpp quality.cpp
     noise/linearisation.cpp noise/noise_estimation.cpp noise/noise_model.cpp
-    profiles/estimand.cpp profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
-    derived/bands.cpp derived/derived.cpp
+    profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
+    derived/bands.cpp derived/derived.cpp derived/material_point.cpp derived/specimen.cpp
+    posterior/stored.cpp posterior/summary.cpp
     compare/compare.cpp compare/quantities.cpp compare/refit.cpp compare/statistic.cpp compare/subject.cpp
     suggest/designs.cpp suggest/ensemble.cpp suggest/suggest.cpp
   PUBLIC tdtfit_problem

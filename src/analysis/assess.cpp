@@ -1,134 +1,130 @@
 #include "analysis/assess.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "analysis/derived/bands.hpp"
-#include "analysis/derived/derived.hpp"
+#include "analysis/derived/specimen.hpp"
+#include "analysis/describe.hpp"
+#include "analysis/posterior/stored.hpp"
+#include "analysis/posterior/summary.hpp"
 #include "analysis/profiles/intervals.hpp"
+#include "analysis/profiles/profile.hpp"
 #include "analysis/profiles/trade_offs.hpp"
+#include "analysis/quality.hpp"
+#include "problem/posterior.hpp"
 
 namespace tdtfit::analysis {
 namespace {
 
-/// Profiles are run again from each better optimum that they find, up to this many times in all.
-constexpr int max_rounds = 5;
+using Eigen::VectorXd;
 
-Eigen::VectorXd polish(problem::FitProblem& problem, const Eigen::VectorXd& x, parallel::TaskRunner& runner,
-                       const std::string& stage) {
-  const auto work = [&](std::size_t /*id*/, const parallel::Numbers& /*input*/) {
-    return problem::pack(search::descend(problem, x, {.max_evaluations = 600, .cost_tolerance = 1e-6}));
-  };
-  return problem::unpack_minimum(runner.run(stage, {{x.begin(), x.end()}}, work).front()).x;
-}
+/// Each draw of a derived quantity or a band costs a solve. This many are about as good as all, since neighbouring
+/// draws of a chain are alike.
+constexpr std::size_t solved_draws = 600;
 
-void add_parameters(Assessment& assessment, const problem::FitProblem& problem, const Profiles& profiles) {
-  const auto all = assessment.result.all_parameters();
-  const std::vector<std::size_t> rows = parameter_rows(problem, assessment.result);
-  Findings& findings = assessment.findings;
+/// Chance seldom takes an RMS of twenty points or more outside this range around the true noise.
+constexpr double most_excess = 1.5;
+constexpr double least_excess = 0.5;
+
+/// A smaller pattern, as a share of the peak, is within the calibration of a load cell and deserves no warning.
+constexpr double harmless_misfit = 0.005;
+
+/// Residuals under this many times the solver's accuracy are the solver's own.
+constexpr double solver_errors = 2;
+
+void add_verdicts(Result& result, Findings& findings, const problem::FitProblem& problem, Profiles profiles) {
+  const auto all = result.all_parameters();
+  const std::vector<std::size_t> rows = parameter_rows(problem, result);
+  const auto dips = [](const ProfilePoint& point) { return point.rise < -convincing_rise; };
   findings.parameters.resize(all.size());
   for (int i = 0; i < problem.dimension(); ++i) {
-    ParameterResult& row = all[rows[i]];
-    const double value = row.estimate.value;  // exact, where the profile's has been through a logarithm
-    row.estimate = profiles.variables[i].estimate();
-    row.estimate.value = value;
-    if (problem.variables()[i].inert) {
-      findings.parameters[rows[i]].inert = true;
-      continue;
-    }
-    findings.parameters[rows[i]] = profiles.variables[i].finding();
-    row.profile = profiles.variables[i].points();
-    const auto dips = [](const ProfilePoint& point) { return point.rise < -convincing_rise; };
-    if (std::ranges::any_of(row.profile, dips)) findings.better_beyond_bounds = true;
+    auto& [estimate, finding, profile] = profiles.verdicts[i];
+    if (std::ranges::any_of(profile, dips)) findings.better_beyond_bounds = true;
+    findings.parameters[rows[i]] = finding;
+    all[rows[i]].get().estimate = std::move(estimate);
+    all[rows[i]].get().profile = std::move(profile);
   }
+  add_trade_offs(result, findings, problem, profiles.optimum);
 }
 
-/// Whether only fixed parameters enter it.
-bool is_fixed(const Estimand& estimand, const problem::FitProblem& problem, const Eigen::VectorXd& x) {
-  const model::Values slopes = estimand.read(problem.values_of(estimand.test, x))->slopes;
-  return gradient_in_box(problem, estimand.test, slopes).isZero(0);
-}
-
-void add_derived(Assessment& assessment, const problem::FitProblem& problem, const Eigen::VectorXd& x,
-                 const std::vector<DerivedQuantity>& derived, const Profiles& profiles) {
-  Result& result = assessment.result;
-  for (std::size_t i = 0; i < derived.size(); ++i) {
-    const auto& [name, strain, strain_rate, estimand, ceiling] = derived[i];
-    Estimate estimate = profiles.derived[i].estimate();
-    IntervalFinding finding = profiles.derived[i].finding();
-    if (is_fixed(estimand, problem, x)) {
-      estimate = {.value = estimate.value, .status = Status::fixed};
-      finding = {};
-    } else if (ceiling && (estimate.status != Status::determined || *estimate.upper > *ceiling)) {
-      continue;
-    }
-    assessment.findings.derived.push_back(finding);
-    result.derived.push_back(
-        {std::string(name), result.tests[estimand.test].name, strain, std::move(estimate), strain_rate});
-  }
-}
-
-std::vector<NoiseFinding> doubts_about_noise(const problem::FitProblem& problem, const Result& result,
-                                             const NoiseModel& noise) {
-  // Chance seldom takes an RMS of twenty points or more outside this range around the true noise.
-  constexpr double most_excess = 1.5;
-  constexpr double least_excess = 0.5;
-  using Basis = BlockNoise::Basis;
+std::vector<NoiseFinding> doubts_about_noise(const problem::Posterior& posterior, const Result& result) {
+  using Basis = problem::Noise::Basis;
   using enum NoiseFinding::Kind;
+  const problem::FitProblem& problem = posterior.problem();
   std::vector<NoiseFinding> doubts;
-  for (std::size_t block = 0; block < noise.size(); ++block) {
+  for (std::size_t block = 0; block < problem.fitted_tests().size(); ++block) {
     const std::size_t test = problem.fitted_tests()[block];
+    const problem::Measurement& measurement = posterior.likelihood().measurements()[block];
     const std::optional<double>& stated = problem.study().tests[test].noise;
-    const double excess = stated ? result.tests[test].rms / *stated : 1;
-    const Basis basis = noise[block].basis;
-    if (noise[block].estimate.systematic) doubts.push_back({systematic, test, excess});
-    if (basis == Basis::residuals && excess > most_excess) doubts.push_back({understated, test, excess});
-    if (basis == Basis::stated && excess < least_excess) doubts.push_back({overstated, test, excess});
-    if (basis == Basis::solver) doubts.push_back({noiseless, test, excess});
-    if (basis == Basis::nothing) doubts.push_back({too_few_points, test, excess});
+    const double rms = result.tests[test].rms;
+    const Basis basis = measurement.noise().basis;
+    const auto doubt = [&](NoiseFinding::Kind kind, double excess = 1) { doubts.push_back({kind, test, excess}); };
+    if (basis == Basis::assumed) {
+      doubt(too_few_points);
+    } else if (basis == Basis::stated) {
+      if (rms < least_excess * *stated) doubt(overstated);
+    } else if (rms < solver_errors * problem.options().accuracy * measurement.peak()) {
+      doubt(noiseless);
+    } else {
+      const double misfit = rms / measurement.peak();
+      if (result.tests[test].noise->systematic && misfit > harmless_misfit) doubt(systematic, misfit);
+      if (stated && rms > most_excess * *stated) doubt(understated, rms / *stated);
+    }
   }
   return doubts;
 }
 
-Assessment conclude(problem::FitProblem& problem, const problem::SearchOutcome& search, const Optimum& optimum,
-                    const std::vector<DerivedQuantity>& derived, const Profiles& profiles) {
-  Assessment assessment{.x = optimum.x, .result = describe_fit(problem, search, optimum.x)};
-  Result& result = assessment.result;
-  Findings& findings = assessment.findings;
-  result.assessed = true;
-  add_parameters(assessment, problem, profiles);
-  add_derived(assessment, problem, optimum.x, derived, profiles);
-  for (std::size_t block = 0; block < optimum.noise.size(); ++block) {
-    result.tests[problem.fitted_tests()[block]].noise = optimum.noise[block].estimate;
-  }
-  add_bands(result, problem, optimum, profiles.acceptable);
-  add_trade_offs(result, findings, problem, optimum);
-  findings.noise = doubts_about_noise(problem, result, optimum.noise);
-  findings.unsolved = unsolved_tests(problem, result);
-  findings.unsettled = profiles.better.has_value();
-  return assessment;
+void add_draws(Result& result, Findings& findings, problem::Posterior& posterior, const sampling::WarmUp& warm_up,
+               const VectorXd& fit, parallel::TaskRunner& runner, const std::string& prefix) {
+  const Study& study = posterior.problem().study();
+  // Longer chains would only sharpen intervals that a poor fit cannot be given.
+  const auto patience =
+      result.quality == Quality::poor ? sampling::Patience::none : sampling::Patience::until_converged;
+  const sampling::Sample sample = sampling::sample(posterior, warm_up, study.sampling.draws, patience,
+                                                   study.search.seed, runner, prefix + "sample");
+  add_posterior(result, posterior, sample);
+  const std::vector<sampling::Draw> some = evenly_spaced(sample.draws, solved_draws);
+  add_derived(result, findings, posterior, fit, some, runner, prefix + "predict/derived");
+  add_bands(result, posterior, some, runner, prefix + "predict/bands");
 }
 
 }  // namespace
 
-Assessment assess(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& optimum,
-                  parallel::TaskRunner& runner, const std::string& stage) {
-  Eigen::VectorXd x = optimum;
-  for (int round = 1;; ++round) {
-    const std::string name = round == 1 ? stage : fmt::format("{}-{}", stage, round);
-    const OnBetterFit on_better_fit = round < max_rounds ? OnBetterFit::stop : OnBetterFit::go_on;
-    const Optimum best(problem, x);
-    const std::vector<DerivedQuantity> derived = derived_quantities(problem, x);
-    const Profiles profiles = run_profiles(problem, search, best, derived, on_better_fit, runner, name);
-    if (!profiles.better || on_better_fit == OnBetterFit::go_on) {
-      Assessment assessment = conclude(problem, search, best, derived, profiles);
-      assessment.improved = round > 1;
-      return assessment;
-    }
-    x = polish(problem, *profiles.better, runner, name + "/polish");
-  }
+Findings assess(Result& result, problem::FitProblem& problem, const std::vector<VectorXd>& fits,
+                parallel::TaskRunner& runner) {
+  Findings findings;
+  problem::Posterior posterior(problem, likelihood_of(result, problem));
+  const sampling::WarmUp warm_up = posterior.warm_up(fits, runner, "warm-up");
+  const VectorXd plausible = posterior.mode(warm_up, runner, "warm-up/mode");
+  add_plausible_set(result, problem, plausible);
+
+  // The profiles take the sizes of the errors from the warm-up, so that a run which is given more draws keeps them.
+  Deviance deviance(posterior.problem(), posterior.likelihood(), warm_up.rms_scales);
+  std::vector<VectorXd> starts(fits.begin() + 1, fits.end());
+  starts.push_back(plausible);
+  add_verdicts(result, findings, problem, run_profiles(deviance, fits.front(), starts, runner, "assess"));
+
+  add_draws(result, findings, posterior, warm_up, fits.front(), runner, "");
+  findings.conflict = find_conflict(result, posterior, plausible);
+  findings.noise = doubts_about_noise(posterior, result);
+  findings.plausible_softens = softens_by_ordering(problem, plausible);
+  result.assessed = true;
+  return findings;
+}
+
+void ensure_posterior(Result& result, problem::FitProblem& problem, parallel::TaskRunner& runner,
+                      const std::string& stage) {
+  if (result.sampling) return;
+  add_quality(result, problem.study());
+  result.derived.clear();
+  for (TestResult& test : result.tests) test.curve = {test.curve.points, test.curve.response};
+  const VectorXd fit = problem.place_of(values_of_tests(result));
+  problem::Posterior posterior(problem, likelihood_of(result, problem));
+  const sampling::WarmUp warm_up = posterior.warm_up({fit}, runner, stage + "/warm-up");
+  add_plausible_set(result, problem, posterior.mode(warm_up, runner, stage + "/warm-up/mode"));
+  Findings unused;
+  add_draws(result, unused, posterior, warm_up, fit, runner, stage + "/");
 }
 
 }  // namespace tdtfit::analysis

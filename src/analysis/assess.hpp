@@ -2,26 +2,24 @@
 
 #include <Eigen/Core>
 #include <string>
+#include <vector>
 
-#include "analysis/describe.hpp"
+#include "analysis/findings.hpp"
 #include "parallel/task_runner.hpp"
 #include "problem/fit_problem.hpp"
-#include "problem/search_stage.hpp"
 #include "tdtfit/result.hpp"
 
 namespace tdtfit::analysis {
 
-struct Assessment {
-  Eigen::VectorXd x;      ///< The optimum that `result` describes.
-  bool improved = false;  ///< A profile found a better optimum, so `x` is not the one given.
-  Result
-      result;  ///< Without `complete`, `solver` and `confirmation`, which are the caller's to set, and without words.
-  Findings findings;
-};
+/// Adds to the description of the least-squares fit at `fits.front()` what the data alone determine, and the posterior.
+/// The other `fits` are further minima that the search found. The problem must be on the fast solver, and the work runs
+/// as tasks. The findings are what remains to be put into words.
+Findings assess(Result& result, problem::FitProblem& problem, const std::vector<Eigen::VectorXd>& fits,
+                parallel::TaskRunner& runner);
 
-/// Says what the data determine about the fit at `optimum`. The problem must be on the fast solver. The work runs as
-/// tasks, in stages whose names begin with `stage`.
-Assessment assess(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& optimum,
-                  parallel::TaskRunner& runner, const std::string& stage = "assess");
+/// Gives a stored result its posterior, plausible set, derived quantities and bands, unless it has them. The names of
+/// the stages begin with `stage`.
+void ensure_posterior(Result& result, problem::FitProblem& problem, parallel::TaskRunner& runner,
+                      const std::string& stage);
 
 }  // namespace tdtfit::analysis

@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "analysis/quality.hpp"
 #include "model/named_values.hpp"
 
 namespace tdtfit::analysis {
@@ -77,12 +78,15 @@ void add_test(Result& result, problem::FitProblem& problem, std::size_t index, c
 }  // namespace
 
 Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& x) {
-  Result result{.starts = static_cast<int>(search.starts.size()), .free_parameters = problem.dimension()};
+  Result result{
+      .starts = static_cast<int>(search.starts.size()),
+      .free_parameters = static_cast<int>(std::ranges::count(problem.variables(), false, &problem::Variable::inert))};
   add_parameters(result, problem, x);
   for (const search::Minimum& start : search.starts) result.start_costs.push_back(start.cost);
   std::ranges::sort(result.start_costs);
   for (std::size_t test = 0; test < problem.study().tests.size(); ++test) add_test(result, problem, test, x);
-  // A profile may have led to a better fit than the search did.
+  add_quality(result, problem.study());
+  // A polish on PETSc may have led to a better fit than the search did.
   const double best = search.candidates.empty() ? result.cost : std::min(result.cost, search.candidates.front().cost);
   result.starts_at_best = search.starts_reaching(best, problem.cost_floor());
   return result;

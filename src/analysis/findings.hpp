@@ -14,12 +14,11 @@ namespace tdtfit::analysis {
 
 /// Why one side of a profile ends. The numbers are stored in checkpoints.
 enum class ProfileEnd {
-  closed = 0,           ///< The data set a limit.
-  closed_on_trust = 1,  ///< They do, given the bounds of a trusted parameter.
-  own_bound = 2,        ///< The estimand reached its bound.
-  constrained = 3,      ///< The cost rose only because another parameter met a bound or an infeasible region.
-  levels_off = 4,       ///< The cost passed the threshold, but by so little that chance may have done it.
-  lost = 5,             ///< The profile could not be followed.
+  closed = 0,       ///< The data set a limit.
+  own_bound = 1,    ///< The variable reached its bound.
+  constrained = 2,  ///< The cost rose only because another parameter met a bound or an infeasible region.
+  levels_off = 3,   ///< The cost passed the threshold, but by so little that chance may have done it.
+  lost = 4,         ///< The profile could not be followed.
 };
 
 /// Why an interval is as it is.
@@ -28,6 +27,7 @@ struct IntervalFinding {
   ProfileEnd above = ProfileEnd::own_bound;
   std::optional<std::pair<double, double>> loose;  ///< Limits that are too far apart to determine the value.
   bool inert = false;                              ///< No fitted test depends on it.
+  bool widened = false;                            ///< A limit gave way to the least-squares value.
 };
 
 /// A parameter whose rise others can make up for.
@@ -46,12 +46,31 @@ struct NoiseFinding {
   enum class Kind { systematic, understated, overstated, noiseless, too_few_points };
   Kind kind = Kind::systematic;
   std::size_t test = 0;
-  double excess = 1;  ///< The RMS residual over the stated noise.
+  double excess = 1;  ///< The RMS residual over the stated noise, or over the peak if it is systematic.
 };
 
 struct UnsolvedTest {
   std::size_t test = 0;
   Failure failure;
+};
+
+/// The signs that the priors and the data disagree.
+struct Conflict {
+  std::vector<std::size_t> parameters;  ///< Those of Result::all_parameters() that ended far out in their priors.
+  bool together = false;                ///< The plausible set as a whole did.
+  /// The relative RMS residuals of the plausible set and the best fit, if the priors keep the first from the data.
+  std::optional<std::pair<double, double>> misfits;
+};
+
+enum class PoorFitCause {
+  too_stiff,        ///< The data rise faster than an elastic specimen could.
+  too_soft,         ///< They rise in a straight line, far too slowly.
+  opposite_signs,   ///< The response runs against the load.
+  reversal,         ///< The load turns back.
+  falling_curve,    ///< The response falls far below its peak.
+  tests_disagree,   ///< The shape fits, but not at the level that the other tests ask for.
+  held_parameters,  ///< The study fixes parameters of the flow.
+  unknown
 };
 
 struct Findings {
@@ -60,8 +79,8 @@ struct Findings {
   std::vector<TradeOff> trade_offs;
   std::vector<std::string_view> insensitive;  ///< Parameters that have almost no effect near the best fit.
   std::vector<NoiseFinding> noise;
-  std::vector<UnsolvedTest> unsolved;
-  bool unsettled = false;             ///< The last profiles still found a better fit.
+  Conflict conflict;
+  bool plausible_softens = false;     ///< The plausible set softens only because chi_i exceeds chi0.
   bool better_beyond_bounds = false;  ///< A profile met a significantly better fit outside the bounds.
 };
 

@@ -6,9 +6,12 @@
 #include <utility>
 
 #include "analysis/assess.hpp"
+#include "analysis/describe.hpp"
+#include "analysis/quality.hpp"
 #include "fit/confirm.hpp"
 #include "fit/snapshots.hpp"
 #include "report/findings.hpp"
+#include "report/quality_text.hpp"
 
 namespace tdtfit::fit {
 namespace {
@@ -30,7 +33,11 @@ class Pipeline {
     confirmer_.report(best, result);
     keep(result);
 
-    if (run_.intervals) result = assess(search, best);
+    const bool plausible_softens = run_.intervals && assess(result, search, best.x);
+    const bool best_softens = analysis::softens_by_ordering(fast_, best.x);
+    if (best_softens || plausible_softens) {
+      result.warnings.push_back(report::softening_warning(best_softens, plausible_softens));
+    }
     add_snapshots(result, run_.study, fast_options(run_.solver), runner_);
     result.complete = true;
     return result;
@@ -62,18 +69,15 @@ class Pipeline {
     return partial_result(fast_, search, x, run_.solver.kind);
   }
 
-  /// A profile may find a better optimum, which is confirmed in its turn. If that moves it, it is assessed once more.
-  Result assess(const problem::SearchOutcome& search, ConfirmedFit best) {
-    analysis::Assessment assessment = analysis::assess(fast_, search, best.x, runner_, "assess");
-    if (assessment.improved) best = confirmer_.confirm({{.x = assessment.x}}, "reconfirm", Polish::if_needed);
-    if (assessment.improved && best.x != assessment.x) {
-      assessment = analysis::assess(fast_, search, best.x, runner_, "reassess");
-      if (assessment.improved) best = confirmer_.confirm({{.x = assessment.x}}, "reassess/confirm", Polish::never);
+  /// Returns whether the plausible set softens only because chi_i exceeds chi0.
+  bool assess(Result& result, const problem::SearchOutcome& search, const Eigen::VectorXd& best) {
+    std::vector<Eigen::VectorXd> fits = {best};
+    for (const search::Minimum& candidate : search.candidates) {
+      if (candidate.x != best) fits.push_back(candidate.x);
     }
-    assessment.result.solver = run_.solver.kind;
-    report::put_into_words(assessment.findings, assessment.result);
-    confirmer_.report(best, assessment.result);
-    return std::move(assessment.result);
+    const analysis::Findings findings = analysis::assess(result, fast_, fits, runner_);
+    report::put_into_words(findings, result);
+    return findings.plausible_softens;
   }
 
   const Run& run_;
@@ -93,6 +97,7 @@ Result partial_result(problem::FitProblem& fast, const problem::SearchOutcome& s
                       SolverKind searched_with) {
   Result result = analysis::describe_fit(fast, search, x);
   result.solver = searched_with;
+  result.warnings = report::quality_warnings(fast.study(), result);
   report::warn_of_unsolved(analysis::unsolved_tests(fast, result), result);
   return result;
 }

@@ -18,6 +18,7 @@ FitProblem::FitProblem(Study study, Settings settings, const SolverOptions& opti
       law_(law),
       settings_(std::move(settings)),
       options_(options),
+      heartbeat_(heartbeat),
       solver_(law.make_solver(options, heartbeat)) {
   if (options.kind != SolverKind::fast) {
     SolverOptions fast = options;
@@ -44,6 +45,12 @@ FitProblem::FitProblem(Study study, Settings settings, const SolverOptions& opti
       if (variables_[i].applies_to(study_, test)) variables_of_test_[test][variables_[i].row] = i;
     }
   }
+}
+
+FitProblem FitProblem::with_accuracy(double accuracy) const {
+  SolverOptions options = options_;
+  options.accuracy = accuracy;
+  return {study_, settings_, options, heartbeat_, law_};
 }
 
 std::vector<int> FitProblem::variables_of(std::size_t test) const {

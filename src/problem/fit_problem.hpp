@@ -25,6 +25,9 @@ class FitProblem : public search::LeastSquaresProblem {
   FitProblem(Study study, Settings settings, const SolverOptions& options, solver::Heartbeat heartbeat = {},
              const solver::Law& law = solver::tdt_law());
 
+  /// The same problem, solved to another accuracy.
+  FitProblem with_accuracy(double accuracy) const;
+
   const Study& study() const { return study_; }
   const solver::Law& law() const { return law_; }
   const Settings& settings() const { return settings_; }
@@ -72,6 +75,7 @@ class FitProblem : public search::LeastSquaresProblem {
   solver::Law law_;
   Settings settings_;
   SolverOptions options_;
+  solver::Heartbeat heartbeat_;
   std::vector<Variable> variables_;
   std::vector<std::size_t> fitted_tests_;
   std::vector<Eigen::VectorXd> weights_;

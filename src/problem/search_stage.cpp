@@ -84,6 +84,18 @@ Minimum unpack_minimum(const parallel::Numbers& numbers) {
           .converged = converged};
 }
 
+std::vector<Minimum> descend_from(search::LeastSquaresProblem& problem, const std::vector<Eigen::VectorXd>& starts,
+                                  const search::DescentOptions& options, parallel::TaskRunner& runner,
+                                  const std::string& stage) {
+  std::vector<parallel::Numbers> inputs;
+  for (const Eigen::VectorXd& start : starts) inputs.emplace_back(start.begin(), start.end());
+  std::vector<Minimum> minima = unpack_all(runner.run(stage, inputs, [&](std::size_t id, const parallel::Numbers&) {
+    return pack(search::descend(problem, starts[id], options));
+  }));
+  std::ranges::stable_sort(minima, {}, &Minimum::cost);
+  return minima;
+}
+
 SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs) {
   SearchOutcome outcome{.starts = unpack_all(outputs)};
   outcome.candidates = best_distinct(outcome.starts);

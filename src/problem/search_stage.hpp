@@ -24,6 +24,12 @@ SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, cons
 /// What the finished tasks of the first stage of an interrupted search amount to.
 SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs);
 
+/// Descends from each start, as one task each. The minima come best first.
+std::vector<search::Minimum> descend_from(search::LeastSquaresProblem& problem,
+                                          const std::vector<Eigen::VectorXd>& starts,
+                                          const search::DescentOptions& options, parallel::TaskRunner& runner,
+                                          const std::string& stage);
+
 /// A minimum as the output of a task, and back.
 parallel::Numbers pack(const search::Minimum& minimum);
 search::Minimum unpack_minimum(const parallel::Numbers& numbers);

@@ -7,13 +7,21 @@
 
 #include "analysis/derived/derived.hpp"
 #include "model/named_values.hpp"
+#include "report/fit_tables.hpp"
 #include "report/numbers.hpp"
+#include "sampling/sampler.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::report {
 namespace {
 
 using analysis::NoiseFinding, analysis::ProfileEnd;
+
+std::string joined(const std::vector<std::string>& sentences) {
+  std::string text;
+  for (const std::string& sentence : sentences) text += (text.empty() || sentence.empty() ? "" : " ") + sentence;
+  return text;
+}
 
 /// "rho_i", or "rho_i (in 3 of 5 samples)". Nothing if the count is zero.
 void add_name(std::vector<std::string>& names, std::string_view name, int count, int total, std::string_view of) {
@@ -37,15 +45,19 @@ std::vector<std::string> parameters_where(const Result& result,
   return names;
 }
 
+/// Those that are fixed have no profile, nor have those that no test depends on.
+bool is_profiled(const ParameterResult& row) { return !row.profile.empty(); }
+
 std::vector<std::string> parameters_with(const Result& result, Status status) {
-  return parameters_where(result, [&](const ParameterResult& row) { return row.estimate.status == status; });
+  return parameters_where(
+      result, [&](const ParameterResult& row) { return row.estimate.status == status && is_profiled(row); });
 }
 
 std::vector<std::string> determined_properties(const Result& result) {
   const auto fitted = std::ranges::count_if(result.tests, [](const TestResult& test) { return !!test.noise; });
   std::vector<std::string> names;
-  for (const std::string_view name :
-       {analysis::yield_stress, analysis::hardening_slope, analysis::flow_stress, analysis::saturation_stress}) {
+  for (const std::string_view name : {analysis::yield_stress, analysis::hardening_slope, analysis::proof_stress,
+                                      analysis::flow_stress, analysis::saturation_stress}) {
     int count = 0;
     int total = 0;
     for (const DerivedResult& derived : result.derived) {
@@ -68,7 +80,7 @@ std::string on_combinations(const Result& result) {
   const std::vector<std::string> determined = parameters_with(result, Status::determined);
   if (combinations == 0) return "The data determine no parameter, nor any combination of them.";
   const auto open = [](const ParameterResult& row) {
-    return row.estimate.status != Status::determined && row.estimate.status != Status::fixed;
+    return row.estimate.status != Status::determined && is_profiled(row);
   };
   if (std::ranges::none_of(result.all_parameters(), open)) {
     return fmt::format("The data determine every free parameter: {}.", list_in_words(determined));
@@ -90,27 +102,28 @@ void warn_of_noise(const std::vector<NoiseFinding>& findings, Result& result) {
     for (const NoiseFinding& finding : findings) {
       if (finding.kind != kind) continue;
       const std::string& name = result.tests[finding.test].name;
-      names.push_back(kind == understated ? fmt::format("{} ({:.3g} times)", name, finding.excess) : name);
+      const std::string size = kind == understated ? number(finding.excess) + " times" : percent(finding.excess);
+      names.push_back(kind == understated || kind == systematic ? fmt::format("{} ({})", name, size) : name);
     }
     return names;
   };
-  add_sentence(
-      result.warnings,
-      "The misfit is systematic in {}: the residuals run in long waves, so the model misses a feature of the "
-      "data or the errors drift. The intervals are widened for it, but they hold only as far as the model does.",
-      tests(systematic));
+  add_sentence(result.warnings,
+               "The misfit is systematic in {}: the residuals run in long waves, so the model misses a feature of the "
+               "data or the errors drift. The intervals allow for it, but they hold only as far as the model does.",
+               tests(systematic));
   add_sentence(result.warnings, "The residuals exceed the stated noise in {}. The intervals follow the residuals.",
                tests(understated));
   add_sentence(result.warnings, "The residuals are far below the stated noise in {}. The intervals follow that noise.",
                tests(overstated));
   add_sentence(
       result.warnings,
-      "There is next to no noise in {}, so the intervals show only the solver's accuracy. State `noise` to see "
+      "There is next to no noise in {}, so the data alone seem sharper than any measurement. State `noise` to see "
       "what a measurement would determine.",
       tests(noiseless));
-  add_sentence(result.warnings,
-               "There are too few points in {} to estimate the noise. State `noise`, fix parameters or add points.",
-               tests(too_few_points));
+  add_sentence(
+      result.warnings,
+      "There are too few points in {} to estimate the noise, so about 1 % is assumed. State `noise`, or add points.",
+      tests(too_few_points));
 }
 
 std::string conclusion_of(const Result& result) {
@@ -120,15 +133,11 @@ std::string conclusion_of(const Result& result) {
   add_sentence(sentences, "They leave {} undetermined: very different values fit about as well.",
                parameters_with(result, Status::undetermined));
   add_sentence(sentences, "They determine {}.", determined_properties(result));
-  std::string text;
-  for (const std::string& sentence : sentences) text += (text.empty() ? "" : " ") + sentence;
-  return text;
+  return joined(sentences);
 }
 
 std::string reason_for(ProfileEnd end, std::string_view side) {
   switch (end) {
-    case ProfileEnd::closed_on_trust:
-      return fmt::format("The {} limit takes k1 to be within its bounds.", side);
     case ProfileEnd::constrained:
       return fmt::format("No {} limit: the fit worsens only where another parameter can follow no further.", side);
     case ProfileEnd::levels_off:
@@ -147,9 +156,9 @@ std::string note_on(const analysis::IntervalFinding& finding) {
   if (const auto& limits = finding.loose) {
     return fmt::format("The data confine it only loosely, from {:.2g} to {:.2g}.", limits->first, limits->second);
   }
-  const std::string lower = reason_for(finding.below, "lower");
-  const std::string upper = reason_for(finding.above, "upper");
-  return lower + (lower.empty() || upper.empty() ? "" : " ") + upper;
+  return joined(
+      {reason_for(finding.below, "lower"), reason_for(finding.above, "upper"),
+       finding.widened ? "Widened to hold the least-squares value, which ignores the scatter of specimens." : ""});
 }
 
 std::vector<std::string> trade_offs_of(const analysis::Findings& findings) {
@@ -172,6 +181,43 @@ std::vector<std::string> trade_offs_of(const analysis::Findings& findings) {
   return sentences;
 }
 
+void warn_of_conflict(const analysis::Conflict& conflict, Result& result) {
+  std::vector<std::string> names;
+  for (const std::size_t index : conflict.parameters) {
+    const ParameterResult& row = result.all_parameters()[index];
+    names.push_back(fmt::format("{} (near {}, against {} ×/÷ {})", label_of(row), number(row.posterior->median),
+                                number(row.prior->median), number(row.prior->factor)));
+  }
+  add_sentence(
+      result.warnings,
+      "The prior and the data conflict on {}. The posterior is a compromise between them: check that prior, and "
+      "the study's units, rates and temperatures.",
+      names);
+  if (conflict.together && names.empty()) {
+    result.warnings.emplace_back(
+        "The prior and the data conflict: the earlier run all but rules out the parameters that these data ask for. "
+        "They "
+        "may be of another material, or need an initial state of their own.");
+  }
+  if (const auto& misfits = conflict.misfits) {
+    result.warnings.push_back(fmt::format(
+        "The prior and the data conflict: the plausible set misses the data by {}, where the best fit misses "
+        "them by {}. Check the priors.",
+        percent(misfits->first), percent(misfits->second)));
+  }
+}
+
+void warn_of_sampling(Result& result) {
+  const auto& [draws, effective, r_hat, converged] = result.sampling.value();
+  if (converged || result.quality == Quality::poor) return;
+  result.warnings.push_back(
+      fmt::format("The sampler has not converged: R-hat is {:.3f} with {:.0f} effective draws, and should be under {} "
+                  "with {:.0f}. Do "
+                  "not quote the posterior's intervals yet: 'tdtfit resume --draws {}' runs it for longer.",
+                  r_hat, effective, sampling::converged_r_hat, sampling::converged_draws,
+                  std::max(4 * draws, SamplingSettings{}.draws)));
+}
+
 }  // namespace
 
 void put_into_words(const analysis::Findings& findings, Result& result) {
@@ -182,12 +228,10 @@ void put_into_words(const analysis::Findings& findings, Result& result) {
   result.conclusion = conclusion_of(result);
   result.trade_offs = trade_offs_of(findings);
 
-  warn_of_unsolved(findings.unsolved, result);
+  warn_of_sampling(result);
+  warn_of_conflict(findings.conflict, result);
   warn_of_noise(findings.noise, result);
-  if (findings.unsettled) {
-    result.warnings.emplace_back(
-        "The profiles kept finding better fits, so this may not be the best. Use more starts.");
-  } else if (findings.better_beyond_bounds) {
+  if (findings.better_beyond_bounds) {
     add_sentence(result.warnings, "The fit is significantly better beyond the bounds. Consider widening those of {}.",
                  parameters_where(result, [](const ParameterResult& row) { return row.on_bound; }));
   }
@@ -198,6 +242,15 @@ void warn_of_unsolved(const std::vector<analysis::UnsolvedTest>& tests, Result& 
     result.warnings.push_back(
         fmt::format("Test {} cannot be predicted: {}.", result.tests[test].name, failure.message));
   }
+}
+
+std::string softening_warning(bool best_fit, bool plausible_set) {
+  return fmt::format(
+      "The curve of {} softens only because chi_i exceeds chi0, so that the metal orders itself as it deforms. That is "
+      "seldom real, and may stand in for heating, damage or a neck. Do not extrapolate it.",
+      !plausible_set ? "the least-squares fit"
+      : best_fit     ? "both the best fit and the plausible set"
+                     : "the plausible set");
 }
 
 std::string other_method_warning(std::string_view test, SolverKind used, SolverKind failed) {

@@ -16,6 +16,9 @@ void put_into_words(const analysis::Findings& findings, Result& result);
 
 void warn_of_unsolved(const std::vector<analysis::UnsolvedTest>& tests, Result& result);
 
+/// That one of the two, or both, soften only because chi_i exceeds chi0.
+std::string softening_warning(bool best_fit, bool plausible_set);
+
 /// Warnings about the confirmation on PETSc.
 std::string other_method_warning(std::string_view test, SolverKind used, SolverKind failed);
 std::string unconfirmed_warning(std::string_view test);

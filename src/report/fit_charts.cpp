@@ -40,7 +40,9 @@ Chart data_and_model(std::string caption, const Test& test, const Curve& curve, 
     for (std::size_t i = modelled; i-- > 0;) band.add(curve.points[i].load, curve.lower[i]);
   }
   plot(chart.add(Mark::points, ink, "data"), test.points, test.measured, measured);
-  plot(chart.add(Mark::line, 0, test.held_out ? "predicted" : "fit"), curve.points, curve.response, modelled);
+  plot(chart.add(Mark::line, 0, test.held_out ? "predicted" : "best fit"), curve.points, curve.response, modelled);
+  if (!curve.plausible.empty())
+    plot(chart.add(Mark::dashes, 1, "plausible set"), curve.points, curve.plausible, modelled);
   const auto negative = [](double value) { return value < 0; };
   if (std::ranges::none_of(test.measured, negative) && std::ranges::none_of(curve.response, negative)) chart.y.min = 0;
   return chart;

@@ -28,4 +28,15 @@ std::string fit_csv(const Run& run) {
   return text;
 }
 
+std::string posterior_csv(const Draws& draws) {
+  std::string text = ".chain,.iteration,.draw";
+  for (const std::string& name : draws.names) text += "," + text::csv_text(name);
+  const std::size_t length = draws.size() / draws.chains;
+  for (std::size_t draw = 0; draw < draws.size(); ++draw) {
+    text += fmt::format("\n{},{},{}", draw / length + 1, draw % length + 1, draw + 1);
+    for (std::size_t i = 0; i < draws.names.size(); ++i) text += "," + text::csv_number(draws.value(draw, i));
+  }
+  return text + "\n";
+}
+
 }  // namespace tdtfit::report

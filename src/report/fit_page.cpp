@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/weights.hpp"
+#include "analysis/quality.hpp"
 #include "report/fit_charts.hpp"
 #include "report/fit_report.hpp"
 #include "report/fit_tables.hpp"
+#include "report/posterior_charts.hpp"
+#include "report/posterior_tables.hpp"
+#include "report/quality_text.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::report {
@@ -20,33 +23,36 @@ std::size_t count_with(const Result& result, Status status) {
   return static_cast<std::size_t>(std::ranges::count_if(result.all_parameters(), has_it));
 }
 
-/// The largest RMS residual of a fitted test, as a fraction of its peak.
-double worst_misfit(const Run& run) {
-  double worst = 0;
-  for (std::size_t i = 0; i < run.study.tests.size(); ++i) {
-    const Test& test = run.study.tests[i];
-    if (!test.held_out && !test.measured.empty())
-      worst = std::max(worst, run.result->tests[i].rms / problem::peak_response(test));
-  }
-  return worst;
-}
-
 void add_conclusion(View& page, const Run& run) {
   const Result& result = *run.result;
   const auto key_figure = [&](const std::string& value, const char* label) {
     page.add("key_figures", View().set("value", value).set("label", label));
   };
+  key_figure(percent(analysis::misfit_of(run.study, result)), "RMS residual / peak");
   if (result.assessed) {
-    page.set("conclusion", result.conclusion);
     key_figure(fmt::format("{} of {}", count_with(result, Status::determined), result.free_parameters),
-               "parameters determined");
+               "parameters determined by the data alone");
     key_figure(fmt::format("{} of {}", result.determined_combinations, result.free_parameters),
                "combinations determined");
   }
-  key_figure(percent(worst_misfit(run)),
-             run.study.tests.size() > 1 ? "worst RMS residual / peak" : "RMS residual / peak");
   key_figure(fmt::format("{} of {}", result.starts_at_best, result.starts), "starts reached the best");
-  page.set("reservation", reservation(run)).add("warnings", warnings_of(run));
+
+  const std::string quality = quality_sentence(run.study, result);
+  const bool poor = result.quality == Quality::poor;
+  std::vector<std::string> warnings = warnings_of(run);
+  std::erase(warnings, quality);
+  page.set("reservation", poor ? quality + " " + reservation(run) : reservation(run)).add("warnings", warnings);
+  page.set("conclusion", (poor ? "" : quality + " ") + model_sentence(run.study));
+}
+
+void add_posterior(View& page, const Run& run) {
+  const Result& result = *run.result;
+  View view;
+  view.set("introduction", plausible_sentence(run)).add("plausible", plausible_table(result, Medium::page).view());
+  view.set("sources", sources_sentence(run)).set("scatter", scatter_sentence(result));
+  page.add("posterior", view).set("sampling", sampling_sentence(result));
+  for (const Chart& chart : marginal_charts(result)) page.add("marginals", chart.view("third"));
+  for (const Chart& chart : pair_charts(result)) page.add("pairs", chart.view("third"));
 }
 
 void add_tests(View& page, const Run& run) {
@@ -72,6 +78,7 @@ void add_tests(View& page, const Run& run) {
 }
 
 void add_parameters(View& page, const Result& result) {
+  page.set("data_alone", result.conclusion);
   page.add("parameters", parameter_verdicts(result, Medium::page).view()).add("trade_offs", result.trade_offs);
   if (!result.derived.empty()) page.add("derived", derived_table(result).view());
   for (const Chart& chart : profile_charts(result)) page.add("profiles", chart.view("third"));
@@ -92,8 +99,11 @@ void add_fields(View& page, const Run& run) {
 
 void add_recipe(View& page, const Run& run) {
   const Study& study = run.study;
-  page.set("command", fmt::format("tdtfit fit STUDY.toml -o RUN --solver {} --starts {} --seed {}",
-                                  solver::name_of(run.solver.kind), study.search.starts, study.search.seed));
+  std::string command = fmt::format("tdtfit fit STUDY.toml -o RUN --solver {} --starts {} --seed {}",
+                                    solver::name_of(run.solver.kind), study.search.starts, study.search.seed);
+  if (study.sampling != SamplingSettings{}) command += fmt::format(" --draws {}", study.sampling.draws);
+  if (study.scatter) command += fmt::format(" --scatter {:.12g}%", 100 * *study.scatter);
+  page.set("command", command);
   page.set("study_text", study.text).add("conditions", condition_table(study).view());
   for (const Test& test : study.tests) {
     for (const std::string& note : test.notes) page.add("corrections", View().set("text", test.name + ": " + note));
@@ -102,12 +112,14 @@ void add_recipe(View& page, const Run& run) {
 
 }  // namespace
 
-std::string fit_page(const Run& run) {
+std::string fit_page(const Run& full) {
+  const Run run = quotable(full);
   const Result& result = run.result.value();
   View page;
   page.set("title", run.study.name).set("kind", result.complete ? "Fit" : "Partial fit").set("fitted_by", run.version);
   page.flag("assessed", result.assessed);
   add_conclusion(page, run);
+  if (result.sampling) add_posterior(page, run);
   add_tests(page, run);
   add_parameters(page, result);
   page.set("search", search_sentence(result)).set("confirmation", confirmation_sentence(result));

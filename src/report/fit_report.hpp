@@ -11,6 +11,9 @@ namespace tdtfit::report {
 /// fit.csv: the measured value, the model and the residual at each point.
 std::string fit_csv(const Run& run);
 
+/// posterior.csv: a row for each draw, as R's `posterior` package reads it. The result must have draws.
+std::string posterior_csv(const Draws& draws);
+
 /// report.html: one page that works offline.
 std::string fit_page(const Run& run);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/quality.hpp"
 #include "problem/weights.hpp"
 #include "report/numbers.hpp"
 #include "solver/solver.hpp"
@@ -68,7 +69,7 @@ std::string label_of(const ParameterResult& parameter) {
 }
 
 Table parameter_verdicts(const Result& result, Medium medium) {
-  std::vector<std::string> headings{"Parameter", "Verdict", "Value (95 % interval)", "Used in this fit"};
+  std::vector<std::string> headings{"Parameter", "The data alone", "Value (95 % limits)", "Least-squares fit"};
   if (medium == Medium::page) headings.emplace_back("Allowed, within the bounds");
   Table table(headings);
   for (const ParameterResult& parameter : result.all_parameters()) {
@@ -97,12 +98,15 @@ Table derived_table(const Result& result) {
   const std::vector<DerivedResult>& derived = result.derived;
   const auto of_first_test = [&](const DerivedResult& quantity) { return quantity.test == derived.front().test; };
   if (std::all_of(derived.begin(), derived.end(), of_first_test)) {
-    Table table({"Quantity", "Value (95 % interval)"});
-    for (const DerivedResult& quantity : derived) table.row({title_of(quantity)}).cell(cell_of(quantity));
+    Table table({"This specimen", "Value (95 % interval)", "Strain rate"});
+    for (const DerivedResult& quantity : derived) {
+      table.row({title_of(quantity)}).cell(cell_of(quantity)).cell({Unit{"1/s"}(quantity.strain_rate), "faint"});
+    }
     return table;
   }
   // A row has room for one flow stress: that at the largest strain.
-  Table table({"Test", "Yield stress (MPa)", "Hardening (MPa)", "Flow stress (MPa)", "at strain", "Saturation (MPa)"});
+  Table table(
+      {"Specimen", "Proof stress (MPa)", "Flow stress (MPa)", "at strain", "and rate (1/s)", "Saturation (MPa)"});
   for (const TestResult& test : result.tests) {
     const auto last = [&](std::string_view name) -> const DerivedResult* {
       const auto found = std::find_if(derived.rbegin(), derived.rend(), [&](const DerivedResult& quantity) {
@@ -115,15 +119,16 @@ Table derived_table(const Result& result) {
     };
     if (!last("yield_stress")) continue;
     const DerivedResult* flow = last("flow_stress");
-    table.row({test.name, "name"}).cell(cell("yield_stress")).cell(cell("hardening_slope")).cell(cell("flow_stress"));
-    table.cell({flow && flow->strain ? fmt::format("{:g}", *flow->strain) : ""}).cell(cell("saturation_stress"));
+    table.row({test.name, "name"}).cell(cell("proof_stress")).cell(cell("flow_stress"));
+    table.cell({flow && flow->strain ? fmt::format("{:g}", *flow->strain) : ""});
+    table.cell({flow ? number(flow->strain_rate) : "", "faint"}).cell(cell("saturation_stress"));
   }
   return table;
 }
 
 Table misfit_table(const Run& run) {
   std::vector<std::string> headings{"Test", "Points", "RMS residual", "of the peak"};
-  if (run.result->assessed) headings.insert(headings.end(), {"Scatter", "Lag-one correlation"});
+  if (run.result->assessed) headings.insert(headings.end(), {"Noise", "Lag-one", "Smooth misfit"});
   Table table(headings);
   for (std::size_t i = 0; i < run.study.tests.size(); ++i) {
     const Test& test = run.study.tests[i];
@@ -134,9 +139,10 @@ Table misfit_table(const Run& run) {
     if (!run.result->assessed) continue;
     if (const auto& noise = fitted.noise) {
       table.cell({noise_in_words(*noise, unit)});
-      table.cell({fmt::format("{:.2f}{}", noise->correlation, noise->systematic ? ", systematic" : "")});
+      table.cell({fmt::format("{:.2f}", noise->correlation)});
+      table.cell({!noise->systematic ? "none seen" : noise->misfit > 0 ? unit(noise->misfit, 2) : "systematic"});
     } else {
-      table.cell({}).cell({});
+      table.cell({}).cell({}).cell({});
     }
   }
   return table;
@@ -156,6 +162,23 @@ Table condition_table(const Study& study) {
   return table;
 }
 
+Run quotable(Run run) {
+  Result& result = run.result.value();
+  analysis::add_quality(result, run.study);  // A result of format 1 may have no grade.
+  if (result.quality != Quality::poor) return run;
+  result.assessed = false;
+  result.conclusion.clear();
+  result.trade_offs.clear();
+  result.derived.clear();
+  result.sampling.reset();
+  for (ParameterResult& row : result.all_parameters()) {
+    if (row.estimate.status != Status::fixed) row.estimate = {.value = row.estimate.value};
+    row.profile.clear();
+  }
+  for (TestResult& test : result.tests) test.curve = {test.curve.points, test.curve.response};
+  return run;
+}
+
 std::string reservation(const Run& run) {
   const Result& result = *run.result;
   if (!result.complete) {
@@ -163,6 +186,7 @@ std::string reservation(const Run& run) {
                        result.starts, count_of(static_cast<std::size_t>(run.study.search.starts), "start"),
                        result.assessed ? "" : ", and no parameter has an interval yet");
   }
+  if (result.quality == Quality::poor) return "";
   return result.assessed ? "" : "This fit has no intervals, so none of its parameters is known to be determined.";
 }
 

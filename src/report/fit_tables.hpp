@@ -26,6 +26,9 @@ Table misfit_table(const Run& run);
 /// The geometry and loading of each test.
 Table condition_table(const Study& study);
 
+/// The run as a page or a summary may quote it: with its grade, and without any interval if that is poor.
+Run quotable(Run run);
+
 /// Why the numbers are not final, or have no intervals. Empty for a finished and assessed run.
 std::string reservation(const Run& run);
 

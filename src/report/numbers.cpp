@@ -106,6 +106,8 @@ std::string_view verdict(Status status) {
 }
 
 std::string title_of(const DerivedResult& quantity) {
+  if (quantity.name == "proof_stress") return "0.2 % proof stress";
+  if (quantity.name == "yield_stress") return "Yield stress, at no plastic strain";
   std::string title = quantity.name;
   std::replace(title.begin(), title.end(), '_', ' ');
   title[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(title[0])));

@@ -12,6 +12,7 @@ namespace {
 constexpr const char* json_name = output_names[0];
 constexpr const char* table_name = output_names[1];
 constexpr const char* page_name = output_names[2];
+constexpr const char* draws_name = output_names[3];
 
 /// The pipeline keeps its own results once the starts, which are its first stage, have all finished.
 void summarise_saved_starts(store::Checkpoint& checkpoint) {
@@ -44,6 +45,7 @@ void write_outputs(Job& job) {
   const Run& run = job.run();
   if (!run.result) return;
   job.write(table_name, report::fit_csv(run));
+  if (run.result->sampling) job.write(draws_name, report::posterior_csv(run.result->draws));
   job.write(page_name, report::fit_page(run));
 }
 

@@ -7,7 +7,7 @@
 namespace tdtfit::run {
 
 /// The files that a fit writes beside its checkpoints and its log.
-inline constexpr std::array<const char*, 3> output_names = {"result.json", "fit.csv", "report.html"};
+inline constexpr std::array<const char*, 4> output_names = {"result.json", "fit.csv", "report.html", "posterior.csv"};
 
 /// Before the first start has finished, this has no tests or parameters and its cost is NaN.
 Result result_of(const Run& run);

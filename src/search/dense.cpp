@@ -3,7 +3,9 @@
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/Jacobi>
+#include <Eigen/LU>
 #include <Eigen/SVD>
+#include <cmath>
 
 namespace tdtfit::search {
 namespace {
@@ -44,6 +46,16 @@ std::optional<Eigen::MatrixXd> solve_positive(const Eigen::MatrixXd& a, const Ei
   const Eigen::LLT<Eigen::MatrixXd> factor(a);
   if (factor.info() != Eigen::Success) return std::nullopt;
   return factor.solve(b);
+}
+
+Eigen::VectorXd solve_square(const Eigen::MatrixXd& a, const Eigen::VectorXd& b) { return a.partialPivLu().solve(b); }
+
+double log_absolute_determinant(const Eigen::MatrixXd& a) {
+  if (a.size() == 0) return 0;
+  const Eigen::VectorXd pivots = a.partialPivLu().matrixLU().diagonal();
+  double sum = 0;
+  for (const double pivot : pivots) sum += std::log(std::abs(pivot));
+  return sum;
 }
 
 }  // namespace tdtfit::search

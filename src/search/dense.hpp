@@ -22,4 +22,10 @@ Spectrum singular_values(const Eigen::MatrixXd& matrix);
 /// A⁻¹B for a symmetric A, or nothing if A is not positive definite.
 std::optional<Eigen::MatrixXd> solve_positive(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b);
 
+/// A⁻¹b for any square A. It is not finite if A is singular.
+Eigen::VectorXd solve_square(const Eigen::MatrixXd& a, const Eigen::VectorXd& b);
+
+/// ln |det A|
+double log_absolute_determinant(const Eigen::MatrixXd& a);
+
 }  // namespace tdtfit::search

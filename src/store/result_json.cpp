@@ -44,6 +44,18 @@ void fields(auto& visit, Is<ProfilePoint> auto& point) {
   visit.answer("rise", point.rise);
 }
 
+void fields(auto& visit, Is<Marginal> auto& marginal) {
+  visit.answer("median", marginal.median);
+  visit.answer("lower", marginal.lower);
+  visit.answer("upper", marginal.upper);
+  visit.answer("from_data", marginal.from_data);
+}
+
+void fields(auto& visit, Is<Prior> auto& prior) {
+  visit.answer("median", prior.median);
+  visit.answer("factor", prior.factor);
+}
+
 void fields(auto& visit, Is<ParameterResult> auto& parameter) {
   visit.answer("name", parameter.name);
   visit.answer("sample", parameter.sample);
@@ -51,6 +63,10 @@ void fields(auto& visit, Is<ParameterResult> auto& parameter) {
   visit.answer("on_bound", parameter.on_bound);
   visit.answer("min", parameter.min);
   visit.answer("max", parameter.max);
+  visit.answer_if_any("plausible", parameter.plausible);
+  visit.answer_if_any("posterior", parameter.posterior);
+  visit.answer_if_any("prior", parameter.prior);
+  visit.answer_if_any("prior_carried", parameter.prior_carried);
   visit.detail("profile", parameter.profile);
 }
 
@@ -67,6 +83,7 @@ void fields(auto& visit, Is<NoiseEstimate> auto& noise) {
   visit.answer("proportional", noise.proportional);
   visit.answer("correlation", noise.correlation);
   visit.answer("systematic", noise.systematic);
+  visit.answer_if_any("misfit", noise.misfit);
 }
 
 void fields(auto& visit, Is<Curve> auto& curve) {
@@ -74,6 +91,7 @@ void fields(auto& visit, Is<Curve> auto& curve) {
   visit.answer("response", curve.response);
   visit.answer("lower", curve.lower);
   visit.answer("upper", curve.upper);
+  visit.answer_if_any("plausible", curve.plausible);
 }
 
 void fields(auto& visit, Is<Snapshot> auto& snapshot) {
@@ -88,6 +106,12 @@ void fields(auto& visit, Is<Snapshot> auto& snapshot) {
   visit.answer("chi", snapshot.fields.chi);
 }
 
+void fields(auto& visit, Is<PlausibleFit> auto& fit) {
+  visit.answer("rms", fit.rms);
+  visit.answer("strength", fit.strength);
+  visit.answer("scaled_rms", fit.scaled_rms);
+}
+
 void fields(auto& visit, Is<TestResult> auto& test) {
   visit.answer("name", test.name);
   visit.answer("sample", test.sample);
@@ -95,6 +119,8 @@ void fields(auto& visit, Is<TestResult> auto& test) {
   visit.answer("rms", test.rms);
   visit.answer("held_out", test.held_out);
   visit.answer("noise", test.noise);
+  visit.answer_if_any("quality", test.quality);
+  visit.answer_if_any("plausible", test.plausible);
   visit.detail("parameters", test.parameters);
   visit.detail_if_any("terms", test.terms);
   visit.detail("model", test.model);
@@ -109,10 +135,34 @@ void fields(auto& visit, Is<Confirmation> auto& confirmation) {
   visit.answer("polished", confirmation.polished);
 }
 
+void fields(auto& visit, Is<SpecimenScatter> auto& specimens) {
+  visit.answer("scatter", specimens.scatter);
+  visit.answer("lower", specimens.lower);
+  visit.answer("upper", specimens.upper);
+  visit.answer("stated", specimens.stated);
+  visit.answer("from_data", specimens.from_data);
+}
+
+void fields(auto& visit, Is<Sampling> auto& sampling) {
+  visit.answer("draws", sampling.draws);
+  visit.answer("effective", sampling.effective);
+  visit.answer("r_hat", sampling.r_hat);
+  visit.answer("converged", sampling.converged);
+}
+
+void fields(auto& visit, Is<Draws> auto& draws) {
+  visit.answer("chains", draws.chains);
+  visit.answer("names", draws.names);
+  visit.answer("values", draws.values);
+  visit.answer("scale_names", draws.scale_names);
+  visit.answer("log_scales", draws.log_scales);
+}
+
 void fields(auto& visit, Is<Result> auto& result) {
   visit.answer("complete", result.complete);
   visit.answer("assessed", result.assessed);
   visit.answer("cost", result.cost);
+  visit.answer_if_any("quality", result.quality);
   visit.answer("conclusion", result.conclusion);
   visit.answer("free_parameters", result.free_parameters);
   visit.answer("determined_combinations", result.determined_combinations);
@@ -126,6 +176,9 @@ void fields(auto& visit, Is<Result> auto& result) {
   visit.answer("tests", result.tests);
   visit.all_parameters("parameters", result);
   visit.answer("derived", result.derived);
+  visit.answer_if_any("specimens", result.specimens);
+  visit.answer_if_any("sampling", result.sampling);
+  visit.detail_if_any("draws", result.draws);
 }
 
 template <class T>
@@ -159,6 +212,7 @@ class Writer {
 
  private:
   static Json write(Status status) { return name_of(status); }
+  static Json write(Quality quality) { return name_of(quality); }
   static Json write(SolverKind kind) { return solver::name_of(kind); }
   template <class T>
   Json write(const std::optional<T>& value) const {
@@ -222,6 +276,14 @@ class Reader {
     return std::nullopt;
   }
 
+  static std::optional<Quality> find_quality(std::string_view name) {
+    for (const Quality quality : {Quality::good, Quality::fair, Quality::poor}) {
+      if (name_of(quality) == name) return quality;
+    }
+    return std::nullopt;
+  }
+
+  static void read(const Json& json, Quality& quality) { quality = known(find_quality(json.get<std::string>()), json); }
   static void read(const Json& json, Status& status) { status = known(find_status(json.get<std::string>()), json); }
   static void read(const Json& json, SolverKind& kind) {
     kind = known(solver::find_solver_kind(json.get<std::string>()), json);

@@ -4,84 +4,98 @@
 #include <cmath>
 
 #include "analysis/coverage.hpp"
-#include "analysis/noise/noise_model.hpp"
+#include "analysis/profiles/profiler.hpp"
+#include "analysis/quality.hpp"
+#include "support/nist.hpp"
 
 namespace tdtfit::testing {
 namespace {
 
 using enum Parameter;
 
-const Estimate& estimate_of(const Result& result, Parameter parameter) {
-  return std::ranges::find(result.parameters, parameter, &ParameterResult::parameter)->estimate;
-}
-
-const Estimate* derived(const Result& result, std::string_view name, std::optional<double> strain = {}) {
-  for (const DerivedResult& row : result.derived) {
-    if (row.name == name && row.strain == strain) return &row.estimate;
-  }
-  return nullptr;
+const ParameterResult& row_of(const Result& result, Parameter parameter) {
+  return *std::ranges::find(result.parameters, parameter, &ParameterResult::parameter);
 }
 
 double width(const Estimate& estimate) { return (estimate.upper.value() - estimate.lower.value()) / estimate.value; }
+
+double width(const Marginal& marginal) { return (marginal.upper - marginal.lower) / marginal.median; }
 
 bool warns(const Result& result, std::string_view words) {
   return std::ranges::any_of(result.warnings, [&](const auto& text) { return text.find(words) != std::string::npos; });
 }
 
-Study three_free() { return with_only(clean_bar(), {s, K_rho, K}); }
+Study one_tension_test(std::uint64_t seed = 1, Variation variation = {.strength = 0}) {
+  std::mt19937_64 random(seed);
+  return specimens_of(paper_copper, {tension_test(298, 1e-3, 0.3)}, 100, variation, random).value();
+}
+
+Study three_free() { return with_only(with_noise(clean_bar(), 1), {s, K_rho, K}); }
 
 TEST(Assess, OneCurveDeterminesTheFlowStressButNoParameter) {
-  const Study clean = clean_bar();
-  Coverage coverage(clean);
-  for (int seed = 1; seed <= 6; ++seed) {
-    const Result result = fit_and_assess(with_noise(clean, seed));
-    coverage.add(result);
-    for (const ParameterResult& row : result.parameters) EXPECT_NE(row.estimate.status, Status::determined) << seed;
-    EXPECT_LT(width(*derived(result, "flow_stress", 0.1)), 0.015);
-    EXPECT_EQ(derived(result, "flow_stress", 0.5), nullptr);
-    EXPECT_EQ(derived(result, "saturation_stress"), nullptr);
-    EXPECT_TRUE(result.determined_combinations == 4 || result.determined_combinations == 5);
-    EXPECT_FALSE(result.trade_offs.empty());
-  }
-  EXPECT_EQ(coverage.all.determined, 6 * 6);
-  EXPECT_GE(coverage.all.determined_and_held, 30);
+  const Result result = fit_and_assess(with_noise(clean_bar(), 1));
+  for (const ParameterResult& row : result.parameters) EXPECT_NE(row.estimate.status, Status::determined) << row.name;
+  EXPECT_LT(width(*derived(result, "flow_stress", 0.1)), 0.03);
+  EXPECT_EQ(derived(result, "flow_stress", 0.5), nullptr);
+  EXPECT_EQ(derived(result, "saturation_stress"), nullptr);
+  EXPECT_FALSE(result.trade_offs.empty());
+  EXPECT_LT(row_of(result, k0).posterior->from_data, 0.3);
+  EXPECT_GT(row_of(result, rho_i).posterior->from_data, 0.9);
+  EXPECT_LT(result.tests[0].plausible->scaled_rms, 1.05 * result.tests[0].rms);
+  EXPECT_FALSE(warns(result, "conflict"));
 }
 
-TEST(Assess, TheCampaignDeterminesTheBarrierAndTheBackStress) {
-  const Result result = fit_and_assess(with_noise(clean_campaign(), 1));
-  for (const Parameter parameter : {T_P, k1}) {
-    const Estimate& estimate = estimate_of(result, parameter);
-    ASSERT_EQ(estimate.status, Status::determined);
-    EXPECT_LT(width(estimate), 0.03);
-    EXPECT_NEAR(estimate.value / paper_copper[parameter], 1, width(estimate));
-  }
-  EXPECT_NE(derived(result, "saturation_stress"), nullptr);
-  EXPECT_GE(result.determined_combinations, 8);
+TEST(Assess, ACampaignWithScatterGivesTheBarrierAndShowsTheScatter) {
+  std::mt19937_64 random(1);
+  const Result result =
+      fit_and_assess(specimens_of(paper_copper, six_tests(), 100, {.strength = 0.05}, random).value());
+  const ParameterResult& barrier = row_of(result, T_P);
+  EXPECT_LT(width(*barrier.posterior), 0.12);
+  EXPECT_NEAR(barrier.posterior->median / paper_copper[T_P], 1, 0.06);
+  EXPECT_LE(barrier.estimate.lower.value(), std::min(barrier.estimate.value, paper_copper[T_P]));
+  EXPECT_GE(barrier.estimate.upper.value_or(1e9), std::max(barrier.estimate.value, paper_copper[T_P]));
+  EXPECT_GT(result.specimens->upper, 0.05);
+  EXPECT_GT(result.specimens->lower, 0.01);
+  EXPECT_EQ(result.free_parameters, 7);
+  EXPECT_EQ(row_of(result, k1).posterior->from_data, 0);
 }
 
-TEST(Assess, IntervalsHoldTheTruthAsOftenAsTheyClaim) {
-  const Study clean = three_free();
-  for (const double correlation : {0.0, 0.8}) {
-    Coverage coverage(clean);
-    for (int seed = 1; seed <= 80; ++seed) {
-      coverage.add(fit_and_assess(with_noise(clean, seed, {.correlation = correlation}), 2));
-    }
-    const double held = static_cast<double>(coverage.all.determined_and_held) / coverage.all.determined;
-    EXPECT_EQ(coverage.all.determined, coverage.all.cases);
-    EXPECT_GE(held, 0.90) << correlation;
-    EXPECT_LE(held, 0.99) << correlation;
+TEST(Assess, PosteriorIntervalsHoldTruthsFromThePrior) {
+  Coverage coverage;
+  for (int seed = 1; seed <= 16; ++seed) {
+    const auto [truth, study] = study_from_priors({tension_test(298, 1e-3, 0.3)}, 60, seed);
+    coverage.add(study, fit_and_assess(study, Profiles::without, 200), truth);
   }
+  EXPECT_GE(coverage.posterior["all"].share(), 0.87);
+  EXPECT_LT(std::ranges::min(coverage.posterior["rho_i"].half_widths), 2);  // The prior's is 5.7.
 }
 
-TEST(Assess, PointsThatAverageFewerRowsCountAsNoisier) {
-  const Study study = as_read(with_noise(clean_log(), 1));
-  const std::vector<double>& rows = study.tests[0].averaged;
-  ASSERT_GT(std::ranges::max(rows), 20 * std::ranges::min(rows));
-  problem::FitProblem problem(study, {});
-  const auto noise =
-      analysis::estimate_noise(problem, *problem.evaluate(place_of_truth(problem), search::Derivatives::yes));
-  for (int i = 0; i < std::ssize(rows); ++i)
-    EXPECT_NEAR(noise[0].deviation[i] * std::sqrt(rows[i]), 0.005 * 31.36, 0.03);
+TEST(Assess, ScatterWidensWhatIsSaidOfTheMaterialButNotOfTheSpecimen) {
+  Study study = with_only(one_tension_test(1, {.strength = 0.03}), {s});
+  study.scatter = 0;
+  const Result as_tested = fit_and_assess(study);
+  study.scatter = 0.03;
+  const Result material = fit_and_assess(study);
+  EXPECT_GT(width(row_of(material, s).estimate), 5 * width(row_of(as_tested, s).estimate));
+  EXPECT_GT(width(*row_of(material, s).posterior), 3 * width(*row_of(as_tested, s).posterior));
+  EXPECT_LT(width(*derived(material, "flow_stress", 0.1)), 0.02);
+  EXPECT_NEAR(derived(material, "flow_stress", 0.1)->value / study.tests[0].measured[32], 1, 0.025);
+}
+
+TEST(Assess, AnOutlyingSpecimenHardlyMovesTheMaterial) {
+  std::mt19937_64 random(1);
+  const std::vector<Experiment> replicates(6, tension_test(298, 1e-3, 0.02));
+  Study study = with_only(specimens_of(paper_copper, replicates, 30, {.strength = 0.005}, random).value(), {s});
+  for (double& value : study.tests[0].measured) value *= 1.15;
+  const ParameterResult row = row_of(fit_and_assess(study, Profiles::without), s);
+  EXPECT_NEAR(row.posterior->median / paper_copper[s], 1, 0.007);
+}
+
+TEST(Assess, TheErrorOfACorrectionReachesTheFlowStress) {
+  Study study = one_tension_test();
+  const double plain = width(*derived(fit_and_assess(study, Profiles::without), "flow_stress", 0.1));
+  study.tests[0].rig.response_zero = 3e6;
+  EXPECT_GT(width(*derived(fit_and_assess(study, Profiles::without), "flow_stress", 0.1)), 2 * plain);
 }
 
 TEST(Assess, NarrowBoundsOnOthersDoNotDetermineAParameter) {
@@ -89,123 +103,166 @@ TEST(Assess, NarrowBoundsOnOthersDoNotDetermineAParameter) {
   for (const Parameter parameter : {T_P, s, chi0, chi_i}) {
     study.parameters[parameter] = {0.98 * paper_copper[parameter], 1.02 * paper_copper[parameter]};
   }
-  EXPECT_NE(estimate_of(fit_and_assess(study), rho_i).status, Status::determined);
+  EXPECT_NE(row_of(fit_and_assess(study), rho_i).estimate.status, Status::determined);
   // Fixed values are knowledge, where bounds only limit the search.
-  EXPECT_EQ(estimate_of(fit_and_assess(with_only(study, {K_rho, K, rho_i})), rho_i).status, Status::determined);
+  EXPECT_EQ(row_of(fit_and_assess(with_only(study, {K_rho, K, rho_i})), rho_i).estimate.status, Status::determined);
 }
 
 TEST(Assess, AnIntervalIsOpenWhereItMeetsItsBound) {
-  Study study = with_noise(three_free(), 1);
-  const Estimate free = estimate_of(fit_and_assess(study), K);
+  Study study = three_free();
+  const Estimate free = row_of(fit_and_assess(study), K).estimate;
   study.parameters[K].max = 0.5 * (free.value + free.upper.value());
-  const Estimate bounded = estimate_of(fit_and_assess(study), K);
+  const Estimate bounded = row_of(fit_and_assess(study), K).estimate;
   EXPECT_EQ(bounded.status, Status::lower_limit);
   EXPECT_FALSE(bounded.upper);
-  EXPECT_NEAR(bounded.lower.value() / free.lower.value(), 1, 0.005);
-}
-
-TEST(Assess, ABetterOptimumUpdatesTheFit) {
-  const Study study = with_noise(three_free(), 1);
-  problem::FitProblem problem(study, {});
-  const search::Minimum best = search::descend(problem, place_of_truth(problem));
-  parallel::InlineRunner runner;
-  EXPECT_FALSE(analysis::assess(problem, {}, best.x, runner).improved);
-  const analysis::Assessment assessment = analysis::assess(problem, {}, best.x.array() + 0.002, runner);
-  EXPECT_TRUE(assessment.improved);
-  EXPECT_NEAR(assessment.result.cost / best.cost, 1, 1e-4);
+  EXPECT_NEAR(bounded.lower.value() / free.lower.value(), 1, 0.3 * width(free));
 }
 
 TEST(Assess, AStatedNoiseCannotNarrowIntervalsButCanWidenThem) {
-  Study study = with_noise(three_free(), 1);
-  const double plain = width(estimate_of(fit_and_assess(study), K));
+  Study study = three_free();
+  const double plain = width(*derived(fit_and_assess(study), "flow_stress", 0.1));
   study.tests[0].noise = 0.0157;
   const Result understated = fit_and_assess(study);
-  EXPECT_NEAR(width(estimate_of(understated, K)) / plain, 1, 0.02);
+  EXPECT_NEAR(width(*derived(understated, "flow_stress", 0.1)) / plain, 1, 0.3);
   EXPECT_TRUE(warns(understated, "exceed the stated noise"));
   study.tests[0].noise = 0.8;
   const Result overstated = fit_and_assess(study);
-  EXPECT_GT(width(estimate_of(overstated, K)), 3 * plain);
+  EXPECT_GT(width(*derived(overstated, "flow_stress", 0.1)), 1.25 * plain);
   EXPECT_TRUE(warns(overstated, "below the stated noise"));
 }
 
 TEST(Assess, DataWithoutNoiseDetermineNoMoreParameters) {
   const Result result = fit_and_assess(clean_bar());
-  for (const ParameterResult& row : result.parameters) EXPECT_NE(row.estimate.status, Status::determined);
+  for (const ParameterResult& row : result.parameters) EXPECT_NE(row.estimate.status, Status::determined) << row.name;
   EXPECT_GT(width(*derived(result, "flow_stress", 0.1)), stated_accuracy);
   EXPECT_TRUE(warns(result, "next to no noise"));
 }
 
 TEST(Assess, TooFewPointsDetermineNothing) {
-  for (const int points : {1, 2, 3}) {
-    const Result result =
-        fit_and_assess(with_noise({.tests = {clean_test("bar", paper_bar(), paper_copper, points)}}, 1));
+  for (const int points : {1, 3}) {
+    const Study study = with_noise({.tests = {clean_test("few", tension_test(298, 1), paper_copper, points)}}, 1);
+    const Result result = fit_and_assess(study, Profiles::with, 100);
     EXPECT_TRUE(warns(result, "too few points")) << points;
-    EXPECT_EQ(result.determined_combinations, 0);
+    EXPECT_TRUE(warns(result, "not converged"));
+    for (const ParameterResult& row : result.parameters) EXPECT_NE(row.estimate.status, Status::determined);
     for (const DerivedResult& row : result.derived) EXPECT_NE(row.estimate.status, Status::determined);
   }
 }
 
 TEST(Assess, ACurveThatMissesTheYieldPointDoesNotDetermineIt) {
-  Study study = with_noise(clean_bar(), 1);
+  Study study = one_tension_test();
   tdtfit::Test& test = study.tests[0];
-  test.points.erase(test.points.begin(), test.points.begin() + 100);
-  test.measured.erase(test.measured.begin(), test.measured.begin() + 100);
-  const Result result = fit_and_assess(study);
+  test.points.erase(test.points.begin(), test.points.begin() + 50);
+  test.measured.erase(test.measured.begin(), test.measured.begin() + 50);
+  const Result result = fit_and_assess(study, Profiles::without);
   EXPECT_NE(derived(result, "yield_stress")->status, Status::determined);
+  EXPECT_EQ(derived(result, "proof_stress"), nullptr);
   EXPECT_EQ(derived(result, "flow_stress", 0.1), nullptr);
   EXPECT_EQ(derived(result, "flow_stress", 0.2)->status, Status::determined);
 }
 
-TEST(Assess, AHeldOutTestGetsABandThatHoldsOtherGoodFits) {
+TEST(Assess, AHeldOutTestGetsTheBandOfANewSpecimen) {
   Study study = with_noise(clean_bar(), 1);
   study.tests.push_back(clean_test("wire", paper_wire(25e-6)));
   study.tests[1].held_out = true;
-  const Result result = fit_and_assess(study);
+  const Result result = fit_and_assess(study, Profiles::without);
   const Curve& bar = result.tests[0].curve;
   const Curve& wire = result.tests[1].curve;
-  EXPECT_LT(bar.upper.back() / bar.lower.back(), 1.02);
+  EXPECT_NEAR(bar.upper.back() / bar.lower.back(), 1.12, 0.06);  // One specimen does not show the material's strength.
   EXPECT_LT(wire.lower.back(), study.tests[1].measured.back());
-  EXPECT_GT(wire.upper.back(), study.tests[1].measured.back());
+  EXPECT_GT(wire.upper.back(), 2 * study.tests[1].measured.back());
   EXPECT_FALSE(result.tests[1].noise);
 }
 
+TEST(Assess, SaysWhenThePriorAndTheDataConflict) {
+  Study study = with_only(one_tension_test(), {K_rho, K});
+  study.parameters[K].prior = {100, 1.5};
+  EXPECT_TRUE(warns(fit_and_assess(study), "conflict"));
+}
+
 TEST(Derived, AgreeWithTheCurveOfAMaterialPoint) {
-  Experiment tension = paper_bar();
-  tension.kind = TestKind::uniaxial;
-  tension.program = {{.end = 5, .rate = 1e-3}};
-  const Result result = fit_and_assess(with_only({.tests = {clean_test("tension", tension)}}, {}), 1);
-  const std::vector<LoadPoint> points = {{0, 3e-4}, {0, 6e-4}, {0, 0.1}, {0, 5}};
-  const std::vector<double> stress = solver::make_solver()->solve(tension, paper_copper, points)->response;
-  const auto plastic = [&](int i) { return points[i].load - stress[i] / (3 * tension.shear_modulus); };
+  const Experiment tension = tension_test(298, 1e-3, 5);
+  const Result result = fit_and_assess(with_only({.tests = {clean_test("tension", tension)}}, {}));
+  const double modulus = 3 * tension.shear_modulus;
+  const double proof = derived(result, "proof_stress")->value;
+  const std::vector<LoadPoint> points = {{0, 3e-4}, {0, 6e-4}, {0, 0.1}, {0, 5}, {0, 0.002 + proof / modulus}};
+  const auto stress = solver::make_solver()->solve(tension, model::values_of(paper_copper), points)->response;
+  const auto plastic = [&](int i) { return points[i].load - stress[i] / modulus; };
   const double slope = (stress[1] - stress[0]) / (plastic(1) - plastic(0));
 
   EXPECT_NEAR(derived(result, "hardening_slope")->value / slope, 1, 0.01);
   EXPECT_NEAR(derived(result, "yield_stress")->value / (stress[0] - slope * plastic(0)), 1, 1e-3);
   EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / stress[2], 1, 1e-4);
   EXPECT_NEAR(derived(result, "saturation_stress")->value / stress[3], 1, 1e-3);
+  EXPECT_NEAR(proof / stress[4], 1, 1e-3);
   EXPECT_EQ(derived(result, "yield_stress")->status, Status::fixed);
 }
 
+TEST(Derived, AFlowStressHasTheRateOfItsStrain) {
+  Experiment jump = tension_test(298, 1e-3, 0.07);
+  jump.program.push_back({.end = 0.15, .rate = 10});
+  const Result result = fit_and_assess(with_only({.tests = {clean_test("jump", jump, paper_copper, 30)}}, {}));
+  const LoadPoint after{1, 0.1};
+  const double stress = solver::make_solver()->solve(jump, model::values_of(paper_copper), {&after, 1})->response[0];
+  EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / stress, 1, 1e-4);
+  for (const DerivedResult& row : result.derived) EXPECT_NEAR(row.strain_rate, row.strain > 0.07 ? 10 : 1e-3, 1e-12);
+}
+
 TEST(Derived, TheFlowStressOfTorsionIsTheShearStressInTheBar) {
-  const Result result = fit_and_assess(with_only(clean_bar(), {}), 1);
+  const Result result = fit_and_assess(with_only(clean_bar(), {}));
   const Experiment bar = paper_bar();
   const LoadPoint point{.load = 0.1 * bar.length / (0.75 * bar.radius)};
-  const RadialFields fields = solver::make_solver()->solve(bar, paper_copper, {&point, 1}, {.fields = true})->fields[0];
+  const RadialFields fields =
+      solver::make_solver()->solve(bar, model::values_of(paper_copper), {&point, 1}, {.fields = true})->fields[0];
   const auto node = std::ranges::lower_bound(fields.radius, 0.75 * bar.radius) - fields.radius.begin();
   EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / fields.tau_Y[node], 1, 3e-3);
   EXPECT_NEAR(derived(result, "yield_stress")->value, 6.9e6, 0.01e6);
 }
 
-TEST(Describe, AnUnassessedFitClaimsNoInterval) {
-  problem::FitProblem problem(with_noise(three_free(), 1), {});
-  const Eigen::VectorXd x = place_of_truth(problem);
-  const Result result = analysis::describe_fit(problem, {}, x);
-  EXPECT_FALSE(result.assessed);
-  EXPECT_NEAR(result.cost / problem.evaluate(x, search::Derivatives::no)->cost(), 1, 1e-12);
-  EXPECT_EQ(estimate_of(result, T_P).status, Status::fixed);
-  EXPECT_EQ(estimate_of(result, K).status, Status::undetermined);
-  EXPECT_FALSE(estimate_of(result, K).lower || estimate_of(result, K).upper);
+Result described(problem::FitProblem& problem, const Parameters& parameters) {
+  return analysis::describe_fit(problem, {}, problem.place_of({model::values_of(parameters)}));
+}
+
+TEST(Describe, AnUnassessedFitHasAGradeButClaimsNoInterval) {
+  problem::FitProblem problem(three_free(), {});
+  Parameters parameters = paper_copper;
+  const Result result = described(problem, parameters);
+  EXPECT_FALSE(result.assessed || result.sampling);
+  EXPECT_EQ(row_of(result, T_P).estimate.status, Status::fixed);
+  EXPECT_EQ(row_of(result, K).estimate, (Estimate{.value = row_of(result, K).estimate.value}));
   EXPECT_TRUE(result.derived.empty() && result.tests[0].curve.lower.empty());
+  EXPECT_EQ(result.quality, Quality::good);
+  parameters[s] *= 1.05;
+  EXPECT_EQ(described(problem, parameters).quality, Quality::fair);
+  parameters[s] *= 1.3;
+  EXPECT_EQ(described(problem, parameters).quality, Quality::poor);
+}
+
+TEST(Quality, NoticesSofteningThatComesOnlyFromTheEffectiveTemperature) {
+  problem::FitProblem problem(one_tension_test(), {});
+  const auto softens = [&](const Parameters& parameters) {
+    return analysis::softens_by_ordering(problem, problem.place_of({model::values_of(parameters)}));
+  };
+  EXPECT_FALSE(softens(paper_copper));
+  EXPECT_TRUE(softens({{28911, 0.0156, 0.2, 1000, 300, 4e-7, 2e8, 1e-3, 0.3}}));
+  EXPECT_FALSE(softens({{28911, 0.0156, 0.2, 100, 300, 4e-7, 2e8, 0.08, 0.21}}));  // It recovers from its density.
+}
+
+TEST(Linearisation, MatchesTheCertifiedStandardDeviationsOfNist) {
+  if (!has_nist()) GTEST_SKIP() << "../shared/nist is absent";
+  for (const std::string_view name : nist_names) {
+    NistProblem nist(name);
+    const int dimension = nist.dimension();
+    Eigen::VectorXd x(dimension);
+    for (int i = 0; i < dimension; ++i) x[i] = nist.place_of(i, nist.coefficients[i].certified);
+    const search::Evaluation evaluation = nist.evaluate(x, search::Derivatives::yes).value();
+    const Eigen::MatrixXd covariance = evaluation.cost() / (nist.points() - dimension) *
+                                       analysis::linearised_covariance(evaluation, dimension, INFINITY);
+    for (int i = 0; i < dimension; ++i) {
+      const auto& [starts, value, certified] = nist.coefficients[i];
+      EXPECT_NEAR(std::abs(value) * nist.log_range(i) * std::sqrt(covariance(i, i)) / certified, 1, 1e-4) << name << i;
+    }
+  }
 }
 
 }  // namespace

@@ -1,55 +1,116 @@
-// How often the 95 % intervals hold the truth, over replicates of a synthetic study. See docs/uncertainty.md.
-//
-//     coverage_study bar|three|sparse|log|campaign constant|proportional CORRELATION REPLICATES
+// How often intervals hold the truth, over many synthetic studies. docs/validation.md has the figures.
 
 #include <fmt/format.h>
 
-#include <cstdlib>
-#include <string>
-#include <vector>
+#include <cstdio>
+#include <fstream>
 
 #include "analysis/coverage.hpp"
+#include "analysis/derived/material_point.hpp"
+#include "input/study/study_file.hpp"
+#include "sampling/statistics.hpp"
+#include "support/scratch.hpp"
 
+namespace tdtfit::testing {
 namespace {
 
-using namespace tdtfit;
-using namespace tdtfit::testing;
+constexpr const char* usage = R"(Usage: coverage_study STUDY REPLICATES [FIRST_SEED]
+  bar, campaign                   one bar or six uniaxial tests, with truths from the default priors and 2 % scatter
+  strength, density, temperature  the six tests of the paper's copper, with 2 %, 20 % in rho_i or 3 K of scatter
+  offset, slack, compliance       the paper's bar with that fault, which is corrected as the file is read
+)";
 
-void print(const std::string& name, const Coverage::Tally& tally) {
-  fmt::print("{:22}{:8}{:10.1f}{:12}", name, tally.cases, 100.0 * tally.held / tally.cases, tally.determined);
-  if (tally.determined > 0) {
-    fmt::print("{:10.1f}{:16.2f}", 100.0 * tally.determined_and_held / tally.determined,
-               50 * tally.width / tally.determined);
+void print(std::string_view title, const std::map<std::string, Tally>& tallies) {
+  for (const auto& [name, tally] : tallies) {
+    if (tally.cases == 0) continue;
+    const double half_width = tally.half_widths.empty() ? 0 : sampling::quantile(tally.half_widths, 0.5);
+    fmt::print("{:<11} {:<12} held {:>4} of {:>4}, {:5.1f} %; median half-width {:.3g} in the logarithm\n", title, name,
+               tally.held, tally.cases, 100 * tally.share(), half_width);
   }
-  fmt::print("\n");
 }
 
-Study clean_study(const std::string& name) {
-  if (name == "campaign") return clean_campaign();
-  if (name == "log") return clean_log();
-  if (name == "sparse") return {.tests = {clean_test("bar", paper_bar(), paper_copper, 25)}};
-  if (name == "three") return with_only(clean_bar(), {Parameter::s, Parameter::K_rho, Parameter::K});
-  return clean_bar();
+/// The paper's bar as a faulty rig records it, read as a user's file is.
+Study through_rig(std::string_view fault, std::mt19937_64& random) {
+  Test test = clean_test("bar", paper_bar());
+  test.points.insert(test.points.begin(), LoadPoint{});
+  test.measured.insert(test.measured.begin(), 0);
+  const double give = fault == "compliance" ? 0.02 : 0;  // degrees for each N m
+  const double slack = fault == "slack" ? 2 : 0;         // degrees
+  std::vector<double> twists;
+  for (std::size_t i = 0; i < test.points.size(); ++i) {
+    twists.push_back(slack + test.points[i].load / degree + give * test.measured[i]);
+  }
+  for (int i = slack > 0 ? 10 : 0; i-- > 0;) {
+    twists.insert(twists.begin(), slack * i / 10);
+    test.measured.insert(test.measured.begin(), 0);
+  }
+  add_noise(test, random);
+
+  const ScratchFolder folder;
+  std::ofstream file(folder.path() / "bar.csv");
+  file << "twist (deg),torque (N m)\n";
+  for (std::size_t i = 0; i < twists.size(); ++i) {
+    file << fmt::format("{},{}\n", twists[i], test.measured[i] + (fault == "offset" ? 2 : 0));
+  }
+  file.close();
+  const std::string text = R"([material]
+shear_modulus = "48 GPa"
+burgers_vector = "0.255 nm"
+[[test]]
+data = "bar.csv"
+radius = "6.35 mm"
+length = "17.6 mm"
+temperature = "298 K"
+rate = "0.25 deg/s"
+)";
+  return input::parse_study(text + (give > 0 ? "compliance = \"auto\"\n" : ""), folder.path() / "study.toml");
+}
+
+void count_flow_stresses(const Result& result, std::map<std::string, Tally>& tallies) {
+  const analysis::MaterialPoint point(clean_bar().tests[0]);
+  for (const auto& [name, test, strain, estimate, rate] : result.derived) {
+    if (!strain) continue;
+    const double truth = point.stresses(*solver::make_solver(), model::values_of(paper_copper), {&*strain, 1})->front();
+    tallies[fmt::format("at {}", *strain)].add(estimate.lower, estimate.upper, truth);
+    tallies["all"].add(estimate.lower, estimate.upper, truth);
+  }
+}
+
+bool run(const std::string& name, int replicates, int first_seed) {
+  const std::map<std::string, Variation> variations = {
+      {"strength", {}}, {"density", {0, 0.2, 0}}, {"temperature", {0, 0, 3}}};
+  Coverage coverage;
+  std::map<std::string, Tally> flow_stresses;
+  int corrected = 0;
+  for (int seed = first_seed; seed < first_seed + replicates; ++seed) {
+    std::mt19937_64 random(seed);
+    if (name == "bar" || name == "campaign") {
+      const auto [truth, study] =
+          name == "bar" ? study_from_priors({paper_bar()}, 200, seed) : study_from_priors(six_tests(), 100, seed);
+      coverage.add(study, fit_and_assess(study, Profiles::without), truth);
+    } else if (variations.contains(name)) {
+      const Study study = specimens_of(paper_copper, six_tests(), 100, variations.at(name), random).value();
+      coverage.add(study, fit_and_assess(study), paper_copper);
+    } else if (name == "offset" || name == "slack" || name == "compliance") {
+      const Study study = through_rig(name, random);
+      corrected += study.tests[0].rig != RigUncertainty{} ? 1 : 0;
+      count_flow_stresses(fit_and_assess(study, Profiles::without), flow_stresses);
+    } else {
+      return false;
+    }
+  }
+  print("posterior", coverage.posterior);
+  print("data alone", coverage.data_alone);
+  print("flow stress", flow_stresses);
+  if (!flow_stresses.empty()) fmt::print("{} of {} files were corrected\n", corrected, replicates);
+  return true;
 }
 
 }  // namespace
+}  // namespace tdtfit::testing
 
 int main(int count, char** words) {
-  const std::vector<std::string> arguments(words + 1, words + count);
-  if (arguments.size() != 4) {
-    fmt::print(stderr,
-               "usage: coverage_study bar|three|sparse|log|campaign constant|proportional CORRELATION REPLICATES\n");
-    return 2;
-  }
-  const Study clean = clean_study(arguments[0]);
-  const Noise noise{.correlation = std::stod(arguments[2])};
-  Coverage coverage(clean);
-  for (int seed = 1; seed <= std::stoi(arguments[3]); ++seed) {
-    const bool proportional = arguments[1] == "proportional";
-    const Study noisy = proportional ? with_proportional_noise(clean, seed, noise) : with_noise(clean, seed, noise);
-    coverage.add(fit_and_assess(arguments[0] == "log" ? as_read(noisy) : noisy));
-  }
-  fmt::print("{:22}{:>8}{:>10}{:>12}{:>10}{:>16}\n", "", "cases", "held, %", "determined", "held, %", "half-width, %");
-  for (const auto& [name, tally] : coverage.tallies) print(name, tally);
-  print("all", coverage.all);
+  if (count >= 3 && tdtfit::testing::run(words[1], std::stoi(words[2]), count > 3 ? std::stoi(words[3]) : 1)) return 0;
+  std::fputs(tdtfit::testing::usage, stderr);
+  return 2;
 }

@@ -3,59 +3,69 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/profiles/estimand.hpp"
+#include "sampling/statistics.hpp"
 
 namespace tdtfit::analysis {
 namespace {
 
-void add_linear_band(Curve& curve, const problem::FitProblem& problem, std::size_t test,
-                     const solver::Prediction& solution, const Optimum& optimum, const Eigen::MatrixXd& covariance) {
-  const std::vector<int> variables = problem.variables_of(test);
-  const Eigen::MatrixXd own_covariance = gather(covariance, variables);
-  const auto gradient = [&](std::size_t i) { return gradient_in_box(problem, test, solution.derivatives_at(i)); };
-  const double quantile = optimum.linearisation.spread(gradient(curve.points.size() - 1)).quantile;
-  for (std::size_t i = 0; i < curve.points.size(); ++i) {
-    const Eigen::VectorXd slopes = gather(gradient(i), variables);
-    const double half_width = quantile * std::sqrt(std::max(slopes.dot(own_covariance * slopes), 0.0));
-    curve.lower.push_back(curve.response[i] - half_width);
-    curve.upper.push_back(curve.response[i] + half_width);
-  }
-}
+using Eigen::VectorXd;
 
-/// Fits that agree on the fitted tests can differ on another by far more than their slopes at the optimum suggest.
-void widen_to_acceptable_fits(Curve& curve, problem::FitProblem& problem, std::size_t test,
-                              const std::vector<AcceptableFit>& acceptable) {
-  const Experiment& experiment = problem.study().tests[test].experiment;
-  for (const AcceptableFit& other_fit : acceptable) {
-    const auto other = problem.solver().solve(experiment, problem.values_of(test, other_fit.x), curve.points);
-    for (std::size_t i = 0; other && i < curve.points.size(); ++i) {
-      curve.lower[i] = std::min(curve.lower[i], other->response[i]);
-      curve.upper[i] = std::max(curve.upper[i], other->response[i]);
-    }
+/// The test's own values, and another test's where it has no variable of its own.
+model::Values values_like(const problem::FitProblem& problem, std::size_t test, std::size_t other, const VectorXd& x) {
+  model::Values values = problem.values_of(test, x);
+  const model::Values borrowed = problem.values_of(other, x);
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    if (!problem.variable_of(test, row)) values[row] = borrowed[row];
   }
-}
-
-/// A sample that was not fitted has no estimate of its own parameters, so no band can be given.
-bool has_estimates(const problem::FitProblem& problem, std::size_t test) {
-  const auto free = std::ranges::count(problem.settings(), false, &problem::Setting::fixed);
-  return std::ssize(problem.variables_of(test)) == free;
+  return values;
 }
 
 }  // namespace
 
-void add_bands(Result& result, problem::FitProblem& problem, const Optimum& optimum,
-               const std::vector<AcceptableFit>& acceptable) {
-  const Eigen::MatrixXd covariance = optimum.linearisation.covariance();
-  for (std::size_t test = 0; test < result.tests.size(); ++test) {
-    Curve& curve = result.tests[test].curve;
-    if (curve.points.empty() || !has_estimates(problem, test)) continue;
-    const auto solution =
-        problem.solver().solve(problem.study().tests[test].experiment, problem.values_of(test, optimum.x), curve.points,
-                               {.derivatives = true});
+Band band_of(const problem::Posterior& posterior, const std::vector<sampling::Draw>& draws, std::size_t test,
+             std::span<const LoadPoint> points, BandOf whose) {
+  problem::FitProblem& problem = posterior.problem();
+  const Experiment& experiment = problem.study().tests[test].experiment;
+  sampling::Random random(search::derive_seed(~problem.study().search.seed, test));
+  std::vector<std::vector<double>> responses(points.size());
+  for (std::size_t draw = 0; draw < draws.size() && !points.empty(); ++draw) {
+    const std::size_t like = draw % problem.fitted_tests().size();
+    const model::Values values = values_like(problem, test, problem.fitted_tests()[like], draws[draw].x);
+    const auto solution = problem.solver().solve(experiment, values, points);
     if (!solution) continue;
-    add_linear_band(curve, problem, test, *solution, optimum, covariance);
-    if (!std::ranges::binary_search(problem.fitted_tests(), test))
-      widen_to_acceptable_fits(curve, problem, test, acceptable);
+    VectorXd curve = Eigen::Map<const VectorXd>(solution->response.data(), std::ssize(points));
+    if (whose == BandOf::new_specimen) {
+      curve = posterior.likelihood().imitate(like, draws[draw].log_scales, experiment, points, curve, random);
+    }
+    for (std::size_t i = 0; i < points.size(); ++i) responses[i].push_back(curve[static_cast<Eigen::Index>(i)]);
+  }
+
+  Band band;
+  for (const std::vector<double>& values : responses) {
+    if (2 * values.size() < draws.size()) break;
+    const sampling::CentralInterval interval = sampling::central_interval(values);
+    band.lower.push_back(interval.lower);
+    band.upper.push_back(interval.upper);
+  }
+  return band;
+}
+
+void add_bands(Result& result, const problem::Posterior& posterior, const std::vector<sampling::Draw>& draws,
+               parallel::TaskRunner& runner, const std::string& stage) {
+  const auto work = [&](std::size_t test, const parallel::Numbers& /*input*/) {
+    const BandOf whose = result.tests[test].held_out ? BandOf::new_specimen : BandOf::material;
+    Band band = band_of(posterior, draws, test, result.tests[test].curve.points, whose);
+    band.lower.insert(band.lower.end(), band.upper.begin(), band.upper.end());
+    return band.lower;
+  };
+  const auto outputs = runner.run(stage, std::vector<parallel::Numbers>(result.tests.size()), work);
+  for (std::size_t test = 0; test < outputs.size(); ++test) {
+    Curve& curve = result.tests[test].curve;
+    const std::size_t count = outputs[test].size() / 2;
+    for (std::size_t i = 0; i < count; ++i) {
+      curve.lower.push_back(std::min(outputs[test][i], curve.response[i]));
+      curve.upper.push_back(std::max(outputs[test][count + i], curve.response[i]));
+    }
   }
 }
 

@@ -1,31 +1,45 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include "analysis/profiles/estimand.hpp"
-#include "problem/fit_problem.hpp"
+#include "analysis/derived/material_point.hpp"
 
 namespace tdtfit::analysis {
 
 inline constexpr std::string_view yield_stress = "yield_stress";
 inline constexpr std::string_view hardening_slope = "hardening_slope";
+inline constexpr std::string_view proof_stress = "proof_stress";
 inline constexpr std::string_view flow_stress = "flow_stress";
 inline constexpr std::string_view saturation_stress = "saturation_stress";
 
-/// A property of one material point, without back stress, under steady loading at a test's temperature and first rate:
-/// in shear for a torsion test, and in tension for a uniaxial one.
+/// The plastic strain of the proof stress.
+inline constexpr double proof_strain = 0.002;
+
+/// A property of a test's material point. docs/uncertainty.md defines each.
 struct DerivedQuantity {
   std::string_view name;
-  std::optional<double> strain;
+  double strain = 0;  ///< The total strain at which the specimen shows it, or comes closest to.
   double strain_rate = 0;
-  Estimand estimand;
-  std::optional<double> ceiling;  ///< The data reach the quantity only if its interval ends below this.
+  bool extrapolated = false;  ///< The data begin well beyond that strain.
 };
 
-/// Those within reach of each fitted test's data, for the fit at `x`. They solve with the problem's solver.
-std::vector<DerivedQuantity> derived_quantities(problem::FitProblem& problem, const Eigen::VectorXd& x);
+/// The quantities that the data of one test reach, and their values for any parameters.
+class DerivedQuantities {
+ public:
+  /// `fit` are values that fit the test.
+  DerivedQuantities(const Test& test, solver::Solver& solver, const model::Values& fit);
+
+  const MaterialPoint& point() const { return point_; }
+  const std::vector<DerivedQuantity>& list() const { return list_; }
+  /// One for each of the list, for a specimen of average strength. Empty if the model has no solution.
+  std::optional<std::vector<double>> values(solver::Solver& solver, const model::Values& parameters) const;
+
+ private:
+  MaterialPoint point_;
+  std::vector<DerivedQuantity> list_;
+  std::vector<double> proof_grid_;  // a strain before yield, then those among which the proof stress is found
+};
 
 }  // namespace tdtfit::analysis

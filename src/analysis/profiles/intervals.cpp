@@ -1,149 +1,120 @@
 #include "analysis/profiles/intervals.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstdint>
 #include <numbers>
+#include <utility>
+
+#include "analysis/profiles/profile.hpp"
+#include "problem/search_stage.hpp"
 
 namespace tdtfit::analysis {
 namespace {
 
-constexpr std::size_t max_acceptable_starts = 32;
+using Eigen::VectorXd;
 
 /// Limits that are more than a factor of ten apart do not determine a value.
 constexpr double widest_determined = std::numbers::ln10;
 
-/// The ends of the search's starts that fit about as well as the optimum.
-std::vector<AcceptableFit> acceptable_starts(const problem::SearchOutcome& search, const Optimum& optimum) {
-  std::vector<AcceptableFit> acceptable;
-  for (const auto* minima : {&search.candidates, &search.starts}) {
-    for (const search::Minimum& minimum : *minima) {
-      const double rise = (minimum.cost - optimum.cost) / optimum.typical_threshold;
-      if (rise < 1) acceptable.push_back({minimum.x, rise});
-    }
-  }
-  std::ranges::stable_sort(acceptable, {}, &AcceptableFit::rise);
-  if (acceptable.size() > max_acceptable_starts) acceptable.resize(max_acceptable_starts);
-  return acceptable;
-}
+/// A pin that aims at a bound may end this share of the range beyond it.
+constexpr double overshoot = 0.01;
 
-/// A task's input must change whenever its work does. This number stands for the fits that all tasks start from, which
-/// would otherwise be stored with each of them. It is FNV-1a, cut to the bits of a double.
-double fingerprint(const Optimum& optimum, const std::vector<AcceptableFit>& acceptable) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  const auto add = [&](const Eigen::VectorXd& x) {
-    for (const double value : x) {
-      for (int byte = 0; byte < 8; ++byte) {
-        hash = (hash ^ (std::bit_cast<std::uint64_t>(value) >> (8 * byte) & 0xff)) * 0x100000001b3;
-      }
-    }
-  };
-  add(optimum.x);
-  for (const AcceptableFit& other_fit : acceptable) add(other_fit.x);
-  return static_cast<double>(hash >> 11);
-}
+/// The deviance of a good fit is about its number of bins, so this settles it to a small part of the threshold.
+const search::DescentOptions to_optimum{.max_evaluations = 150, .cost_tolerance = 2e-4};
 
-/// One side of one profile, to be filled in by a task.
+/// One side of one variable's profile.
 struct SideTask {
-  Profiler* profiler;
-  const Estimand* estimand;
+  int variable;
   int direction;
-  Side* side;
+  Side side;
 };
 
-void add_tasks(std::vector<SideTask>& tasks, Profiler& profiler, Profile& profile) {
-  tasks.push_back({&profiler, &profile.estimand, -1, &profile.below});
-  tasks.push_back({&profiler, &profile.estimand, 1, &profile.above});
+/// A fit that ignores the scatter of specimens may lie outside the limits of one that allows for it. Two answers that
+/// disagree are no reason to trust either alone, so the limit gives way.
+bool widen_to(double coordinate, int direction, const problem::Variable& variable, Side& side) {
+  if (!side.closed() || direction * (coordinate - side.limit) <= 0) return false;
+  side.limit = coordinate;
+  if (coordinate == std::log(direction > 0 ? variable.max : variable.min)) side.end = ProfileEnd::own_bound;
+  return true;
 }
 
-void run_tasks(const std::vector<SideTask>& tasks, parallel::TaskRunner& runner, const std::string& stage,
-               double fingerprint, const std::function<Side(const SideTask&)>& work) {
-  const std::vector<parallel::Numbers> inputs(tasks.size(), parallel::Numbers{fingerprint});
-  const auto outputs = runner.run(stage, inputs, [&](std::size_t id, const auto&) { return pack(work(tasks[id])); });
-  for (std::size_t id = 0; id < tasks.size(); ++id) *tasks[id].side = unpack_side(outputs[id]);
-}
-
-std::optional<Eigen::VectorXd> better_fit(const std::vector<SideTask>& tasks, const Optimum& optimum,
-                                          double cost_floor) {
-  const double margin = std::max(std::min(0.03 * optimum.typical_threshold, 2e-3 * optimum.cost), cost_floor);
-  const auto best = std::ranges::min_element(tasks, {}, [](const SideTask& task) { return task.side->best.cost; });
-  if (best == tasks.end() || best->side->best.cost >= optimum.cost - margin) return std::nullopt;
-  return best->side->best.x;
-}
-
-Profile unprofiled(const Estimand& estimand, const problem::FitProblem& problem, const Optimum& optimum) {
-  return {.estimand = estimand, .best = estimand.read(problem.values_of(estimand.test, optimum.x))->coordinate};
-}
-
-}  // namespace
-
-IntervalFinding Profile::finding() const {
-  IntervalFinding finding{.below = below.end, .above = above.end};
-  if (below.closed() && above.closed() && above.limit - below.limit > widest_determined) {
-    finding.loose = {estimand.value_at(below.limit), estimand.value_at(above.limit)};
-  }
-  return finding;
-}
-
-Estimate Profile::estimate() const {
-  Estimate estimate{.value = estimand.value_at(best)};
-  if (finding().loose) return estimate;
-  if (below.closed()) estimate.lower = estimand.value_at(below.limit);
-  if (above.closed()) estimate.upper = estimand.value_at(above.limit);
-  if (estimate.lower) estimate.status = estimate.upper ? Status::determined : Status::lower_limit;
-  if (!estimate.lower && estimate.upper) estimate.status = Status::upper_limit;
-  return estimate;
-}
-
-std::vector<ProfilePoint> Profile::points() const {
-  std::vector<ProfilePoint> points = {{.value = estimand.value_at(best)}};
-  const double slack = 0.01 * (estimand.max - estimand.min);
+std::vector<ProfilePoint> points_of(const problem::Variable& variable, double best, const Side& below,
+                                    const Side& above) {
+  std::vector<ProfilePoint> points = {{.value = best}};
   for (const Side* side : {&below, &above}) {
     for (const auto& [coordinate, rise] : side->points) {
-      const double within = std::clamp(coordinate, estimand.min, estimand.max);
-      if (std::abs(within - coordinate) < slack) points.push_back({estimand.value_at(within), rise});
+      const double place = variable.place_of(std::exp(coordinate));
+      if (place > -overshoot && place < 1 + overshoot)
+        points.push_back({variable.value_at(std::max(place, 0.0)), rise});
     }
   }
   std::ranges::stable_sort(points, {}, &ProfilePoint::value);
   return points;
 }
 
-Profiles run_profiles(problem::FitProblem& problem, const problem::SearchOutcome& search, const Optimum& optimum,
-                      const std::vector<DerivedQuantity>& derived, OnBetterFit on_better_fit,
+Verdict verdict_on(const problem::Variable& variable, double value, double most_likely, Side below, Side above) {
+  Verdict verdict{.estimate = {.value = value}, .profile = points_of(variable, most_likely, below, above)};
+  auto& [estimate, finding, profile] = verdict;
+  finding.widened = widen_to(std::log(value), -1, variable, below) || widen_to(std::log(value), 1, variable, above);
+  finding.below = below.end;
+  finding.above = above.end;
+  if (below.closed() && above.closed() && above.limit - below.limit > widest_determined) {
+    finding.loose = {std::exp(below.limit), std::exp(above.limit)};
+    return verdict;
+  }
+  if (below.closed()) estimate.lower = std::min(std::exp(below.limit), value);
+  if (above.closed()) estimate.upper = std::max(std::exp(above.limit), value);
+  if (estimate.lower) estimate.status = estimate.upper ? Status::determined : Status::lower_limit;
+  if (!estimate.lower && estimate.upper) estimate.status = Status::upper_limit;
+  return verdict;
+}
+
+}  // namespace
+
+Profiles run_profiles(Deviance& deviance, const VectorXd& best_fit, std::vector<VectorXd> starts,
                       parallel::TaskRunner& runner, const std::string& stage) {
-  Profiles profiles{.acceptable = acceptable_starts(search, optimum)};
-  for (int i = 0; i < problem.dimension(); ++i) {
-    profiles.variables.push_back(unprofiled(variable_estimand(problem, i), problem, optimum));
+  starts.push_back(best_fit);
+  const auto minima = problem::descend_from(deviance, starts, to_optimum, runner, stage + "/likeliest");
+  Profiles profiles{.optimum = Optimum(deviance, minima.front().x)};
+  const Optimum& optimum = profiles.optimum;
+  std::vector<AcceptableFit> acceptable;
+  for (const search::Minimum& minimum : minima) {
+    const double rise = (minimum.cost - optimum.cost) / threshold;
+    if (rise < 1) acceptable.push_back({minimum.x, rise});
   }
-  for (const DerivedQuantity& one : derived) profiles.derived.push_back(unprofiled(one.estimand, problem, optimum));
 
-  const auto heartbeat = [&runner] { runner.heartbeat(); };
-  Profiler for_variables(problem, optimum, {}, heartbeat);
+  const std::vector<problem::Variable>& variables = deviance.problem().variables();
   std::vector<SideTask> tasks;
-  for (int i = 0; i < problem.dimension(); ++i) {
-    Profile& profile = profiles.variables[i];
-    profile.below.end = profile.above.end = Side::End::own_bound;
-    if (!problem.variables()[i].inert) add_tasks(tasks, for_variables, profile);
+  for (int i = 0; i < deviance.dimension(); ++i) {
+    if (!variables[i].inert) tasks.insert(tasks.end(), {{i, -1}, {i, 1}});
   }
-  run_tasks(tasks, runner, stage + "/profiles", fingerprint(optimum, {}),
-            [](const SideTask& task) { return follow_profile(*task.profiler, *task.estimand, task.direction); });
-  profiles.better = better_fit(tasks, optimum, problem.cost_floor());
-  if (profiles.better && on_better_fit == OnBetterFit::stop) return profiles;
-
-  for (const SideTask& task : tasks) profiles.acceptable.push_back(task.side->farthest);
-  std::erase_if(tasks, [](const SideTask& task) { return !task.side->closed(); });
-  // A specimen of one size cannot tell back stress from hardening, so without a bound on k1 no stress would have a
-  // limit.
-  std::vector<std::size_t> trusted;
-  if (const auto k1 = problem.law().info.find("k1")) trusted.push_back(*k1);
-  Profiler for_derived(problem, optimum, trusted, heartbeat);
-  for (Profile& profile : profiles.derived) add_tasks(tasks, for_derived, profile);
-  run_tasks(tasks, runner, stage + "/limits", fingerprint(optimum, profiles.acceptable), [&](const SideTask& task) {
-    Side side = task.side->closed() ? *task.side : follow_profile(*task.profiler, *task.estimand, task.direction);
-    return restart_profile(*task.profiler, *task.estimand, task.direction, std::move(side), profiles.acceptable);
+  // All that a task starts from was settled by the stages before, so it needs no input.
+  const auto run_sides = [&](const char* name, const std::function<Side(Profiler&, const SideTask&)>& work) {
+    const auto task = [&](std::size_t id, const parallel::Numbers& /*input*/) {
+      Profiler profiler(deviance, optimum, tasks[id].variable, [&runner] { runner.heartbeat(); });
+      return pack(work(profiler, tasks[id]));
+    };
+    const auto outputs = runner.run(stage + name, std::vector<parallel::Numbers>(tasks.size()), task);
+    for (std::size_t id = 0; id < tasks.size(); ++id) tasks[id].side = unpack_side(outputs[id]);
+  };
+  run_sides("/sides",
+            [](Profiler& profiler, const SideTask& task) { return follow_profile(profiler, task.direction); });
+  for (const SideTask& task : tasks) acceptable.push_back(task.side.farthest);
+  run_sides("/restarts", [&](Profiler& profiler, const SideTask& task) {
+    return restart_profile(profiler, task.direction, task.side, acceptable);
   });
-  if (!profiles.better) profiles.better = better_fit(tasks, optimum, problem.cost_floor());
+
+  auto task = tasks.begin();
+  for (int i = 0; i < deviance.dimension(); ++i) {
+    const double value = variables[i].value_at(best_fit[i]);
+    if (variables[i].inert) {
+      profiles.verdicts.push_back({.estimate = {.value = value}, .finding = {.inert = true}});
+      continue;
+    }
+    profiles.verdicts.push_back(
+        verdict_on(variables[i], value, variables[i].value_at(optimum.x[i]), task[0].side, task[1].side));
+    task += 2;
+  }
   return profiles;
 }
 

@@ -20,7 +20,7 @@ constexpr int max_restarts = 2;       ///< Each costs as much as the first walk.
 constexpr int max_confirmations = 6;  ///< Growing probes that reach some twenty half-widths beyond the limit.
 
 // Steps. None is longer than a bend of the valley, or a fit would lose the floor of it.
-constexpr double longest_step = 0.15;        ///< As a fraction of the estimand's span.
+constexpr double longest_step = 0.15;        ///< As a fraction of the variable's span.
 constexpr double fastest_growth = 3;         ///< From one step to the next, where the profile is flat.
 constexpr double confirmation_growth = 1.5;  ///< The same beyond the limit, where it should be steep.
 constexpr double overshoot = 0.05;           ///< A pin gives way a little, so aim past a bound to reach it.
@@ -52,28 +52,24 @@ constexpr double stiffening = 1.5;       ///< A true profile may steepen this mu
 constexpr double worthwhile_promise = 0.15;  ///< A smaller gain is within the precision of a limit.
 constexpr double least_restart_step = 0.3;   ///< A shorter first step would not show the slope.
 
-/// Linear in the quantity where the cost is quadratic, and 1 at the limit.
+/// Linear in the coordinate where the cost is quadratic, and 1 at the limit.
 double height(const Fit& fit) { return std::sqrt(std::max(fit.rise, 0.0)); }
 
-double linear_half_width(const Profiler& profiler, const Estimand& estimand, const EstimandValue& reading) {
-  const Eigen::VectorXd gradient = gradient_in_box(profiler.problem(), estimand.test, reading.slopes);
-  const double half_width = profiler.optimum().linearisation.spread(gradient).half_width();
-  return std::clamp(half_width, rounding, longest_step * estimand.span);
+double first_half_width(const Profiler& profiler) {
+  return std::clamp(profiler.linear_half_width(), rounding, longest_step * profiler.span());
 }
 
 /// One walk along a profile. Distances are from the optimum's coordinate, in the direction of the walk.
 class Walk {
  public:
-  Walk(Profiler& profiler, const Estimand& estimand, int direction, double origin, Fit start, double first_step)
+  Walk(Profiler& profiler, int direction, double origin, Fit start, double first_step)
       : profiler_(profiler),
-        estimand_(estimand),
         direction_(direction),
         origin_(origin),
-        end_(direction * ((direction > 0 ? estimand.max : estimand.min) - origin)),
+        end_(direction * ((direction > 0 ? profiler.max() : profiler.min()) - origin)),
         step_(first_step),
         inside_(std::move(start)) {
     side_.farthest = {inside_.x, inside_.rise};
-    side_.best = {.x = inside_.x, .cost = inside_.cost};
   }
 
   Side run() {
@@ -88,7 +84,7 @@ class Walk {
   }
 
  private:
-  double distance(const Fit& fit) const { return direction_ * (fit.reading.coordinate - origin_); }
+  double distance(const Fit& fit) const { return direction_ * (fit.coordinate - origin_); }
   bool at_own_bound(const Fit& fit) const { return distance(fit) >= end_ - rounding; }
 
   double advance(const Fit& from, const Fit& to) const { return distance(to) - distance(from); }
@@ -130,7 +126,7 @@ class Walk {
       if (next.rise >= 1) {
         outside = std::move(next);
       } else {
-        step_ = std::min({remaining, fastest_growth * step, longest_step * estimand_.span});
+        step_ = std::min({remaining, fastest_growth * step, longest_step * profiler_.span()});
         inside_ = std::move(next);
       }
     }
@@ -145,11 +141,11 @@ class Walk {
 
   /// Decides whether the data set the limit. Empty if the profile falls below the threshold again, so the walk goes on.
   std::optional<End> confirm() {
-    const double unbounded = profiler_.unbounded_half_width(estimand_, inside_);
+    const double unbounded = profiler_.unbounded_half_width(inside_);
     if (is_constrained(unbounded, limit_)) return End::constrained;
     Fit far = inside_;
     for (int attempt = 0; attempt < max_confirmations; ++attempt, step_ *= confirmation_growth) {
-      far = probe(far, std::min(step_, 2 * longest_step * estimand_.span));
+      far = probe(far, std::min(step_, 2 * longest_step * profiler_.span()));
       if (far.rise < 1 && distance(far) > limit_) {
         inside_ = std::move(far);
         return std::nullopt;
@@ -157,8 +153,8 @@ class Walk {
       if (far.rise < convincing_rise || !far.converged) continue;
       const double steepness = stiffening * scale(inside_, far);
       if (is_constrained(unbounded, steepness)) return End::constrained;
-      if (is_constrained(profiler_.unbounded_half_width(estimand_, far), steepness)) break;
-      return profiler_.leans_on_trust(estimand_, inside_) ? End::closed_on_trust : End::closed;
+      if (is_constrained(profiler_.unbounded_half_width(far), steepness)) break;
+      return End::closed;
     }
     return End::levels_off;
   }
@@ -166,8 +162,7 @@ class Walk {
   /// However far bounds are relaxed, a flat valley ends at one of them, or where the model has no solution, and the
   /// cost rises there too. But the valley is still flat there: the profile is far steeper than the data can make it.
   bool is_constrained(double unbounded_half_width, double profile_scale) const {
-    if (std::abs(limit_) < estimand_.measured_within) return false;
-    return unbounded_half_width > std::max(constrained_ratio * profile_scale, narrow_anyway * estimand_.span);
+    return unbounded_half_width > std::max(constrained_ratio * profile_scale, narrow_anyway * profiler_.span());
   }
 
   /// Whether a bound, and not the data, may be what stopped this step or raised its cost.
@@ -177,36 +172,34 @@ class Walk {
       return to.rise > near_threshold || !at_own_bound(to);
     if (to.rise < near_threshold) return false;
     const double profile_scale = std::min(scale(from, to), distance(to) / height(to));
-    return profiler_.unbounded_half_width(estimand_, to) > std::max(suspect_ratio * profile_scale, estimand_.tight);
+    return profiler_.unbounded_half_width(to) > suspect_ratio * profile_scale;
   }
 
   /// The profile one step on. Once a bound hinders the walk, it goes on within the relaxed bounds.
   Fit probe(const Fit& from, double step) {
     ++probes_;
-    const double target = from.reading.coordinate + direction_ * step;
-    Fit fit = profiler_.pin(estimand_, from, target, step);
+    const double target = from.coordinate + direction_ * step;
+    Fit fit = profiler_.pin(from, target, step);
     if (fit.bounds == Bounds::own) {
       remember(fit);
-      if (is_hindered(from, fit, step)) fit = profiler_.pin(estimand_, profiler_.relax(std::move(fit)), target, step);
+      if (is_hindered(from, fit, step)) fit = profiler_.pin(profiler_.relax(std::move(fit)), target, step);
     }
     // A fit that the data allow supersedes those before it that they did not: they were in a poorer valley.
     std::erase_if(side_.points, [&](const Side::Point& point) {
-      return fit.rise < 1 && point.rise > 1 && direction_ * (fit.reading.coordinate - point.coordinate) > 0;
+      return fit.rise < 1 && point.rise > 1 && direction_ * (fit.coordinate - point.coordinate) > 0;
     });
-    side_.points.push_back({fit.reading.coordinate, fit.rise});
+    side_.points.push_back({fit.coordinate, fit.rise});
     return fit;
   }
 
   void remember(const Fit& fit) {
-    if (fit.cost < side_.best.cost) side_.best = {.x = fit.x, .cost = fit.cost};
     if (height(fit) < 1 + height_tolerance) side_.farthest = {fit.x, height(fit) > 1 - height_tolerance ? 1 : fit.rise};
   }
 
   Profiler& profiler_;
-  const Estimand& estimand_;
   int direction_;
   double origin_;
-  double end_;  // the distance to the quantity's own bound
+  double end_;  // the distance to the variable's own bound
   double step_;
   Fit inside_;  // the farthest fit that the data allow
   double limit_ = 0;
@@ -216,7 +209,6 @@ class Walk {
 
 /// The side that reaches farther, with the points of the other that lead up to it.
 Side wider(Side first, Side second, int direction) {
-  const search::Minimum best = first.best.cost <= second.best.cost ? first.best : second.best;
   if (direction * (second.limit - first.limit) > 0) {
     const auto outward = [&](const Side::Point& point) { return direction * point.coordinate; };
     const double begins = outward(std::ranges::min(second.points, {}, outward));
@@ -225,44 +217,41 @@ Side wider(Side first, Side second, int direction) {
     }
     first = std::move(second);
   }
-  first.best = best;
   return first;
 }
 
 }  // namespace
 
-Side follow_profile(Profiler& profiler, const Estimand& estimand, int direction) {
-  Fit start = profiler.at_optimum(estimand);
-  const double origin = start.reading.coordinate;
-  const double first_step = linear_half_width(profiler, estimand, start.reading);
-  return Walk(profiler, estimand, direction, origin, std::move(start), first_step).run();
+Side follow_profile(Profiler& profiler, int direction) {
+  Fit start = profiler.at_optimum();
+  const double origin = start.coordinate;
+  const double first_step = first_half_width(profiler);
+  return Walk(profiler, direction, origin, std::move(start), first_step).run();
 }
 
-Side restart_profile(Profiler& profiler, const Estimand& estimand, int direction, Side side,
-                     const std::vector<AcceptableFit>& acceptable) {
+Side restart_profile(Profiler& profiler, int direction, Side side, const std::vector<AcceptableFit>& acceptable) {
   if (!side.closed()) return side;
-  const EstimandValue best = profiler.at_optimum(estimand).reading;
-  const auto distance = [&](double coordinate) { return direction * (coordinate - best.coordinate); };
-  const double half_width = std::min(linear_half_width(profiler, estimand, best), distance(side.limit));
+  const double best = profiler.at_optimum().coordinate;
+  const auto distance = [&](double coordinate) { return direction * (coordinate - best); };
+  const double half_width = std::min(first_half_width(profiler), distance(side.limit));
 
   // An acceptable fit promises a limit as far from itself as the optimum's is, less what it has spent of the threshold.
   std::vector<std::pair<double, const AcceptableFit*>> promises;
   for (const AcceptableFit& other_fit : acceptable) {
-    const auto reading = estimand.read(profiler.problem().values_of(estimand.test, other_fit.x));
     const double room = half_width * std::sqrt(std::clamp(1 - other_fit.rise, 0.0, 1.0));
-    if (reading) promises.emplace_back(distance(reading->coordinate) + room, &other_fit);
+    promises.emplace_back(distance(profiler.coordinate_at(other_fit.x)) + room, &other_fit);
   }
   std::ranges::stable_sort(promises, std::greater<>(), &std::pair<double, const AcceptableFit*>::first);
   if (promises.size() > max_restarts) promises.resize(max_restarts);
 
   for (const auto& [promise, other_fit] : promises) {
     if (!side.closed() || promise < distance(side.limit) + worthwhile_promise * half_width) break;
-    std::optional<Fit> start = profiler.at(estimand, other_fit->x);
-    if (start) start = profiler.pin(estimand, *start, start->reading.coordinate, half_width);
+    std::optional<Fit> start = profiler.at(other_fit->x);
+    if (start) start = profiler.pin(*start, start->coordinate, half_width);
     if (!start || start->rise >= 1) continue;
-    const Side::Point first{start->reading.coordinate, start->rise};
+    const Side::Point first{start->coordinate, start->rise};
     const double step = std::max(promise - distance(first.coordinate), least_restart_step * half_width);
-    Side again = Walk(profiler, estimand, direction, best.coordinate, std::move(*start), step).run();
+    Side again = Walk(profiler, direction, best, std::move(*start), step).run();
     again.points.push_back(first);
     side = wider(std::move(side), std::move(again), direction);
   }
@@ -270,23 +259,21 @@ Side restart_profile(Profiler& profiler, const Estimand& estimand, int direction
 }
 
 parallel::Numbers pack(const Side& side) {
-  parallel::Numbers numbers = {static_cast<double>(side.end), side.limit, side.farthest.rise, side.best.cost,
-                               static_cast<double>(side.best.x.size())};
+  parallel::Numbers numbers = {static_cast<double>(side.end), side.limit, side.farthest.rise,
+                               static_cast<double>(side.farthest.x.size())};
   numbers.insert(numbers.end(), side.farthest.x.begin(), side.farthest.x.end());
-  numbers.insert(numbers.end(), side.best.x.begin(), side.best.x.end());
   for (const Side::Point& point : side.points) numbers.insert(numbers.end(), {point.coordinate, point.rise});
   return numbers;
 }
 
 Side unpack_side(const parallel::Numbers& numbers) {
-  constexpr Eigen::Index header = 5;
+  constexpr Eigen::Index header = 4;
   const auto dimension = static_cast<Eigen::Index>(numbers.at(header - 1));
   const Eigen::Map<const Eigen::VectorXd> all(numbers.data(), std::ssize(numbers));
   Side side{.end = static_cast<End>(numbers[0]),
             .limit = numbers[1],
-            .farthest = {all.segment(header, dimension), numbers[2]},
-            .best = {.x = all.segment(header + dimension, dimension), .cost = numbers[3]}};
-  for (Eigen::Index i = header + 2 * dimension; i + 1 < all.size(); i += 2) side.points.push_back({all[i], all[i + 1]});
+            .farthest = {all.segment(header, dimension), numbers[2]}};
+  for (Eigen::Index i = header + dimension; i + 1 < all.size(); i += 2) side.points.push_back({all[i], all[i + 1]});
   return side;
 }
 

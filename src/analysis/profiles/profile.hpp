@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "analysis/findings.hpp"
-#include "analysis/profiles/estimand.hpp"
 #include "analysis/profiles/profiler.hpp"
 #include "parallel/task_runner.hpp"
 
@@ -21,7 +20,7 @@ struct AcceptableFit {
   double rise = 0;
 };
 
-/// One side of a quantity's profile.
+/// One side of a variable's profile.
 struct Side {
   using End = ProfileEnd;
   struct Point {
@@ -33,17 +32,15 @@ struct Side {
   double limit = 0;           ///< The coordinate at which it ended.
   std::vector<Point> points;  ///< In no order.
   AcceptableFit farthest;
-  search::Minimum best;  ///< The lowest cost met within the bounds of the search.
 
-  bool closed() const { return end == End::closed || end == End::closed_on_trust; }
+  bool closed() const { return end == End::closed; }
 };
 
 /// Follows the profile from the optimum, upward for a `direction` of 1 and downward for −1.
-Side follow_profile(Profiler& profiler, const Estimand& estimand, int direction);
+Side follow_profile(Profiler& profiler, int direction);
 
 /// Follows a closed side again from the acceptable fits that promise to lead beyond its limit, and keeps the widest.
-Side restart_profile(Profiler& profiler, const Estimand& estimand, int direction, Side side,
-                     const std::vector<AcceptableFit>& acceptable);
+Side restart_profile(Profiler& profiler, int direction, Side side, const std::vector<AcceptableFit>& acceptable);
 
 parallel::Numbers pack(const Side& side);
 Side unpack_side(const parallel::Numbers& numbers);

@@ -21,10 +21,13 @@ constexpr double determined_correlation = 0.9;
 
 /// Whether the data would notice this step in the unit box, if nothing made up for it.
 bool is_noticed(const Optimum& optimum, const VectorXd& step) {
-  const std::vector<VectorXd> pattern = pattern_of(optimum.evaluation, step);
   double rise = 0;
-  for (const VectorXd& part : pattern) rise += part.squaredNorm();
-  return rise > noise_in(optimum.noise, pattern).threshold();
+  for (const auto& [residuals, variables, jacobian] : optimum.evaluation.blocks) {
+    VectorXd change = VectorXd::Zero(residuals.size());
+    for (Eigen::Index i = 0; i < jacobian.cols(); ++i) change += step[variables[i]] * jacobian.col(i);
+    rise += change.squaredNorm();
+  }
+  return rise > threshold;
 }
 
 VectorXd inverse_log_ranges(const problem::FitProblem& problem) {
@@ -51,7 +54,7 @@ class TradeOffs {
   TradeOffs(const Result& result, const problem::FitProblem& problem, const Optimum& optimum)
       : problem_(problem),
         optimum_(optimum),
-        covariance_(optimum.linearisation.covariance()),
+        covariance_(optimum.covariance),
         insensitive_(problem.settings().size()),
         listed_(insensitive_) {
     const auto all = result.all_parameters();
@@ -124,7 +127,7 @@ class TradeOffs {
 
   const problem::FitProblem& problem_;
   const Optimum& optimum_;
-  MatrixXd covariance_;
+  const MatrixXd& covariance_;
   std::vector<bool> determined_;
   std::vector<char> insensitive_;  // by row of the law's table, like the next
   std::vector<char> listed_;

@@ -40,7 +40,7 @@ class Anchored final : public search::LeastSquaresProblem {
 
 }  // namespace
 
-std::vector<Eigen::VectorXd> plausible_fits(problem::FitProblem& problem, const Optimum& optimum, int count) {
+std::vector<Eigen::VectorXd> plausible_fits(problem::FitProblem& problem, const BestFit& optimum, int count) {
   // The bounds act as a prior: one of its standard deviations costs as much as one of the noise.
   const double stiffness = std::sqrt(noise_in_offset(optimum.noise).variance) / box_deviation;
   // A threshold is for one variable. Here all move at once.

@@ -66,7 +66,7 @@ class Forecaster {
       best[i] = std::clamp(problem.variables()[i].place_of(rows_.back()->estimate.value), 0.0, 1.0);
       any_open_ = any_open_ || (rows_.back()->estimate.status != Status::determined && !problem.variables()[i].inert);
     }
-    const Optimum optimum(problem, best);
+    const BestFit optimum(problem, best);
     for (const VectorXd& x : plausible_fits(problem, optimum, plausible_count)) {
       auto evaluation = problem.evaluate(x, search::Derivatives::yes);
       if (evaluation) fits_.push_back({x, *evaluation, log_widths(*evaluation, optimum.noise)});

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/findings.hpp"
+#include "problem/fit_problem.hpp"
+#include "tdtfit/result.hpp"
+
+// How well the model describes the data, which needs no intervals.
+
+namespace tdtfit::analysis {
+
+/// The RMS residual as a fraction of the peak. Up to the first, the model is as close to the data as two specimens of
+/// one lot are to each other. Beyond the second, it describes another curve.
+inline constexpr double good_misfit = 0.03;
+inline constexpr double fair_misfit = 0.1;
+
+/// Of a test with data.
+double misfit_of(const Test& test, const TestResult& fitted);
+/// The root mean square of that over the fitted tests.
+double misfit_of(const Study& study, const Result& result);
+
+Quality grade(double misfit);
+
+/// Grades the fit and each of its tests.
+void add_quality(Result& result, const Study& study);
+
+/// The likeliest reason why a test is fitted poorly.
+PoorFitCause likely_cause(const Study& study, const Result& result, std::size_t test);
+
+/// Whether a fitted curve falls, and would not if the steady-state effective temperature were as high as the initial.
+bool softens_by_ordering(problem::FitProblem& problem, const Eigen::VectorXd& x);
+
+}  // namespace tdtfit::analysis

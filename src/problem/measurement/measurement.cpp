@@ -1,0 +1,87 @@
+#include "problem/measurement/measurement.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "problem/weights.hpp"
+
+namespace tdtfit::problem {
+namespace {
+
+using Eigen::Index, Eigen::MatrixXd, Eigen::VectorXd;
+
+/// The misfit is an Ornstein-Uhlenbeck process that forgets over this share of the record. A smoother one would trust
+/// the fine shape of the model over its level, and a model that is wrong does not deserve that.
+constexpr double misfit_length = 0.15;
+
+/// Errors that stay correlated over more than this share of a bin cannot be told from misfit.
+constexpr double noise_memory = 0.5;
+
+VectorXd scaled_to(const Test& test, std::span<const double> model) {
+  const Eigen::Map<const VectorXd> curve(model.data(), std::ssize(model));
+  const double norm = Eigen::Map<const VectorXd>(test.measured.data(), curve.size()).norm();
+  return norm > 0 && curve.norm() > 0 ? VectorXd(curve * (norm / curve.norm())) : VectorXd(curve);
+}
+
+double peak_of(const Test& test, const VectorXd& curve) {
+  const double peak = std::max(peak_response(test), curve.cwiseAbs().maxCoeff());
+  return peak > 0 ? peak : 1;
+}
+
+}  // namespace
+
+Influences influences_on(std::span<const LoadPoint> points, const VectorXd& response) {
+  const Index count = response.size();
+  VectorXd loads(count);
+  VectorXd slopes = VectorXd::Zero(count);
+  for (Index i = 0; i < count; ++i) {
+    const auto is_neighbour = [&](Index j) { return j >= 0 && j < count && points[j].segment == points[i].segment; };
+    const Index before = is_neighbour(i - 1) ? i - 1 : i;
+    const Index after = is_neighbour(i + 1) ? i + 1 : i;
+    const double span = points[after].load - points[before].load;
+    if (span != 0) slopes[i] = (response[after] - response[before]) / span;
+    loads[i] = points[i].load;
+  }
+  return {response, slopes.cwiseProduct(loads), slopes, -slopes.cwiseProduct(response)};
+}
+
+double misfit_correlation(double first, double second) { return std::exp(-std::abs(first - second) / misfit_length); }
+
+Measurement::Measurement(const Test& test, std::span<const double> model)
+    : curve_(scaled_to(test, model)),
+      peak_(peak_of(test, curve_)),
+      bins_(curve_, test.points.back().segment + 1),
+      noise_(estimate_noise(test, curve_,
+                            noise_memory * static_cast<double>(curve_.size()) / static_cast<double>(bins_.size()))),
+      influences_(influences_on(test.points, curve_)),
+      measured_(binned(Eigen::Map<const VectorXd>(test.measured.data(), curve_.size()))) {}
+
+search::ResidualBlock Measurement::reduce(const search::ResidualBlock& at_points, double weight) const {
+  search::ResidualBlock block{.residuals = binned(at_points.residuals) / weight, .variables = at_points.variables};
+  if (at_points.jacobian.size() > 0) block.jacobian = bins_.means(at_points.jacobian) / (weight * peak_);
+  const VectorXd model = measured_ + block.residuals;
+  const double strength = measured_.norm() / model.norm();
+  if (!std::isnormal(strength)) return block;
+
+  const VectorXd shape = strength * model - measured_;
+  block.residuals = shape - std::log(strength) * measured_;
+  for (Index i = 0; i < block.jacobian.cols(); ++i) {
+    const double log_slope = -model.dot(block.jacobian.col(i)) / model.squaredNorm();
+    block.jacobian.col(i) = strength * block.jacobian.col(i) + log_slope * shape;
+  }
+  return block;
+}
+
+MatrixXd Measurement::noise_covariance() const {
+  return bins_.covariance(noise_.deviation / peak_,
+                          VectorXd::Constant(curve_.size(), noise_.smooth ? 0 : noise_.correlation));
+}
+
+MatrixXd Measurement::misfit_covariance() const {
+  const VectorXd& positions = bins_.positions();
+  VectorXd correlations = VectorXd::Zero(positions.size());
+  for (Index i = 1; i < positions.size(); ++i) correlations[i] = misfit_correlation(positions[i - 1], positions[i]);
+  return bins_.covariance(VectorXd::Ones(positions.size()), correlations);
+}
+
+}  // namespace tdtfit::problem
