@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cstdint>
 #include <cstdio>
+#include <cstring>
 #include <iterator>
 #include <memory>
 #include <system_error>
@@ -24,10 +26,26 @@ using namespace std::string_view_literals;
 
 bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
 
+/// The number of ASCII characters that a text starts with. Nearly all of a long log is, so this takes eight at a time.
+std::size_t count_ascii(std::string_view text) {
+  constexpr std::uint64_t high_bits = 0x8080808080808080;
+  std::size_t count = 0;
+  for (std::uint64_t word = 0; count + sizeof word <= text.size(); count += sizeof word) {
+    std::memcpy(&word, text.data() + count, sizeof word);
+    if ((word & high_bits) != 0) break;
+  }
+  while (count < text.size() && is_ascii(text[count])) ++count;
+  return count;
+}
+
 bool is_utf8(std::string_view bytes) {
-  // A long log has other characters in its header alone.
-  const auto last = std::find_if_not(bytes.rbegin(), bytes.rend(), is_ascii).base();
-  return utf8::is_valid(bytes.begin(), last);
+  while (true) {
+    bytes.remove_prefix(count_ascii(bytes));
+    if (bytes.empty()) return true;
+    const auto* end = std::ranges::find_if(bytes, is_ascii);
+    if (!utf8::is_valid(bytes.begin(), end)) return false;
+    bytes = {end, bytes.end()};
+  }
 }
 
 std::string from_windows_1252(std::string_view bytes) {
@@ -173,8 +191,10 @@ std::string normalise_symbols(std::string text) {
   // No replacement is longer than its symbol, so this too works in place.
   std::size_t kept = 0;
   for (std::size_t i = 0; i < text.size();) {
-    if (is_ascii(text[i])) {
-      text[kept++] = text[i++];
+    if (const std::size_t plain = count_ascii(std::string_view(text).substr(i))) {
+      if (kept < i) std::memmove(&text[kept], &text[i], plain);
+      kept += plain;
+      i += plain;
       continue;
     }
     const auto starts_here = [&](const Symbol& symbol) {

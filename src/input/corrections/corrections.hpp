@@ -53,6 +53,7 @@ struct Corrections {
 struct Curve;
 struct DataRequest;
 struct Signs;
+struct Start;
 
 // These take a curve with any signs.
 
@@ -79,16 +80,16 @@ void remove_pauses(Curve& curve);
 Signs orient(Curve& curve, const DataRequest& request);
 void multiply(Curve& curve, Signs signs);
 
-// These take a curve that starts by rising.
+// These take a curve that starts by rising. The first two say whether they have moved it.
 
 /// Shifts the load of a curve that was zeroed under a preload, so that its elastic line passes through the origin.
-void shift_by_preload(Curve& curve, const DataRequest& request);
+bool shift_by_preload(Curve& curve, const Start& start, const DataRequest& request);
 
 /// Subtracts the readings of the unloaded specimen, if the curve shows that it starts unloaded and away from zero.
-void remove_offsets(Curve& curve);
+bool remove_offsets(Curve& curve, const Start& start);
 
 /// Moves the origin to where the elastic line meets zero, if the grips took up play before that. Drops the toe.
-void remove_slack(Curve& curve);
+void remove_slack(Curve& curve, const Start& start);
 
 /// Drops all from the point where the response collapses for good.
 void cut_at_fracture(Curve& curve);

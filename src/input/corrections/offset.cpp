@@ -33,9 +33,8 @@ void record_errors(Curve& curve, const Start& start, const Reading& offset) {
 
 }  // namespace
 
-void remove_offsets(Curve& curve) {
-  if (curve.preloaded) return;
-  const Start start = examine_start(curve);
+bool remove_offsets(Curve& curve, const Start& start) {
+  if (curve.preloaded) return false;
   Reading offset;
   if (start.before_yield) {
     offset = misplacement(curve, start);
@@ -58,6 +57,7 @@ void remove_offsets(Curve& curve) {
   }
   record_errors(curve, start, offset);
   subtract(curve, offset.load, offset.response);
+  return offset.load != 0 || offset.response != 0;
 }
 
 }  // namespace tdtfit::input

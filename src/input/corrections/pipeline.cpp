@@ -11,6 +11,7 @@
 #include "input/corrections/conversions.hpp"
 #include "input/corrections/program.hpp"
 #include "input/corrections/reversals.hpp"
+#include "input/corrections/start.hpp"
 #include "input/limits.hpp"
 #include "input/remedy.hpp"
 #include "model/loading/load_path.hpp"
@@ -124,9 +125,11 @@ void find_the_test(Curve& curve, const DataRequest& request) {
 void find_the_origin(Curve& curve, const DataRequest& request) {
   const Corrections& corrections = request.corrections;
   if (curve.form.plastic) return;  // Whoever took the elastic part off has placed it.
-  if (corrections.on(Correction::preload, curve.kind == TestKind::uniaxial)) shift_by_preload(curve, request);
-  if (corrections.on(Correction::offset)) remove_offsets(curve);
-  if (corrections.on(Correction::slack)) remove_slack(curve);
+  Start start = examine_start(curve);
+  if (corrections.on(Correction::preload, curve.kind == TestKind::uniaxial) && shift_by_preload(curve, start, request))
+    start = examine_start(curve);
+  if (corrections.on(Correction::offset) && remove_offsets(curve, start)) start = examine_start(curve);
+  if (corrections.on(Correction::slack)) remove_slack(curve, start);
 }
 
 /// What the first loading shows of the elasticity of the specimen and the rig together.

@@ -23,19 +23,18 @@ bool travels_freely(const Curve& curve, const Start& start, double elastic_load)
 
 }  // namespace
 
-void shift_by_preload(Curve& curve, const DataRequest& request) {
+bool shift_by_preload(Curve& curve, const Start& start, const DataRequest& request) {
   constexpr double doubt_without_line = 0.3;  // The slopes of real rigs differ from the modulus by so much.
-  const Start start = examine_start(curve);
   const double misplaced = start.before_yield ? misplacement(curve, start).response : 0;
   // Nobody preloads against the test, so that is a false zero unless the study says that the grips did it.
   const bool stated = request.corrections.on(Correction::preload, false);
-  if (misplaced == 0 || (misplaced < 0 && !stated)) return;
+  if (misplaced == 0 || (misplaced < 0 && !stated)) return false;
   const double modulus = request.specimen.youngs_modulus > 0 ? request.specimen.youngs_modulus : curve.elastic_slope;
   const double slope = start.line || modulus == 0 ? start.slope : modulus;
   const double preload = start.response.value;
-  if (!stated && (preload <= 0 || (slope > 0 && travels_freely(curve, start, preload / slope)))) return;
+  if (!stated && (preload <= 0 || (slope > 0 && travels_freely(curve, start, preload / slope)))) return false;
   curve.preloaded = true;
-  if (slope <= 0) return;  // A sparse curve, looked at without its material.
+  if (slope <= 0) return false;  // A sparse curve, looked at without its material.
 
   const double zero = start.load.value - preload / slope;
   const double slope_doubt = start.line ? start.line->slope_doubt() : doubt_without_line;
@@ -52,6 +51,7 @@ void shift_by_preload(Curve& curve, const DataRequest& request) {
     const auto loaded = std::ranges::find_if(readings, [](const Reading& reading) { return reading.load >= 0; });
     if (readings.end() - loaded >= 2) readings.erase(readings.begin(), loaded);
   }
+  return true;
 }
 
 }  // namespace tdtfit::input

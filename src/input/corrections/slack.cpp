@@ -68,9 +68,8 @@ Slack slack_before_line(const Curve& curve, const Start& start) {
 
 }  // namespace
 
-void remove_slack(Curve& curve) {
+void remove_slack(Curve& curve, const Start& start) {
   constexpr double highest_foot = 0.3;  // Of the line's rise. A higher start is an offset that was to be left in.
-  const Start start = examine_start(curve);
   if (start.response.value > start.response_tolerance + highest_foot * (start.line ? start.line->rise : 0) ||
       start.response.value < -2 * start.response_tolerance)
     return;

@@ -23,6 +23,10 @@ std::pair<double, double> excursion(Readings five, double Reading::*quantity) {
 }
 
 bool is_spike(Readings five, const Noise& noise) {
+  // Nearly every row of a long log ends here.
+  if (std::abs(five[2].response - five[1].response) <= deviations_of_a_spike * noise.response &&
+      std::abs(five[2].load - five[1].load) <= times_their_spread * noise.stray)
+    return false;
   // A sparse curve peaks in a single row where it reverses.
   if ((five[1].load - five[0].load) * (five[4].load - five[3].load) < 0 && noise.jitter == 0) return false;
   const auto [leap, loads] = excursion(five, &Reading::load);

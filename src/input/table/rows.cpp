@@ -31,6 +31,8 @@ std::string_view cell_at(Cells cells, std::size_t index) { return index < cells.
 /// The numbers of one column. Its decimal mark is known only when all of them have been seen.
 class ColumnValues {
  public:
+  void reserve(std::size_t rows) { values_.reserve(rows); }
+
   void add(const Number& number, Line cell) {
     if (number.ambiguous()) {
       alternatives_.emplace_back(values_.size(), number.with_comma.value_or(0));
@@ -130,6 +132,12 @@ class RowReader {
  public:
   RowReader(const Table& table, const std::vector<Column>& columns, std::size_t required)
       : table_(table), columns_(columns), required_(required), values_(columns.size()), numbers_(columns.size()) {
+    // Growing by halves would copy a long log twice. Room that is never written to costs no memory.
+    std::size_t lines = 1;
+    for (std::size_t at = 0; (at = table.text.find('\n', at)) != text::npos; ++at) ++lines;
+    lines = std::min(lines, table.text.size() / (2 * table.columns.size()) + 1);
+    rows_.lines.reserve(lines);
+    for (ColumnValues& column : values_) column.reserve(lines);
     // The cells from just left of this table up to its first chosen column: a footer has its label there.
     labels_end_ = std::ranges::min(std::span(columns).first(required), {}, &Column::index).index;
     labels_begin_ = labels_end_;
