@@ -15,8 +15,9 @@ using parallel::Numbers;
 /// Enough for a picture, and few enough to keep a checkpoint of many tests small.
 constexpr int picture_nodes = 160;
 
-constexpr std::array columns = {&RadialFields::radius, &RadialFields::tau, &RadialFields::tau_Y, &RadialFields::tau_B,
-                                &RadialFields::beta,   &RadialFields::rho, &RadialFields::rho_g, &RadialFields::chi};
+constexpr std::array columns = {&RadialFields::radius, &RadialFields::tau,  &RadialFields::tau_Y,
+                                &RadialFields::tau_B,  &RadialFields::beta, &RadialFields::rho,
+                                &RadialFields::rho_g,  &RadialFields::chi,  &RadialFields::temperature};
 
 /// The measured points that first pass some fractions of the whole travel.
 std::vector<LoadPoint> points_to_show(const Test& test) {

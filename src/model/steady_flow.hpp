@@ -5,7 +5,7 @@
 namespace tdtfit::model {
 
 /// Closed forms for one material point without back stress, which flows steadily. They take the values of tdt_info(),
-/// and give stresses in the unit of `modulus`.
+/// and give stresses in the unit of `modulus`, to which they apply mu_slope. The temperature stays as it is.
 struct SteadyFlow {
   double temperature = 0;
   double rate = 0;  ///< Of the shear strain.

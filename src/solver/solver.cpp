@@ -5,8 +5,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/named_values.hpp"
-
 namespace tdtfit::solver {
 namespace {
 
@@ -49,17 +47,6 @@ Outcome<Prediction> Solver::solve(const Experiment& experiment, std::span<const 
     restore_order(prediction->fields, path.origin);
   }
   return prediction;
-}
-
-Outcome<Solution> Solver::solve(const Experiment& experiment, const Parameters& parameters,
-                                std::span<const LoadPoint> points, Extras extras) {
-  Outcome<Prediction> prediction = solve(experiment, std::span(parameters.items), points, extras);
-  if (!prediction) return prediction.failure();
-  Solution solution{.response = prediction->response, .fields = std::move(prediction->fields)};
-  for (std::size_t i = 0; extras.derivatives && i < points.size(); ++i) {
-    solution.derivatives.push_back(model::parameters_of(prediction->derivatives_at(i)));
-  }
-  return solution;
 }
 
 std::string_view name_of(SolverKind kind) { return kind_names.at(static_cast<std::size_t>(kind)); }

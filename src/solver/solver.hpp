@@ -54,8 +54,6 @@ class Solver {
   /// The points may come in any order. Throws InputError if one lies outside the load program.
   Outcome<Prediction> solve(const Experiment& experiment, std::span<const double> values,
                             std::span<const LoadPoint> points, Extras extras = {});
-  Outcome<Solution> solve(const Experiment& experiment, const Parameters& parameters, std::span<const LoadPoint> points,
-                          Extras extras = {});
 
  protected:
   const Heartbeat& heartbeat() const { return heartbeat_; }

@@ -15,10 +15,7 @@ namespace tdtfit::solver::HWY_NAMESPACE {
 #include "model/laws/tdt.inc"
 
 std::unique_ptr<Equations> bind_tdt(const Experiment& experiment, std::span<const double> values, bool derivatives) {
-  if (experiment.adiabatic || values[TdtTable::Row::tau_a] != 0 || values[TdtTable::Row::mu_slope] != 0) {
-    throw InputError("the solvers have no optional terms");
-  }
-  return bind_law<Tdt>(experiment, values, derivatives);
+  return (experiment.adiabatic ? bind_law<Tdt<true>> : bind_law<Tdt<false>>)(experiment, values, derivatives);
 }
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE

@@ -22,13 +22,14 @@ struct Field {
   std::vector<double> RadialFields::*values;
 };
 
-constexpr std::array<Field, 7> fields = {{{"tau", "Pa", &RadialFields::tau},
+constexpr std::array<Field, 8> fields = {{{"tau", "Pa", &RadialFields::tau},
                                           {"tau_Y", "Pa", &RadialFields::tau_Y},
                                           {"tau_B", "Pa", &RadialFields::tau_B},
                                           {"beta", "1", &RadialFields::beta},
                                           {"rho", "1/m^2", &RadialFields::rho},
                                           {"rho_g", "1/m^2", &RadialFields::rho_g},
-                                          {"chi", "1", &RadialFields::chi}}};
+                                          {"chi", "1", &RadialFields::chi},
+                                          {"temperature", "K", &RadialFields::temperature}}};
 
 bool holds_fields(const std::filesystem::path& file) {
   try {

@@ -104,6 +104,7 @@ void fields(auto& visit, Is<Snapshot> auto& snapshot) {
   visit.answer("rho", snapshot.fields.rho);
   visit.answer("rho_g", snapshot.fields.rho_g);
   visit.answer("chi", snapshot.fields.chi);
+  visit.answer_if_any("temperature", snapshot.fields.temperature);
 }
 
 void fields(auto& visit, Is<PlausibleFit> auto& fit) {

@@ -82,7 +82,8 @@ def test_fields_are_in_si_units_and_give_the_torque(tdtfit, reference, tmp_path,
     with h5py.File(file) as fields:
         test = fields["tests/0"]
         assert test.attrs["name"] == "wire-25um"
-        for name, unit in dict(tau="Pa", tau_Y="Pa", tau_B="Pa", beta="1", rho="1/m^2", rho_g="1/m^2", chi="1").items():
+        units = dict(tau="Pa", tau_Y="Pa", tau_B="Pa", beta="1", rho="1/m^2", rho_g="1/m^2", chi="1", temperature="K")
+        for name, unit in units.items():
             assert test[name].shape == (3, 400) and test[name].attrs["unit"] in (unit, unit.encode())
         radius, tau = test["radius"][:], test["tau"][:]
         assert tau == pytest.approx(test["tau_Y"][:] + test["tau_B"][:])

@@ -14,37 +14,42 @@
 namespace tdtfit::model {
 namespace {
 
-using State = Tdt::State<double>;
-
 constexpr double rate = 1e-3;
 constexpr double step = 1e-6;
 
-struct Case {
-  double temperature;
-  State state;
-};
-
-// Flow forward, flow backward, and a hot metal in which f(−τ) counts.
-const std::vector<Case> cases = {{298, {1.21, 0.02, 0.19}}, {298, {-1.2, 0.1, 0.23}}, {950, {0.02, 0.01, 0.18}}};
-
-TEST(FlowLaw, IsThePapersLawInOtherUnknowns) {
+// The equations as docs/model.md states them, for flow forward, flow backward, and a metal so hot that both count.
+TEST(FlowLaw, IsTheStatedLawInOtherUnknowns) {
+  using Law = Tdt<true>;
   const auto [T_P, s, chi0, K_rho, K, k0, k1, rho_i, chi_i] = paper_copper.items;
-  for (const Case& at : cases) {
-    const auto [u, sigma, chi] = at.state;
-    const double theta = at.temperature / T_P;
-    const double rho = sigma * sigma;
-    const double tau = s * sigma * u;
-    const double f_forward = std::exp(-std::exp(-u) / theta);
-    const double f_backward = std::exp(-std::exp(u) / theta);
-    const double p = sigma * (f_forward - f_backward) / 1e-12;
-    const double nu = std::log(1 / theta) - std::log(std::log(sigma / (1e-12 * rate)));
-    const State expected = {rate - p, K_rho * tau * p * (1 - rho * std::exp(1 / chi)) / (nu * nu),
-                            K * tau * p * (1 - chi / chi0)};
+  const double sigma = 0.02;
+  const double rho = sigma * sigma;
+  const double chi = 0.19;
+  const double mu_slope = 0.5;
+  for (const double tau_a : {0.0, 1e-5}) {
+    for (const auto& [T, thermal] : {std::pair{298.0, 1.21}, {298.0, -1.2}, {950.0, 0.02}}) {
+      const double tau = s * sigma * thermal + std::copysign(tau_a, thermal);
+      const auto flow = [&, theta = T / T_P, s = s](double stress) {
+        return sigma * std::exp(-std::exp(-(stress - tau_a) / (s * sigma)) / theta) / 1e-12;
+      };
+      const double p = flow(tau) - flow(-tau);
+      const double w = (tau - tau_a) * flow(tau) + (-tau - tau_a) * flow(-tau);
+      const double nu = std::log(T_P / T) - std::log(std::log(sigma / (1e-12 * rate)));
+      Experiment test = testing::adiabatic(testing::paper_bar());
+      test.temperature = T / 1.1;
+      const double modulus = test.shear_modulus * (1 - mu_slope * (T - 298) / 1000);
+      const Law::State<double> expected = {rate - p, K_rho * w * (1 - rho * std::exp(1 / chi)) / (nu * nu),
+                                           K * w * (1 - chi / chi0),
+                                           0.9 * modulus * tau * p / (test.density * test.specific_heat)};
 
-    const auto material = Tdt::material<double>(values_of(paper_copper), {.temperature = at.temperature});
-    const auto [du, dsigma, dchi] = Tdt::evaluate(material, Tdt::loading(1, rate, rate), at.state).rates;
-    const State actual = {rate * s * (du * sigma + u * dsigma), rate * 2 * sigma * dsigma, rate * dchi};
-    for (std::size_t i = 0; i < 3; ++i) EXPECT_NEAR(actual[i] / expected[i], 1, 1e-9);
+      const double u = (tau - tau_a) / (s * sigma);
+      const auto material =
+          Law::material<double>(values_of(paper_copper, {{"tau_a", tau_a}, {"mu_slope", mu_slope}}), test);
+      const auto [du, dsigma, dchi, dtheta] =
+          Law::evaluate(material, Law::loading(rate, rate), {u, sigma, chi, 1.1}).rates;
+      const Law::State<double> actual = {s * (du * sigma + u * dsigma), 2 * sigma * dsigma, dchi,
+                                         test.temperature * dtheta};
+      for (std::size_t i = 0; i < actual.size(); ++i) EXPECT_NEAR(rate * actual[i] / expected[i], 1, 1e-9) << i;
+    }
   }
 }
 

@@ -7,6 +7,7 @@ tdtfit_test(solver
     paper_test.cpp
     petsc_test.cpp
     reference_test.cpp
+    terms_test.cpp
   LIBRARIES tdtfit_solver tdtfit_input tdtfit_problem hwy::hwy)
 
 # This file holds the kernels of its law, which a search calls hundreds of times.

@@ -36,7 +36,7 @@ std::vector<Experiment> specimens() {
 
 Prediction solve(const Experiment& experiment, const Parameters& parameters, const SolverOptions& options = {},
                  Extras extras = {}) {
-  return *make_solver(options)->solve(experiment, std::span(parameters.items), points_along(experiment, 9, 4), extras);
+  return *make_solver(options)->solve(experiment, parameters, points_along(experiment, 9, 4), extras);
 }
 
 TEST(Fast, ElasticTorqueHasItsClosedForm) {

@@ -31,7 +31,7 @@ struct LinearSolid {
   };
   template <class Real>
   struct Loading {
-    Real direction, rate;
+    Real rate;
   };
   template <class Real>
   struct Point {
@@ -44,30 +44,33 @@ struct LinearSolid {
     return {values[0], values[1], values[2]};
   }
   template <class Real>
-  static Loading<Real> loading(double direction, const Real& rate, const Real&) {
-    return {direction, rate};
+  static Loading<Real> loading(const Real& rate, const Real&) {
+    return {rate};
   }
   template <class Real>
   static State<Real> initial(const Material<Real>& m) {
     return {0.0, m.h_i / unit};
   }
   template <class Real>
-  static Point<Real> evaluate(const Material<Real>& m, const auto& load, const State<Real>& y) {
-    const Real flow = unit * (y[0] - y[1]) / (m.eta * load.rate);
-    return {{(load.direction - flow) / unit, m.H * flow / unit}, flow};
+  static State<Real> turn(const Material<Real>&, const State<Real>& y) {
+    return {-y[0], -y[1]};
   }
   template <class Real>
-  static Real stress(const Material<Real>&, const auto&, const State<Real>& y) {
+  static Point<Real> evaluate(const Material<Real>& m, const auto& load, const State<Real>& y) {
+    const Real flow = unit * (y[0] - y[1]) / (m.eta * load.rate);
+    return {{(1.0 - flow) / unit, m.H * flow / unit}, flow};
+  }
+  template <class Real>
+  static Real stress(const Material<Real>&, const State<Real>& y) {
     return unit * y[0];
   }
   template <class Real>
-  static State<Real> sizes(const Material<Real>&, const State<Real>&, const Point<Real>&) {
+  static State<Real> sizes(const Material<Real>&, const State<Real>&, const Point<Real>&, double) {
     return {1.0, 1.0};
   }
   template <class Real>
-  static model::Onset<Real> onset(const Material<Real>& m, const Loading<Real>& load, const State<Real>&,
-                                  const Point<Real>&) {
-    return {m.eta * load.rate, 0.0};
+  static model::Onset<Real> onset(const Material<Real>&, const State<Real>&, const Point<Real>&) {
+    return {unit, 0.0};
   }
 };
 
@@ -103,7 +106,7 @@ Experiment specimen(TestKind kind) {
 }
 
 TEST(OwnLaw, GetsItsDerivativesFromDualNumbers) {
-  DerivativeCheck<LinearSolid>::at(truth, specimen(TestKind::uniaxial), 1, 1e-3, {0.7, 0.2});
+  DerivativeCheck<LinearSolid>::at(truth, specimen(TestKind::uniaxial), 1e-3, {0.7, 0.2});
 }
 
 TEST(OwnLaw, HasItsClosedFormOnEverySolver) {

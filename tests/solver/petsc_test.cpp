@@ -120,7 +120,8 @@ TEST_P(Petsc, TakesPointsInAnyOrderAndAtTheJoints) {
   EXPECT_LT(error_over_peak(solution->response, fast->response), stated_accuracy);
   EXPECT_EQ(solution->response[1], solution->response[2]);
   for (std::size_t i = 0; i < mixed.size(); ++i) {
-    EXPECT_NEAR(solution->derivatives[i][Parameter::s], fast->derivatives[i][Parameter::s], 1e-6);
+    const auto s = static_cast<std::size_t>(Parameter::s);
+    EXPECT_NEAR(solution->derivatives_at(i)[s], fast->derivatives_at(i)[s], 1e-6);
   }
 }
 

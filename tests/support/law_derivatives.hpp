@@ -22,9 +22,8 @@ class DerivativeCheck {
   using State = typename Of::State;
 
   /// No unknown may be zero, since each is changed in proportion to its size.
-  static void at(const model::Values& values, const Experiment& test, double direction, double rate,
-                 const State& state) {
-    const DerivativeCheck check(values, test, direction, rate, state);
+  static void at(const model::Values& values, const Experiment& test, double rate, const State& state) {
+    const DerivativeCheck check(values, test, rate, state);
     for (std::size_t n = 0; n < Of::size; ++n) check.along_unknown(n);
     for (std::size_t row = 0; row < values.size(); ++row) check.along_parameter(row);
   }
@@ -33,12 +32,11 @@ class DerivativeCheck {
   static constexpr double step = 1e-7;
   static constexpr double tolerance = 1e-5;
 
-  DerivativeCheck(const model::Values& values, const Experiment& test, double direction, double rate,
-                  const State& state)
+  DerivativeCheck(const model::Values& values, const Experiment& test, double rate, const State& state)
       : values_(values),
         test_(test),
         material_(Law::material(std::span(values), test)),
-        loading_(Law::loading(direction, rate, rate)),
+        loading_(Law::loading(rate, rate)),
         state_(state),
         point_(Law::evaluate(material_, loading_, state)) {}
 
@@ -56,7 +54,8 @@ class DerivativeCheck {
     SCOPED_TRACE(std::string(Law::parameters[row].name));
     const auto slopes = material_slopes<Law>(values_, test_, row);
     typename Of::Slopes by{};
-    Of::parameter_slopes(material_, loading_, state_, point_, {&row, 1}, &slopes, by);
+    Of::parameter_slopes(
+        material_, loading_, state_, point_, {&row, 1}, [&](std::size_t) { return slopes; }, by);
     compare(row, slopes, {}, by[row]);
   }
 
@@ -80,8 +79,8 @@ class DerivativeCheck {
     const auto material = Of::vary(material_, slopes);
     const auto state = Of::vary(state_, change);
     const auto jacobian = Of::Varied::jacobian(material, loading_, state, Law::evaluate(material, loading_, state));
-    expect(Law::stress(material, loading_, state).slope, "stress",
-           [&](const auto& m, const State& y, const auto&) { return Law::stress(m, loading_, y); });
+    expect(Law::stress(material, state).slope, "stress",
+           [&](const auto& m, const State& y, const auto&) { return Law::stress(m, y); });
     for (std::size_t r = 0; r < Of::size; ++r) {
       const std::string rate = "rate of " + std::string(Law::unknowns[r].name);
       expect(rates[r], rate, [&](const auto&, const State&, const auto& point) { return point.rates[r]; });

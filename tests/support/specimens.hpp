@@ -28,6 +28,14 @@ inline Experiment paper_wire(double radius) {
   return wire;
 }
 
+/// The same test, over too soon for copper to lose its heat.
+inline Experiment adiabatic(Experiment experiment) {
+  experiment.adiabatic = true;
+  experiment.density = 8960;
+  experiment.specific_heat = 385;
+  return experiment;
+}
+
 /// `count` points in each segment, at the fractions (i/count)^power of it. A power above 1 crowds the yield point.
 inline std::vector<LoadPoint> points_along(const Experiment& experiment, int count, double power = 1) {
   std::vector<LoadPoint> points;

@@ -59,7 +59,7 @@ double misfit(solver::Solver& solver, const std::vector<Test>& tests, const std:
   double sum = 0;
   for (std::size_t index = 0; index < tests.size(); ++index) {
     const Test& test = tests[index];
-    const Outcome<Solution> solution = solver.solve(test.experiment, parameters[index], test.points);
+    const auto solution = solver.solve(test.experiment, parameters[index], test.points);
     if (!solution) return std::numeric_limits<double>::quiet_NaN();
     double squares = 0;
     for (std::size_t i = 0; i < test.measured.size(); ++i)

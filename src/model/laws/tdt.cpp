@@ -10,11 +10,15 @@ const LawInfo& tdt_info() {
   return info;
 }
 
+double modulus_factor(const Experiment& experiment, std::span<const double> values) {
+  return TdtTable::modulus<double>(tdt_info().completed(values), experiment);
+}
+
 std::optional<Failure> check_feasible(const Experiment& experiment, std::span<const double> values,
                                       const LoadPath& path) {
   const Values all = tdt_info().completed(values);
   if (auto failure = tdt_info().check(all)) return failure;
-  return Tdt::check(all, experiment, path);
+  return TdtTable::check(all, experiment, path);
 }
 
 }  // namespace tdtfit::model

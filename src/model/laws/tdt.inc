@@ -1,8 +1,11 @@
 // Thermodynamic dislocation theory (Langer, Bouchbinder and Lookman, Acta Materialia 58, 3718, 2010), as Le, Piao and
 // Tran pose it for torsion (arXiv:1806.04304). law.hpp says what each member is for, and how this file is included.
 //
-// The unknowns are u = τ_Y/(s√ρ), σ = √ρ and χ. In steady flow u stays near ν and σ grows linearly with strain, so a
-// solver takes far longer steps in them than in τ_Y and ρ.
+// The optional terms are ours: an athermal stress τ_a, a modulus that falls with temperature, and adiabatic heating.
+//
+// With ± the direction of loading, the unknowns are u = (±τ_Y − τ_a)/(s√ρ), σ = √ρ and χ, and in an adiabatic test
+// ϑ = T/T₀. In steady flow u stays near ν and σ grows linearly with strain, so a solver takes far longer steps in them
+// than in τ_Y and ρ, however sharp the yield. In these unknowns the equations are the same in both directions.
 
 struct TdtTable {
   struct Row {
@@ -51,217 +54,16 @@ struct TdtTable {
   static constexpr double attempt_time = 1e-12;
   /// a/b: densities are made dimensionless with the length a.
   static constexpr double spacing_over_burgers = 10;
-};
+  /// The share of plastic work that becomes heat (Taylor and Quinney, Proc. R. Soc. A 143, 307, 1934).
+  static constexpr double heat_share = 0.9;
+  /// In K. A study gives the modulus at the first, and mu_slope is the share that it loses over the second.
+  static constexpr double room_temperature = 298;
+  static constexpr double slope_interval = 1000;
 
-struct Tdt : TdtTable {
-  static constexpr std::array<model::Unknown, 3> unknowns = {{{"u"}, {"sigma", true}, {"chi", true}}};
-
+  /// μ(T)/μ = 1 − mu_slope (T − 298 K)/1000 K
   template <class Real>
-  using State = std::array<Real, unknowns.size()>;
-
-  template <class Real>
-  struct Material {
-    Real barrier;      // 1/θ = T_P/T
-    Real log_barrier;  // ln(1/θ)
-    Real s;
-    Real inverse_s;
-    Real inverse_chi0;
-    Real K_rho;
-    Real K;
-    Real sigma_i;
-    Real chi_i;
-  };
-
-  template <class Real>
-  struct Loading {
-    Real direction;        // the sign of γ̇
-    Real attempts;         // 1/(t₀|γ̇|)
-    Real log_nu_attempts;  // ln(1/(t₀|γ̇|)), with the rate no lower than at the edge of the core
-  };
-
-  /// The rates at one state, with the terms that their derivatives reuse.
-  template <class Real>
-  struct Point {
-    State<Real> rates;
-    Real flow;  // q = p/|γ̇|
-    Real nu;
-    Real forward_slope;   // the part of ∂q/∂u that comes from f(τ_Y)
-    Real backward_slope;  // and from f(−τ_Y)
-    Real log_ratio;       // ln(√ρ/(t₀|γ̇|))
-    Real inverse_nu;
-    Real inverse_sigma;
-    Real inverse_chi;
-    Real crowding;  // ρ e^{1/χ}
-    Real storage;   // K_ρ s/(2ν²)
-  };
-
-  /// Flow below e^-150 is none, and this floor keeps slow subnormal numbers out of the products.
-  static constexpr double least_exponent = -150;
-
-  template <class Real>
-  static Material<Real> material(std::span<const Real> values, const Experiment& test) {
-    const Real barrier = values[Row::T_P] / test.temperature;
-    return {.barrier = barrier,
-            .log_barrier = log(barrier),
-            .s = values[Row::s],
-            .inverse_s = 1.0 / values[Row::s],
-            .inverse_chi0 = 1.0 / values[Row::chi0],
-            .K_rho = values[Row::K_rho],
-            .K = values[Row::K],
-            .sigma_i = sqrt(values[Row::rho_i]),
-            .chi_i = values[Row::chi_i]};
-  }
-
-  template <class Real>
-  static Loading<Real> loading(double direction, const Real& rate, const Real& nu_rate) {
-    return {direction, 1.0 / (attempt_time * rate), -log(attempt_time * nu_rate)};
-  }
-
-  template <class Real>
-  static State<Real> initial(const Material<Real>& m) {
-    return {0.0, m.sigma_i, m.chi_i};
-  }
-
-  /// τ_Y/μ = s σ u
-  template <class Real>
-  static Real stress(const Material<Real>& m, const auto&, const State<Real>& state) {
-    return m.s * state[0] * state[1];
-  }
-
-  template <class Real>
-  static Real stress_slope(const Material<Real>& m, std::size_t row, const State<Real>& state,
-                           const State<Real>& slope) {
-    return mul_add(m.s, mul_add(slope[0], state[1], state[0] * slope[1]),
-                   row == Row::s ? m.s * state[0] * state[1] : Real(0.0));
-  }
-
-  template <class Real>
-  static Point<Real> evaluate(const Material<Real>& m, const auto& load, const State<Real>& state) {
-    const auto& [u, sigma, chi] = state;
-    Point<Real> point;
-
-    // f(±τ_Y) = exp(−e^{∓u}/θ),  q = √ρ (f(τ_Y) − f(−τ_Y))/(t₀|γ̇|)
-    const Real lowering = exp(-u);
-    const Real forward_barrier = m.barrier * lowering;
-    const Real backward_barrier = m.barrier / lowering;
-    const Real scale = sigma * load.attempts;
-    const Real forward = scale * exp(at_least(-forward_barrier, least_exponent));
-    const Real backward = scale * exp(at_least(-backward_barrier, least_exponent));
-    point.flow = forward - backward;
-    point.forward_slope = forward * forward_barrier;
-    point.backward_slope = backward * backward_barrier;
-
-    // ν = ln(1/θ) − ln ln(√ρ/(t₀|γ̇|))
-    point.log_ratio = log(sigma) + load.log_nu_attempts;
-    point.nu = m.log_barrier - log(point.log_ratio);
-    point.inverse_nu = 1.0 / point.nu;
-
-    // dρ = K_ρ τ_Y p (1 − ρ e^{1/χ})/ν²  gives  σ′ = K_ρ s u q (1 − σ² e^{1/χ})/(2ν²)
-    point.inverse_chi = 1.0 / chi;
-    point.crowding = sigma * sigma * exp(point.inverse_chi);
-    point.storage = 0.5 * m.K_rho * m.s * point.inverse_nu * point.inverse_nu;
-    const Real sigma_rate = point.storage * (u * (1.0 - point.crowding) * point.flow);
-
-    // dχ = K τ_Y p (1 − χ/χ₀)
-    const Real chi_rate = m.K * stress(m, load, state) * (1.0 - chi * m.inverse_chi0) * point.flow;
-
-    // dτ_Y = γ̇ − p  gives  u′ = ((±1 − q)/s − u σ′)/σ
-    point.inverse_sigma = 1.0 / sigma;
-    const Real u_rate = ((load.direction - point.flow) * m.inverse_s - u * sigma_rate) * point.inverse_sigma;
-
-    point.rates = {u_rate, sigma_rate, chi_rate};
-    return point;
-  }
-
-  template <class Real>
-  static State<State<Real>> jacobian(const Material<Real>& m, const auto&, const State<Real>& state,
-                                     const Point<Real>& point) {
-    const auto& [u, sigma, chi] = state;
-    const auto& [u_rate, sigma_rate, chi_rate] = point.rates;
-    const Real flow_u = point.forward_slope + point.backward_slope;
-    const Real work = u * point.flow;
-    const Real work_u = point.flow + u * flow_u;
-    const Real recovery = point.storage * work * point.crowding;
-    const Real heating = m.K * m.s * sigma;
-
-    const State<Real> sigma_row = {
-        point.storage * (1.0 - point.crowding) * work_u,
-        (sigma_rate * (1.0 + 2.0 * point.inverse_nu / point.log_ratio) - 2.0 * recovery) * point.inverse_sigma,
-        recovery * (point.inverse_chi * point.inverse_chi)};
-    const State<Real> chi_row = {heating * (1.0 - chi * m.inverse_chi0) * work_u, 2.0 * chi_rate * point.inverse_sigma,
-                                 -(heating * work * m.inverse_chi0)};
-    const Real scale = -point.inverse_sigma;
-    const State<Real> u_row = {(flow_u * m.inverse_s + sigma_rate + u * sigma_row[0]) * scale,
-                               (point.flow * point.inverse_sigma * m.inverse_s + u * sigma_row[1] + u_rate) * scale,
-                               u * sigma_row[2] * scale};
-    return {u_row, sigma_row, chi_row};
-  }
-
-  template <class Real>
-  static void slopes(const Material<Real>& m, const auto& load, const State<Real>& state, const Point<Real>& point,
-                     std::array<State<Real>, parameters.size()>& by) {
-    const auto& [u, sigma, chi] = state;
-    const auto& [u_rate, sigma_rate, chi_rate] = point.rates;
-    const Real heating = m.K * stress(m, load, state);
-    const Real flow_T = point.backward_slope - point.forward_slope;
-    const Real sigma_T = point.storage * (1.0 - point.crowding) * u * flow_T - 2.0 * sigma_rate * point.inverse_nu;
-    const Real dilution = -(u * sigma_rate * point.inverse_sigma);
-    by[Row::T_P] = {-((flow_T * m.inverse_s + u * sigma_T) * point.inverse_sigma), sigma_T,
-                    heating * (1.0 - chi * m.inverse_chi0) * flow_T};
-    by[Row::s] = {2.0 * dilution - u_rate, sigma_rate, chi_rate};
-    by[Row::chi0][2] = heating * point.flow * chi * m.inverse_chi0;
-    by[Row::K_rho] = {dilution, sigma_rate, 0.0};
-    by[Row::K][2] = chi_rate;
-  }
-
-  // What steers the solvers.
-
-  /// The stress is proportional to u and σ, and saturates at σ = exp(−1/2χ).
-  template <class Real>
-  static State<Real> relative_errors(const State<Real>& state, const Point<Real>& point, const State<Real>& error) {
-    return {error[0] / at_least(abs(state[0]), point.nu), error[1] * point.inverse_sigma,
-            error[2] * (0.5 * point.inverse_chi * point.inverse_chi)};
-  }
-
-  template <class Real>
-  static State<Real> tolerances(const State<Real>& state, const Real& relative) {
-    return {relative, relative * state[1], relative * 2.0 * state[2] * state[2]};
-  }
-
-  template <class Real>
-  static model::Onset<Real> onset(const Material<Real>& m, const Loading<Real>& load, const State<Real>& state,
-                                  const Point<Real>& point) {
-    return {m.s * state[1] / point.log_ratio, (point.nu - load.direction * state[0]) * point.log_ratio};
-  }
-
-  template <class Real>
-  static std::array<Real, 2> range(const Material<Real>& m, const Loading<Real>& load, const State<Real>& state,
-                                   const Point<Real>&, const Real& flow) {
-    // f(0) bounds the flow against the stress.
-    const Real f = flow / (state[1] * load.attempts) + exp(at_least(-m.barrier, least_exponent));
-    const Real highest = m.log_barrier - log(-log(f));
-    return {-highest, highest};
-  }
-
-  template <class Real>
-  static Real capacity(const Loading<Real>& load, const State<Real>& state) {
-    return state[1] * load.attempts;
-  }
-
-  /// A metal that is denser than its steady state softens at first, by −dτ_Y/dβ = s² K_ρ (ρ e^{1/χ} − 1)/2. As that
-  /// nears 1 it outpaces elastic unloading, and the steep drop amplifies the errors that were made before it.
-  static double error_growth(std::span<const double> values) {
-    constexpr double steep = 0.5;
-    constexpr double growth = 8;  // Enough for the steepest drops among random parameters.
-    const double crowding = values[Row::rho_i] * std::exp(1 / values[Row::chi_i]);
-    return std::pow(values[Row::s], 2) * values[Row::K_rho] * (crowding - 1) / 2 > steep ? growth : 1;
-  }
-
-  // Where the law is defined.
-
-  template <class Real>
-  static Real margin(const Point<Real>& point) {
-    return point.nu;
+  static Real modulus(std::span<const Real> values, const Experiment& test) {
+    return 1.0 - values[Row::mu_slope] * ((test.temperature - room_temperature) / slope_interval);
   }
 
   /// NaN where the rate exceeds what the dislocations can carry.
@@ -271,10 +73,14 @@ struct Tdt : TdtTable {
 
   static std::optional<Failure> check(std::span<const double> values, const Experiment& test,
                                       const model::LoadPath& path) {
+    const auto infeasible = [](std::string why) { return Failure{Failure::Kind::infeasible, std::move(why)}; };
     const double product = values[Row::k0] * values[Row::k1];
     if (test.kind == TestKind::torsion && product <= 2) {
-      return Failure{Failure::Kind::infeasible,
-                     fmt::format("k0 k1 = {:.3g} must exceed 2, or the back stress is ill-posed", product)};
+      return infeasible(fmt::format("k0 k1 = {:.3g} must exceed 2, or the back stress is ill-posed", product));
+    }
+    if (!(modulus(values, test) > 0)) {
+      return infeasible(
+          fmt::format("mu_slope = {:.3g} leaves no shear modulus at {:g} K", values[Row::mu_slope], test.temperature));
     }
     if (path.legs.empty()) return std::nullopt;
 
@@ -282,21 +88,10 @@ struct Tdt : TdtTable {
       return nu(values[Row::T_P], test.temperature, values[Row::rho_i], path.legs.front().rate * x);
     };
     if (!std::isfinite(nu_at(1))) {
-      return Failure{Failure::Kind::infeasible,
-                     "the strain rate is more than the initial dislocations can carry; raise rho_i"};
+      return infeasible("the strain rate is more than the initial dislocations can carry; raise rho_i");
     }
     if (nu_at(model::innermost_checked(test)) <= 0) return out_of_range();
     return std::nullopt;
-  }
-
-  /// ν falls as ρ grows, and ρ never passes its steady value at the highest χ.
-  static bool stays_in_range(std::span<const double> values, const Experiment& test, const model::LoadPath& path) {
-    const double densest = std::max(values[Row::rho_i], std::exp(-1 / std::max(values[Row::chi0], values[Row::chi_i])));
-    for (const model::Leg& leg : path.legs) {
-      const double rate = leg.rate * model::innermost_checked(test);
-      if (!(nu(values[Row::T_P], test.temperature, densest, rate) > 0)) return false;
-    }
-    return true;
   }
 
   static Failure out_of_range() {
@@ -309,9 +104,339 @@ struct Tdt : TdtTable {
             "faster than it can unload; lower rho_i, s or K_rho"};
   }
 
-  static void describe(const State<double>& state, const Experiment& test, RadialFields& fields) {
+  /// A metal that is denser than its steady state softens at first, by −dτ_Y/dβ = s² K_ρ (ρ e^{1/χ} − 1)/2. As that
+  /// nears 1 it outpaces elastic unloading, and the steep drop amplifies the errors that were made before it.
+  static double error_growth(std::span<const double> values) {
+    constexpr double steep = 0.5;
+    constexpr double growth = 8;  // Enough for the steepest drops among random parameters.
+    const double crowding = values[Row::rho_i] * std::exp(1 / values[Row::chi_i]);
+    return std::pow(values[Row::s], 2) * values[Row::K_rho] * (crowding - 1) / 2 > steep ? growth : 1;
+  }
+};
+
+template <bool adiabatic>
+struct Tdt : TdtTable {
+  enum : std::size_t { U, Sigma, Chi, Theta };
+  static constexpr auto unknowns = [] {
+    constexpr model::Unknown u{"u"}, sigma{"sigma", true}, chi{"chi", true}, theta{"theta", true};
+    if constexpr (adiabatic) {
+      return std::array{u, sigma, chi, theta};
+    } else {
+      return std::array{u, sigma, chi};
+    }
+  }();
+
+  template <class Real>
+  using State = std::array<Real, unknowns.size()>;
+
+  template <class Real>
+  struct Material {
+    Real log_barrier;  // ln(T_P/T₀)
+    Real s;
+    Real inverse_s;
+    Real inverse_chi0;
+    Real K_rho;
+    Real K;
+    Real sigma_i;
+    Real chi_i;
+    Real tau_a;
+    // These three are zero unless the test is adiabatic.
+    Real heating;          // 0.9 μ(T₀)/(density × specific heat × T₀)
+    Real fading;           // −dμ/dϑ over μ(T₀)
+    Real inverse_modulus;  // μ/μ(T₀)
+  };
+
+  template <class Real>
+  struct Loading {
+    Real attempts;         // 1/(t₀|γ̇|)
+    Real log_nu_attempts;  // ln(1/(t₀|γ̇|)), with the rate no lower than at the edge of the core
+  };
+
+  /// The rates at one state, with the terms that their derivatives reuse.
+  template <class Real>
+  struct Point {
+    State<Real> rates;
+    Real flow;            // q = q₊ − q₋: with the loading and against it, over |γ̇|
+    Real work;            // w = u q₊ − (u + gap) q₋
+    Real backward;        // q₋
+    Real forward_slope;   // ∂q₊/∂u
+    Real backward_slope;  // −∂q₋/∂u
+    Real gap;             // 2τ_a/(sσ), by which the stress against the loading lies further from yield
+    Real nu;
+    Real log_ratio;  // ln(√ρ/(t₀|γ̇|))
+    Real inverse_nu;
+    Real inverse_sigma;
+    Real inverse_chi;
+    Real crowding;  // ρ e^{1/χ}
+    Real storage;   // K_ρ s/(2ν²)
+  };
+
+  /// Flow over a barrier e^{∓u}/θ of more than 100 is none at any rate. The limit also keeps slow subnormal numbers out
+  /// of the products.
+  static constexpr double log_highest_barrier = 2 * std::numbers::ln10;
+
+  template <class Real>
+  static Material<Real> material(std::span<const Real> values, const Experiment& test) {
+    Material<Real> m{.log_barrier = log(values[Row::T_P] / test.temperature),
+                     .s = values[Row::s],
+                     .inverse_s = 1.0 / values[Row::s],
+                     .inverse_chi0 = 1.0 / values[Row::chi0],
+                     .K_rho = values[Row::K_rho],
+                     .K = values[Row::K],
+                     .sigma_i = sqrt(values[Row::rho_i]),
+                     .chi_i = values[Row::chi_i],
+                     .tau_a = values[Row::tau_a]};
+    if constexpr (adiabatic) {
+      m.heating = modulus(values, test) *
+                  (heat_share * test.shear_modulus / (test.density * test.specific_heat * test.temperature));
+      m.inverse_modulus = 1.0 / modulus(values, test);
+      m.fading = values[Row::mu_slope] * (test.temperature / slope_interval) * m.inverse_modulus;
+    }
+    return m;
+  }
+
+  template <class Real>
+  static Loading<Real> loading(const Real& rate, const Real& nu_rate) {
+    return {1.0 / (attempt_time * rate), -log(attempt_time * nu_rate)};
+  }
+
+  template <class Real>
+  static State<Real> initial(const Material<Real>& m) {
+    State<Real> y = {-(m.tau_a * m.inverse_s / m.sigma_i), m.sigma_i, m.chi_i};
+    if constexpr (adiabatic) y[Theta] = 1.0;
+    return y;
+  }
+
+  /// τ_Y keeps its value, and ±τ_Y changes its sign.
+  template <class Real>
+  static State<Real> turn(const Material<Real>& m, const State<Real>& y) {
+    State<Real> turned = y;
+    turned[U] = -(y[U] + 2.0 * m.tau_a * m.inverse_s / y[Sigma]);
+    return turned;
+  }
+
+  /// ±τ_Y = s σ u + τ_a
+  template <class Real>
+  static Real stress(const Material<Real>& m, const State<Real>& y) {
+    return mul_add(m.s * y[Sigma], y[U], m.tau_a);
+  }
+
+  /// μ(T)/μ(T₀)
+  template <class Real>
+  static Real softening(const Material<Real>& m, const State<Real>& y) requires adiabatic {
+    return 1.0 - m.fading * (y[Theta] - 1.0);
+  }
+  static bool softens(std::span<const double> values) { return values[Row::mu_slope] != 0; }
+
+  /// ln(1/θ) = ln(T_P/T)
+  template <class Real>
+  static Real log_barrier(const Material<Real>& m, const State<Real>& y) {
+    if constexpr (adiabatic) return m.log_barrier - log(y[Theta]);
+    return m.log_barrier;
+  }
+
+  template <class Real>
+  static Point<Real> evaluate(const Material<Real>& m, const auto& load, const State<Real>& y) {
+    const Real &u = y[U], &sigma = y[Sigma], &chi = y[Chi];
+    const Real log_inverse_theta = log_barrier(m, y);
+    Point<Real> p;
+    p.inverse_sigma = 1.0 / sigma;
+    p.gap = 2.0 * m.tau_a * m.inverse_s * p.inverse_sigma;
+
+    // q₊ = √ρ exp(−e^{−u}/θ)/(t₀|γ̇|)
+    const Real scale = sigma * load.attempts;
+    const Real forward_barrier = exp(at_most(log_inverse_theta - u, log_highest_barrier));
+    const Real forward = scale * exp(-forward_barrier);
+    p.forward_slope = forward * forward_barrier;
+
+    // q₋ = √ρ exp(−e^{u + gap}/θ)/(t₀|γ̇|), which is none unless the metal is hot or has just been turned
+    const Real log_backward_barrier = log_inverse_theta + u + p.gap;
+    const auto flows_back = log_backward_barrier < log_highest_barrier;
+    p.backward = p.backward_slope = 0.0;
+    if (any(flows_back)) {
+      const Real backward_barrier = exp(at_most(log_backward_barrier, log_highest_barrier));
+      p.backward = select(flows_back, scale * exp(-backward_barrier), p.backward);
+      p.backward_slope = p.backward * backward_barrier;
+    }
+    p.flow = forward - p.backward;
+    p.work = u * p.flow - p.gap * p.backward;
+
+    // ν = ln(1/θ) − ln ln(√ρ/(t₀|γ̇|))
+    p.log_ratio = log(sigma) + load.log_nu_attempts;
+    p.nu = log_inverse_theta - log(p.log_ratio);
+    p.inverse_nu = 1.0 / p.nu;
+
+    // dρ = K_ρ sσw (1 − ρ e^{1/χ})/ν²  gives  σ′ = K_ρ s w (1 − σ² e^{1/χ})/(2ν²)
+    p.inverse_chi = 1.0 / chi;
+    p.crowding = sigma * sigma * exp(p.inverse_chi);
+    p.storage = 0.5 * m.K_rho * m.s * p.inverse_nu * p.inverse_nu;
+    p.rates[Sigma] = p.storage * ((1.0 - p.crowding) * p.work);
+
+    // dχ = K sσw (1 − χ/χ₀)
+    p.rates[Chi] = disordering(m, y) * p.work;
+
+    // dT = 0.9 μ(T) τ_Y p/(density × specific heat)
+    if constexpr (adiabatic) p.rates[Theta] = m.heating * softening(m, y) * stress(m, y) * p.flow;
+
+    // dτ_Y = γ̇ − p  gives  u′ = ((1 − q)/s − u σ′)/σ
+    p.rates[U] = mul_add(-u, p.rates[Sigma], (1.0 - p.flow) * m.inverse_s) * p.inverse_sigma;
+    return p;
+  }
+
+  /// ∂χ′/∂w
+  template <class Real>
+  static Real disordering(const Material<Real>& m, const State<Real>& y) {
+    return m.K * m.s * y[Sigma] * (1.0 - y[Chi] * m.inverse_chi0);
+  }
+
+  // The derivatives of the rates, which dual numbers would take several times as long to give.
+
+  /// How the rates change with a change in q, a change in w, and any other change in σ′.
+  template <class Real>
+  static State<Real> effect(const Material<Real>& m, const State<Real>& y, const Point<Real>& p, const Real& flow,
+                            const Real& work, const auto& storing) {
+    State<Real> change;
+    change[Sigma] = p.storage * (1.0 - p.crowding) * work + storing;
+    change[U] = mul_add(y[U], change[Sigma], flow * m.inverse_s) * -p.inverse_sigma;
+    change[Chi] = disordering(m, y) * work;
+    if constexpr (adiabatic) change[Theta] = m.heating * softening(m, y) * stress(m, y) * flow;
+    return change;
+  }
+
+  /// ∂ rates/∂ ln(1/θ)
+  template <class Real>
+  static State<Real> by_barrier(const Material<Real>& m, const State<Real>& y, const Point<Real>& p) {
+    const Real flow = p.backward_slope - p.forward_slope;
+    return effect(m, y, p, flow, mul_add(y[U], flow, p.gap * p.backward_slope), -2.0 * p.rates[Sigma] * p.inverse_nu);
+  }
+
+  /// ∂q and ∂w by ln(gap)
+  template <class Real>
+  static std::array<Real, 2> by_gap(const State<Real>& y, const Point<Real>& p) {
+    return {p.gap * p.backward_slope, p.gap * ((y[U] + p.gap) * p.backward_slope - p.backward)};
+  }
+
+  template <class Real>
+  static State<State<Real>> jacobian(const Material<Real>& m, const auto&, const State<Real>& y, const Point<Real>& p) {
+    const Real flow_u = p.forward_slope + p.backward_slope;
+    const Real recovery = p.storage * p.work * p.crowding;
+    const auto gap = by_gap(y, p);
+
+    State<Real> by_u = effect(m, y, p, flow_u, mul_add(y[U], flow_u, mul_add(p.gap, p.backward_slope, p.flow)), 0.0);
+    by_u[U] = by_u[U] - p.rates[Sigma] * p.inverse_sigma;
+
+    State<Real> by_log_sigma = effect(m, y, p, p.flow - gap[0], p.work - gap[1],
+                                      2.0 * (p.rates[Sigma] * (p.inverse_nu / p.log_ratio) - recovery));
+    by_log_sigma[U] = by_log_sigma[U] - p.rates[U];
+    by_log_sigma[Chi] = by_log_sigma[Chi] + p.rates[Chi];
+
+    State<State<Real>> J;
+    J[Sigma][Chi] = recovery * (p.inverse_chi * p.inverse_chi);
+    J[U][Chi] = J[Sigma][Chi] * (y[U] * -p.inverse_sigma);
+    J[Chi][Chi] = m.K * m.s * y[Sigma] * -m.inverse_chi0 * p.work;
+    if constexpr (adiabatic) {
+      const Real through_stress = m.heating * softening(m, y) * p.flow * (m.s * y[Sigma]);
+      by_u[Theta] = by_u[Theta] + through_stress;
+      by_log_sigma[Theta] = mul_add(through_stress, y[U], by_log_sigma[Theta]);
+      J[Theta][Chi] = 0.0;
+      set_column(J, Theta, by_barrier(m, y, p), -1.0 / y[Theta]);
+      J[Theta][Theta] = J[Theta][Theta] - m.heating * m.fading * stress(m, y) * p.flow;
+    }
+    set_column(J, U, by_u, 1.0);
+    set_column(J, Sigma, by_log_sigma, p.inverse_sigma);
+    return J;
+  }
+
+  template <class Real>
+  static void set_column(State<State<Real>>& J, std::size_t column, const State<Real>& change, const auto& factor) {
+    J[U][column] = change[U] * factor;
+    J[Sigma][column] = change[Sigma] * factor;
+    J[Chi][column] = change[Chi] * factor;
+    if constexpr (adiabatic) J[Theta][column] = change[Theta] * factor;
+  }
+
+  template <class Real>
+  static void slopes(const Material<Real>& m, const auto&, const State<Real>& y, const Point<Real>& p,
+                     std::array<State<Real>, parameters.size()>& by) {
+    const auto gap = by_gap(y, p);
+    const State<Real> athermal = effect(m, y, p, gap[0], gap[1], 0.0);
+    const Real dilution = p.rates[Sigma] * (y[U] * -p.inverse_sigma);
+    by[Row::T_P] = by_barrier(m, y, p);
+    by[Row::s][U] = 2.0 * dilution - p.rates[U] - athermal[U];
+    by[Row::s][Sigma] = p.rates[Sigma] - athermal[Sigma];
+    by[Row::s][Chi] = p.rates[Chi] - athermal[Chi];
+    by[Row::chi0][Chi] = m.K * m.s * y[Sigma] * m.inverse_chi0 * p.work * y[Chi];
+    by[Row::K_rho][U] = dilution;
+    by[Row::K_rho][Sigma] = p.rates[Sigma];
+    by[Row::K][Chi] = p.rates[Chi];
+    by[Row::tau_a] = athermal;
+    if constexpr (adiabatic) {
+      const Real per_stress = m.heating * softening(m, y) * p.flow;
+      by[Row::s][Theta] = per_stress * (m.s * y[Sigma] * y[U]) - athermal[Theta];
+      by[Row::tau_a][Theta] = per_stress * m.tau_a + athermal[Theta];
+      by[Row::mu_slope][Theta] = m.heating * (softening(m, y) - m.inverse_modulus) * stress(m, y) * p.flow;
+    }
+  }
+
+  // What steers the solvers.
+
+  /// The thermal stress is proportional to u and σ, saturates at σ = exp(−1/2χ), and has the slope −1/ν in ln ϑ. Far
+  /// from yield u can be huge, but an error in it must stay small against the width of the yield to come.
+  template <class Real>
+  static State<Real> sizes(const Material<Real>& m, const State<Real>& y, const Point<Real>& p, double stress) {
+    // σ must stay right to a few digits, however little it adds to the stress.
+    constexpr double most_sigma = 1000;
+    State<Real> size = {at_least(at_most(abs(y[U]), m.log_barrier), p.nu), y[Sigma], 2.0 * y[Chi] * y[Chi]};
+    if (stress > 0) {
+      const Real by_stress = stress * m.inverse_s / at_least(abs(y[U]), at_least(p.nu, 1.0));
+      size[Sigma] = at_least(y[Sigma], at_most(by_stress, most_sigma * y[Sigma]));
+    }
+    if constexpr (adiabatic) size[Theta] = at_most(p.nu, 1.0) * y[Theta];
+    return size;
+  }
+
+  template <class Real>
+  static model::Onset<Real> onset(const Material<Real>& m, const State<Real>& y, const Point<Real>& p) {
+    return {m.s * y[Sigma] / p.log_ratio, (p.nu - y[U]) * p.log_ratio};
+  }
+
+  template <class Real>
+  static std::array<Real, 2> range(const Material<Real>& m, const Loading<Real>& load, const State<Real>& y,
+                                   const Point<Real>& p, const Real& flow) {
+    // The flow against the stress is at most exp(−1/θ).
+    const Real log_inverse_theta = log_barrier(m, y);
+    const Real f = flow / capacity(load, y) + exp(-exp(at_most(log_inverse_theta, log_highest_barrier)));
+    const Real highest = log_inverse_theta - log(-log(f));
+    return {-highest - p.gap, highest};
+  }
+
+  template <class Real>
+  static Real capacity(const Loading<Real>& load, const State<Real>& y) {
+    return y[Sigma] * load.attempts;
+  }
+
+  template <class Real>
+  static Real margin(const Point<Real>& p) {
+    return p.nu;
+  }
+
+  /// ν falls as ρ and T grow. ρ never passes its steady value at the highest χ, and u never passes ln(1/θ).
+  static bool stays_in_range(std::span<const double> values, const Experiment& test, const model::LoadPath& path) {
+    const Material<double> m = material(values, test);
+    const double densest = std::max(values[Row::rho_i], std::exp(-1 / std::max(values[Row::chi0], values[Row::chi_i])));
+    const double strongest = stress(m, {m.log_barrier, std::sqrt(densest)});
+    double hottest = test.temperature;
+    for (const model::Leg& leg : path.legs) {
+      hottest += test.temperature * m.heating * strongest * leg.length;
+      if (!(nu(values[Row::T_P], hottest, densest, leg.rate * model::innermost_checked(test)) > 0)) return false;
+    }
+    return true;
+  }
+
+  static void describe(const State<double>& y, const Experiment& test, RadialFields& fields) {
     const double spacing = spacing_over_burgers * test.burgers_vector;
-    fields.rho.push_back(state[1] * state[1] / (spacing * spacing));
-    fields.chi.push_back(state[2]);
+    fields.rho.push_back(y[Sigma] * y[Sigma] / (spacing * spacing));
+    fields.chi.push_back(y[Chi]);
+    fields.temperature.push_back(test.temperature * (adiabatic ? y.back() : 1));
   }
 };

@@ -24,6 +24,10 @@ void check(const Experiment& experiment) {
   require_positive(experiment.temperature, "temperature");
   if (experiment.program.empty()) throw InputError("the load program has no segment");
   for (const Segment& segment : experiment.program) require_positive(segment.rate, "rate");
+  if (experiment.adiabatic) {
+    require_positive(experiment.density, "density of an adiabatic specimen");
+    require_positive(experiment.specific_heat, "specific heat of an adiabatic specimen");
+  }
   if (experiment.kind == TestKind::uniaxial) return;
   require_positive(experiment.radius, "radius");
   require_positive(experiment.length, "length");

@@ -147,7 +147,7 @@ class BackStress {
 
   /// τ_B from the mesh before.
   Lanes guess(const FluxMesh& mesh, std::size_t j, std::size_t from) const {
-    const auto at = [&](std::size_t node) { return load(back_stress_[place_of_[node]] + from); };
+    const auto at = [&](std::size_t node) HWY_ATTR { return load(back_stress_[place_of_[node]] + from); };
     if (depth_ == 0) return 0.0;
     return is_new(mesh, j) ? 0.5 * (at(j > 0 ? j - 1 : 1) + at(j + 1)) : at(j);
   }
@@ -186,7 +186,7 @@ class BackStress {
     store(slopes[by_k1], level[of_stress + by_k1] + from);
 
     for (std::size_t q = 1; q < of_stress; ++q) store(0.0, level[q] + from);
-    const auto add_slopes = [&](const Lanes& influence, std::size_t j, std::size_t first) {
+    const auto add_slopes = [&](const Lanes& influence, std::size_t j, std::size_t first) HWY_ATTR {
       const double* slope = flow_[place_of_[j] * quantities.size() + first] + from;
       double* sum = level[0] + from;
       for (std::size_t q = 1, stride = level.stride(); q < of_stress; ++q) {

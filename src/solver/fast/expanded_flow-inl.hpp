@@ -211,10 +211,7 @@ class ExpandedFlow final : public Flow {
       while (travel > track_[m].end[0] && m + 1 < track_.size()) ++m;
       const Weights part = weights(m, travel, scale);
       for (std::size_t q = 0; q < request.quantities.of_stress(); ++q) {
-        double sum = 0;
-        TDTFIT_UNROLL
-        for (const double term : values(weigh(terms(m)[q], part))) sum += term;
-        total[q][stop] += sum;
+        total[q][stop] += sum_of(weigh(terms(m)[q], part));
       }
     }
   }

@@ -74,7 +74,10 @@ class LawIntegrator final : public Integrator {
     method_.material = in_all_lanes<Material>(Law::material(equations.values, equations.experiment));
     method_.course.start = Law::initial(method_.material);
     method_.rows = std::span(equations.varied).first(quantities_.slopes);
-    if (!method_.rows.empty()) method_.direct = {};
+    if (!method_.rows.empty()) {
+      method_.direct = {};
+      method_.varied_direct = {};
+    }
     for (std::size_t p = 0; p < method_.rows.size(); ++p) {
       method_.material_slopes[p] =
           in_all_lanes<Material>(material_slopes<Law>(equations.values, equations.experiment, method_.rows[p]));
@@ -128,29 +131,25 @@ class LawIntegrator final : public Integrator {
   auto varied_material(std::size_t p) const { return Of::vary(method_.material, method_.material_slopes[p]); }
 
   void begin(const model::Leg& leg) {
-    method_.loading = Law::loading(leg.direction, leg.rate * x_, leg.rate * at_least(x_, model::core_fraction));
-    if constexpr (Of::turns) {
-      if (leg.direction != direction_) turn(leg.direction);
-    }
+    method_.loading = Law::loading(leg.rate * x_, leg.rate * at_least(x_, model::core_fraction));
+    if (leg.direction != direction_) turn();
     direction_ = leg.direction;
     method_.evaluate_start();
   }
 
-  void turn(double direction) {
+  void turn() {
     Vector<n>& state = method_.course.start;
     for (std::size_t p = 0; p < method_.rows.size(); ++p) {
       Vector<n>& tangent = method_.tangents[p].start;
-      tangent = Of::slopes(Law::turn(varied_material(p), direction, Of::vary(state, tangent)));
+      tangent = Of::slopes(Law::turn(varied_material(p), Of::vary(state, tangent)));
     }
-    state = Law::turn(method_.material, direction, state);
+    state = Law::turn(method_.material, state);
   }
 
   /// The smallest of the lanes, if they keep together.
   Lanes shared(const Lanes& value) const { return stepping_ == Stepping::separate ? value : Lanes(-largest(-value)); }
 
-  model::Onset<Lanes> onset() const {
-    return Law::onset(method_.material, method_.loading, method_.course.start, method_.points[0]);
-  }
+  model::Onset<Lanes> onset() const { return Law::onset(method_.material, method_.course.start, method_.points[0]); }
 
   Lanes short_of_yield() const {
     const auto [width, folds] = onset();
@@ -165,17 +164,13 @@ class LawIntegrator final : public Integrator {
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < n; ++i) error[i] = abs(course.k.back()[i]);
     error[0] = at_least(error[0], abs(steps::wiggle_share * course.dense(1)[0]));
-    if constexpr (requires { Law::relative_errors(course.start, method_.points[0], error); }) {
-      error = Law::relative_errors(course.start, method_.points[0], error);
-    } else {
-      const Vector<n> sizes = Law::sizes(method_.material, course.start, method_.points[0]);
-      for (std::size_t i = 0; i < n; ++i) error[i] = error[i] / sizes[i];
-    }
+    const Vector<n> sizes = Law::sizes(method_.material, course.start, method_.points[0], 0);
 
     Lanes sum = 0.0;  // Unlike the largest, the sum keeps a NaN.
     Lanes worst = steps::tiny;
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < n; ++i) {
+      error[i] = error[i] / sizes[i];
       sum = sum + error[i];
       if (Law::unknowns[i].positive) sum = select(course.end[i] > 0.0, sum, steps::huge);
       worst = at_least(worst, error[i]);
@@ -186,7 +181,7 @@ class LawIntegrator final : public Integrator {
   /// The first two of the Quantities, in any number type.
   template <class Real>
   std::array<Real, 2> observe(const auto& material, const std::array<Real, n>& state) const {
-    const Real stress = Law::stress(material, method_.loading, state);
+    const Real stress = direction_ * Law::stress(material, state);
     if constexpr (Of::softens) {
       const Real softening = Law::softening(material, state);
       return {stress * softening, softening};
@@ -217,7 +212,7 @@ class LawIntegrator final : public Integrator {
 
     Track::Cubic* cubics = track.cubics(step);
     const auto states = method_.course.samples();
-    store_observed(cubics, [&](std::size_t i) { return observe(method_.material, states[i]); });
+    store_observed(cubics, [&](std::size_t i) HWY_ATTR { return observe(method_.material, states[i]); });
     for (std::size_t i = 0; i < quantities_.unknowns; ++i) {
       store_cubic({states[0][i], states[1][i], states[2][i], states[3][i]}, cubics[quantities_.first_unknown() + i]);
     }
@@ -226,12 +221,8 @@ class LawIntegrator final : public Integrator {
     method_.differentiate();
     for (std::size_t p = 0; p < method_.rows.size(); ++p) {
       const auto slopes = method_.tangents[p].samples();
-      store_observed(cubics + 1 + p, [&](std::size_t i) {
-        if constexpr (requires { Law::stress_slope(method_.material, p, states[i], slopes[i]); }) {
-          return Vector<2>{Law::stress_slope(method_.material, method_.rows[p], states[i], slopes[i]), 0.0};
-        } else {
-          return slopes_of<Vector<2>, Lanes>(observe(varied_material(p), Of::vary(states[i], slopes[i])));
-        }
+      store_observed(cubics + 1 + p, [&](std::size_t i) HWY_ATTR {
+        return slopes_of<Vector<2>, Lanes>(observe(varied_material(p), Of::vary(states[i], slopes[i])));
       });
     }
   }

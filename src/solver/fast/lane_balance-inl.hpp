@@ -16,7 +16,7 @@
 
 #include "solver/equations.hpp"
 #include "solver/section/flux_mesh.hpp"
-#include "solver/simd/lanes-inl.hpp"
+#include "solver/simd/math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {

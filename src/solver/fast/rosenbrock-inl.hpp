@@ -71,7 +71,7 @@ struct Stages {
   std::array<Vector<n>, Track::powers> samples() const {
     const Vector<n> bow = dense(0);
     const Vector<n> twist = dense(1);
-    const auto at = [&](double t) {
+    const auto at = [&](double t) HWY_ATTR {
       Vector<n> y;
       TDTFIT_UNROLL
       for (std::size_t i = 0; i < n; ++i) {
@@ -119,19 +119,13 @@ struct Rosenbrock {
   /// Completes the tangents:  (1/(γh) − J) dk_i = J_i dy_i + ∂f_i + dJ k_i + Σ c_ij dk_j / h.
   TDTFIT_KERNEL void differentiate() {
     std::array<Matrix<n>, max_tangents> jacobian_slopes;
-    for (std::size_t p = 0; p < rows.size(); ++p) {
-      const auto varied = Of::vary(material, material_slopes[p]);
-      const auto state = Of::vary(course.start, tangents[p].start);
-      const auto jacobian = Of::Varied::jacobian(varied, loading, state, Law::evaluate(varied, loading, state));
-      TDTFIT_UNROLL
-      for (std::size_t r = 0; r < n; ++r) jacobian_slopes[p][r] = Of::slopes(jacobian[r]);
-    }
-
+    find_jacobian_slopes(jacobian_slopes);
+    const auto slopes = [&](std::size_t p) HWY_ATTR { return material_slopes[p]; };
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < rodas::stages; ++i) {
       const Vector<n> at = course.argument(i);
       const Matrix<n> jacobian = Of::jacobian(material, loading, at, points[i]);
-      Of::parameter_slopes(material, loading, at, points[i], rows, material_slopes.data(), direct);
+      Of::parameter_slopes(material, loading, at, points[i], rows, slopes, direct);
       for (std::size_t p = 0; p < rows.size(); ++p) {
         const Vector<n> argument = tangents[p].argument(i);
         const Vector<n> source = apply(jacobian_slopes[p], course.k[i], direct[rows[p]]);
@@ -150,9 +144,30 @@ struct Rosenbrock {
   std::span<const std::size_t> rows;  ///< Of the parameter that each tangent is for.
   std::array<typename Of::Material, max_tangents> material_slopes;
   std::array<Stages<n>, max_tangents> tangents;
+  // ∂f/∂ ln(parameter), and its derivative by an unknown. Entries that the law does not set must stay zero.
   typename Of::Slopes direct;
+  typename Of::Varied::Slopes varied_direct;
 
  private:
+  /// dJ along each tangent. Second derivatives commute, so its column c is the derivative of J dy + ∂f by unknown c.
+  /// That takes a dual evaluation for each unknown, and not for each parameter.
+  TDTFIT_KERNEL void find_jacobian_slopes(std::array<Matrix<n>, max_tangents>& result) {
+    const auto fixed = Of::constant(material);
+    const auto slopes = [&](std::size_t p) HWY_ATTR { return Of::constant(material_slopes[p]); };
+    for (std::size_t c = 0; c < n; ++c) {
+      const auto state = Of::along(course.start, c);
+      const auto point = Law::evaluate(fixed, loading, state);
+      const auto jacobian = Of::Varied::jacobian(fixed, loading, state, point);
+      Of::Varied::parameter_slopes(fixed, loading, state, point, rows, slopes, varied_direct);
+      const auto curvature = slopes_of<Matrix<n>, Lanes>(jacobian);
+      for (std::size_t p = 0; p < rows.size(); ++p) {
+        const Vector<n> column = apply(curvature, tangents[p].start, Of::slopes(varied_direct[rows[p]]));
+        TDTFIT_UNROLL
+        for (std::size_t r = 0; r < n; ++r) result[p][r][c] = column[r];
+      }
+    }
+  }
+
   TDTFIT_KERNEL void evaluate(const Vector<n>& state, typename Of::Point& point) const {
     point = Law::evaluate(material, loading, state);
   }

@@ -37,10 +37,8 @@ class LawNodes final : public FlowNodes {
   }
 
   void begin(const model::Leg& leg, std::span<double> y) override {
-    if constexpr (Of::turns) {
-      for (NodeGroup group(x_.size()); group && leg.direction != direction_; ++group) {
-        put(group, Law::turn(material_, leg.direction, get(group, y.data())), y.data());
-      }
+    for (NodeGroup group(x_.size()); group && leg.direction != direction_; ++group) {
+      put(group, Law::turn(material_, get(group, y.data())), y.data());
     }
     set_loading(leg);
   }
@@ -60,7 +58,7 @@ class LawNodes final : public FlowNodes {
                             std::span<double> softening) const override {
     for (NodeGroup group(x_.size()); group; ++group) {
       const Vector<n> state = get(group, y.data());
-      group.put(Law::stress(material_, of(group).loading, state), tau_Y.data());
+      group.put(direction_ * Law::stress(material_, state), tau_Y.data());
       if constexpr (Of::softens) {
         if (!softening.empty()) group.put(Law::softening(material_, state), softening.data());
       }
@@ -98,7 +96,10 @@ class LawNodes final : public FlowNodes {
       const Vector<n> state = get(group, y.data());
       const auto& [loading, point] = of(group);
       group.put(point.flow, survey.flow.data());
-      group.put(Of::stress_slope(material_, loading, state, 0), survey.stress_scale.data());
+      group.put(Of::stress_slope(material_, state, 0), survey.stress_scale.data());
+      const auto [width, folds] = Law::onset(material_, state, point);
+      group.put(width, survey.width.data());
+      group.put(folds, survey.folds.data());
       if constexpr (Of::has_margin) group.put(Law::margin(point), survey.margin.data());
       if constexpr (requires { Law::capacity(of(group).loading, state); }) {
         group.put(Law::capacity(loading, state), survey.capacity.data());
@@ -120,17 +121,13 @@ class LawNodes final : public FlowNodes {
     for (NodeGroup group(x_.size()); group; ++group) {
       const Vector<n> state = get(group, y.data());
       const Lanes share = group.get(relative.data());
-      Vector<n> errors;
-      if constexpr (requires { Law::tolerances(state, share); }) {
-        errors = Law::tolerances(state, share);
-      } else {
-        errors = Law::sizes(material_, state, of(group).point);
-        for (Lanes& error : errors) error = share * error;
-      }
+      Vector<n> errors = Law::sizes(material_, state, of(group).point, peak_stress);
       // A node forgets an error in its stress once it flows, so that may be as large early on as at the peak.
-      const Lanes scale = Of::stress_slope(material_, of(group).loading, state, 0);
+      const Lanes scale = Of::stress_slope(material_, state, 0);
       const Lanes in_stress = share * at_least(peak_stress, scale * at_least(abs(state[0]), least_size));
       errors[0] = in_stress / scale;
+      TDTFIT_UNROLL
+      for (std::size_t r = 1; r < n; ++r) errors[r] = share * errors[r];
       put(group, errors, allowed.data());
       group.put(in_stress, allowed.data(), n);
     }
@@ -166,7 +163,7 @@ class LawNodes final : public FlowNodes {
     for (std::size_t g = 0; g < groups_.size(); ++g) {
       groups_[g].loading = by_lanes<Loading>([&](std::size_t lane) {
         const double x = x_[std::min(g * lane_count + lane, x_.size() - 1)];
-        return Law::loading(leg.direction, leg.rate * x, leg.rate * std::max(x, model::core_fraction));
+        return Law::loading(leg.rate * x, leg.rate * std::max(x, model::core_fraction));
       });
     }
   }
@@ -198,7 +195,7 @@ class LawNodes final : public FlowNodes {
       TDTFIT_UNROLL
       for (std::size_t r = 0; r < n; ++r) {
         put(group, block[r], entries + n * r * x_.size());
-        group.put(Of::stress_slope(material_, loading, state, r), entries, n * n + r);
+        group.put(direction_ * Of::stress_slope(material_, state, r), entries, n * n + r);
       }
     }
   }

@@ -21,6 +21,8 @@ class FlowNodes {
           margin(n, std::numeric_limits<double>::max()),
           capacity(margin),
           stress_scale(n),
+          width(n),
+          folds(n),
           lowest(n, std::numeric_limits<double>::lowest()),
           highest(margin) {}
 
@@ -28,7 +30,9 @@ class FlowNodes {
     std::vector<double> margin;
     std::vector<double> capacity;
     std::vector<double> stress_scale;  ///< The slope of τ_Y/μ in the first unknown.
-    std::vector<double> lowest;        ///< Of the first unknown, like the next.
+    std::vector<double> width;         ///< Of the Onset, like the next.
+    std::vector<double> folds;
+    std::vector<double> lowest;  ///< Of the first unknown, like the next.
     std::vector<double> highest;
   };
 

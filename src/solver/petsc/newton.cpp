@@ -139,7 +139,8 @@ SNESConvergedReason Newton::judge(SNES snes, PetscInt iteration) {
   dae_.solve(Reading(residual), Writing(correction_));
   const double size = control_.measure(Reading(correction_));
   if (!std::isfinite(size)) return SNES_DIVERGED_DTOL;
-  return size <= newton_share ? SNES_CONVERGED_SNORM_RELATIVE : SNES_CONVERGED_ITERATING;
+  const bool settled = size <= newton_share && control_.settles_flow(Reading(correction_));
+  return settled ? SNES_CONVERGED_SNORM_RELATIVE : SNES_CONVERGED_ITERATING;
 }
 
 }  // namespace tdtfit::solver::petsc

@@ -23,6 +23,17 @@ constexpr double thinnest_wall = 0.04;
 constexpr double first_change = 1e-4;
 // A stepper that gives up within this factor of the vanishing margin was stopped by the pole there.
 constexpr double near_the_pole = 100;
+// Where flow is far too high, a correction of Newton's method is one width of yield, however far it has to go. So each
+// node must be settled to this share of its width, even if its stress is already close enough.
+constexpr double width_share = 0.3;
+// A node is in the yield front from this many widths before yield until as many after it, where its flow is within
+// e⁻⁷ of none or of steady. It stays so while a step before its yield is among those that the error estimate reads.
+constexpr double front_widths = 7;
+constexpr std::size_t remembered_steps = 8;
+constexpr double yielding_flow = 0.5;
+// With these the error of a sharp yield stays near half the accuracy in the worst of random cases.
+constexpr double front_caution = 0.5;
+constexpr double max_excuse = 1e4;
 
 }  // namespace
 
@@ -47,16 +58,50 @@ std::optional<Failure> StepControl::begin_leg(std::span<const double> y) {
     return Failure{Failure::Kind::infeasible, "the strain rate is more than the dislocations can carry"};
   }
   leg_flow_ = survey_.flow;
-  return accept(y);
+  times_.clear();
+  last_elastic_.assign(leg_flow_.size(), -std::numeric_limits<double>::infinity());
+  return accept(y, 0, 0);
 }
 
-std::optional<Failure> StepControl::accept(std::span<const double> y) {
+std::optional<Failure> StepControl::accept(std::span<const double> y, double t, double next_step) {
   dae_.flow().survey(y, flow_growth, survey_);
   if (std::ranges::min(survey_.margin) < vanishing_margin) return dae_.equations().out_of_range();
   if (largest_flow() > runaway_flow) return dae_.equations().collapse();
   accepted_.assign(y.begin(), y.end());
   dae_.flow().tolerances(y, relative_, scale_.for_fields ? 0 : scale_.peak / total_weight_, tolerances_);
+  excuse_front(t, next_step);
   return std::nullopt;
+}
+
+// Where yield is sharp, nearly all the error of a step is at the few nodes that yield within it. To resolve each node's
+// yield would take tens of thousands of steps. But if those nodes have the share φ of the torque, its error is only √φ
+// times what the root mean square suggests. An error in the stress or in β is also forgotten once the node flows,
+// so it does not add up over the steps as other errors do. That allows those two about 1/φ times the tolerance.
+void StepControl::excuse_front(double t, double next_step) {
+  step_tolerances_ = tolerances_;
+  if (scale_.for_fields) return;
+  times_.push_back(t);
+  const double remembered = times_[times_.size() - std::min(times_.size(), remembered_steps)];
+  const std::vector<double>& x = dae_.section().x();
+  double weight = 0;
+  front_.clear();
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    const bool elastic = survey_.flow[j] < yielding_flow;
+    if (elastic) last_elastic_[j] = t;
+    const double reach = front_widths * survey_.width[j];
+    if (elastic ? survey_.folds[j] * survey_.width[j] > x[j] * next_step + reach
+                : x[j] * (remembered - last_elastic_[j]) > reach)
+      continue;
+    front_.push_back(j);
+    weight += std::abs(dae_.section().weights()[j]);
+  }
+  if (front_.empty()) return;
+  const double excuse = std::clamp(front_caution * total_weight_ / weight, 1.0, max_excuse);
+  for (std::size_t row = 0; row < tolerances_.size(); row += x.size()) {
+    const bool forgotten = row == 0 || row + x.size() == tolerances_.size();
+    const double factor = forgotten ? excuse : std::sqrt(excuse);
+    for (const std::size_t j : front_) step_tolerances_[row + j] *= factor;
+  }
 }
 
 double StepControl::largest_flow() const {
@@ -89,6 +134,14 @@ double StepControl::measure(std::span<const double> change) const {
   for (std::size_t i = 0; i < change.size() - rest; i += sums.size()) add(i, sums.size());
   add(change.size() - rest, rest);
   return std::sqrt(std::accumulate(sums.begin(), sums.end(), 0.0) / static_cast<double>(change.size()));
+}
+
+bool StepControl::settles_flow(std::span<const double> change) const {
+  std::size_t unsettled = 0;
+  for (std::size_t j = 0; j < relative_.size(); ++j) {
+    unsettled += std::abs(change[j]) * survey_.stress_scale[j] > width_share * survey_.width[j] ? 1 : 0;
+  }
+  return unsettled == 0;
 }
 
 void StepControl::confine(std::span<double> y) const {

@@ -25,14 +25,17 @@ class StepControl {
 
   /// Both return the failure if the model cannot go on from the state `y`.
   std::optional<Failure> begin_leg(std::span<const double> y);
-  std::optional<Failure> accept(std::span<const double> y);
+  /// `y` is at the time `t`, and the next step is at most `next_step` long.
+  std::optional<Failure> accept(std::span<const double> y, double t, double next_step);
 
   /// A step short enough to see the fastest change at the start of a leg.
   double first_step() const;
   /// The error allowed in each unknown in the next step.
-  std::span<const double> tolerances() const { return tolerances_; }
-  /// The size of a change, where 1 is just tolerable.
+  std::span<const double> tolerances() const { return step_tolerances_; }
+  /// The size of a correction by Newton's method, where 1 is just tolerable.
   double measure(std::span<const double> change) const;
+  /// Whether that correction leaves the flow at every node nearly as it is.
+  bool settles_flow(std::span<const double> change) const;
   /// Moves a guess at the next state into the region where it can be.
   void confine(std::span<double> y) const;
   /// Why the stepper may have given up at the last accepted state.
@@ -40,6 +43,7 @@ class StepControl {
 
  private:
   double largest_flow() const;
+  void excuse_front(double t, double next_step);
 
   Dae& dae_;
   ErrorScale scale_;
@@ -49,6 +53,10 @@ class StepControl {
   std::vector<double> leg_flow_;  ///< The flow when the leg began.
   std::vector<double> accepted_;
   std::vector<double> tolerances_;
+  std::vector<double> step_tolerances_;  ///< The same, but larger in the yield front.
+  std::vector<double> times_;            ///< Of the steps of this leg.
+  std::vector<double> last_elastic_;     ///< The time at which each node last was.
+  std::vector<std::size_t> front_;
 };
 
 }  // namespace tdtfit::solver::petsc

@@ -7,8 +7,10 @@
 namespace tdtfit::solver::petsc {
 namespace {
 
-// For one leg, which commonly takes 300. The budget only keeps a solve that is going nowhere from going on.
-constexpr PetscInt step_budget = 20000;
+// For one leg, which commonly takes 300. The fields of a very sharp yield take up to a hundred for each node. The
+// budget only keeps a solve that is going nowhere from going on.
+constexpr PetscInt least_budget = 20000;
+constexpr PetscInt budget_per_node = 200;
 constexpr PetscInt rejections_per_step = 40;
 // PETSc's default, order 2, takes twice the steps.
 constexpr PetscInt bdf_order = 4;
@@ -59,7 +61,8 @@ void Stepper::choose_method(SolverKind kind) {
 
 void Stepper::set_error_control() {
   check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_MATCHSTEP));
-  check(TSSetMaxSteps(ts_, step_budget));
+  const auto nodes = static_cast<PetscInt>(dae_.section().size());
+  check(TSSetMaxSteps(ts_, fields_ ? std::max(least_budget, budget_per_node * nodes) : least_budget));
   check(TSSetMaxStepRejections(ts_, rejections_per_step));
   check(TSSetMaxSNESFailures(ts_, -1));
   check(TSSetErrorIfStepFails(ts_, PETSC_FALSE));
@@ -103,7 +106,9 @@ void Stepper::walk_leg(const model::Leg& leg) {
 void Stepper::after_step() {
   PetscReal t = 0;
   check(TSGetTime(ts_, &t));
-  failure_ = control_.accept(Reading(state_));
+  PetscReal next_step = 0;
+  check(TSGetTimeStep(ts_, &next_step));
+  failure_ = control_.accept(Reading(state_), t, next_step);
   for (; !failure_ && next_stop_ < leg_->stops.size() && leg_->stops[next_stop_] < t; ++next_stop_) {
     heartbeat_();
     check(TSInterpolate(ts_, leg_->stops[next_stop_], interpolated_));

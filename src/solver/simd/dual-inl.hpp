@@ -10,7 +10,7 @@
 
 #include <type_traits>
 
-#include "solver/simd/lanes-inl.hpp"
+#include "solver/simd/math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
@@ -50,7 +50,6 @@ template <class R, ConstantTo<R> C> Dual<R> operator-(const Dual<R>& a, const C&
 template <class R, ConstantTo<R> C> Dual<R> operator*(const C& a, const Dual<R>& b) { return {a * b.value, a * b.slope}; }
 template <class R, ConstantTo<R> C> Dual<R> operator*(const Dual<R>& a, const C& b) { return b * a; }
 template <class R, ConstantTo<R> C> Dual<R> operator/(const Dual<R>& a, const C& b) { return {a.value / b, a.slope / b}; }
-template <class R> Dual<R> mul_add(const Dual<R>& a, const Dual<R>& b, const Dual<R>& c) { return a * b + c; }
 // clang-format on
 
 template <class R>
@@ -58,24 +57,21 @@ Dual<R> operator*(const Dual<R>& a, const Dual<R>& b) {
   return {a.value * b.value, mul_add(a.slope, b.value, a.value * b.slope)};
 }
 
-/// d ln a. Lanes are divided only by values, so a loop over directions divides once.
+template <class R>
+Dual<R> mul_add(const Dual<R>& a, const Dual<R>& b, const Dual<R>& c) {
+  return {mul_add(a.value, b.value, c.value), mul_add(a.slope, b.value, mul_add(a.value, b.slope, c.slope))};
+}
+
+// Only values are divided by, so several directions can share one division.
 template <class R>
 R relative_slope(const Dual<R>& a) {
-  if constexpr (std::is_same_v<R, double>) {
-    return a.slope / a.value;
-  } else {
-    return (1.0 / a.value) * a.slope;
-  }
+  return (1.0 / a.value) * a.slope;
 }
 
 template <class R, ConstantTo<R> C>
 Dual<R> operator/(const C& a, const Dual<R>& b) {
   const R inverse = 1.0 / b.value;
-  if constexpr (std::is_same_v<R, double>) {
-    return {a * inverse, -a * inverse * relative_slope(b)};
-  } else {
-    return {a * inverse, -a * inverse * inverse * b.slope};
-  }
+  return {a * inverse, -a * inverse * inverse * b.slope};
 }
 
 template <class R>
@@ -98,6 +94,28 @@ template <class R>
 Dual<R> sqrt(const Dual<R>& a) {
   const R value = sqrt(a.value);
   return {value, 0.5 * value * relative_slope(a)};
+}
+
+/// A comparison of values. It claims to hold in some lane, because a law's shortcut for when it holds in none would
+/// only keep the compiler from sharing the work on the values between directions.
+template <class Mask>
+struct DualMask {
+  Mask mask;
+};
+
+template <class R>
+auto operator<(const Dual<R>& a, double b) {
+  return DualMask<decltype(a.value < b)>{a.value < b};
+}
+
+template <class Mask>
+constexpr bool any(const DualMask<Mask>&) {
+  return true;
+}
+
+template <class Mask, class R>
+Dual<R> select(const DualMask<Mask>& condition, const Dual<R>& yes, const Dual<R>& no) {
+  return {select(condition.mask, yes.value, no.value), select(condition.mask, yes.slope, no.slope)};
 }
 
 /// In its rates, a law may limit only what it then treats as zero. The slope beyond the limit is left as it is.

@@ -12,14 +12,12 @@
 #define TDTFIT_LANES_INL
 #endif
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <numbers>
 
 #include "solver/simd/lane_values.hpp"
 
@@ -44,23 +42,32 @@ using Tag = hn::CappedTag<double, lane_count>;
 inline constexpr std::size_t part_size = hn::MaxLanes(Tag{});
 inline constexpr std::size_t part_count = lane_count / part_size;
 
+// Runs a statement for each part `i`. A loop would be unrolled too late for GCC to keep the parts in registers.
+#undef TDTFIT_EACH_PART
+#if HWY_TARGET == HWY_AVX3
+#define TDTFIT_EACH_PART(...) \
+  if (constexpr std::size_t i = 0; true) __VA_ARGS__
+#elif HWY_TARGET == HWY_AVX2
+#define TDTFIT_EACH_PART(...)                         \
+  if (constexpr std::size_t i = 0; true) __VA_ARGS__; \
+  if (constexpr std::size_t i = 1; true) __VA_ARGS__
+#else
+#define TDTFIT_EACH_PART(...) TDTFIT_UNROLL for (std::size_t i = 0; i < part_count; ++i) __VA_ARGS__
+#endif
+
 struct alignas(sizeof(LaneValues)) Lanes {
   hn::Vec<Tag> part[part_count];
 
   Lanes() = default;
+  Lanes(double value) { TDTFIT_EACH_PART(part[i] = hn::Set(Tag{}, value)); }
 #if HWY_TARGET == HWY_AVX2
   // GCC makes the default copy in pieces of 16 bytes, and loading a whole register from those stalls the processor.
   Lanes(const Lanes& other) { *this = other; }
   Lanes& operator=(const Lanes& other) {
-    TDTFIT_UNROLL
-    for (std::size_t i = 0; i < part_count; ++i) part[i] = other.part[i];
+    TDTFIT_EACH_PART(part[i] = other.part[i]);
     return *this;
   }
 #endif
-  Lanes(double value) {
-    TDTFIT_UNROLL
-    for (auto& one : part) one = hn::Set(Tag{}, value);
-  }
 };
 
 struct LaneMask {
@@ -69,9 +76,9 @@ struct LaneMask {
 
 // The body of a function that gives each part `i` of its result by `expression`.
 #undef TDTFIT_BY_PARTS
-#define TDTFIT_BY_PARTS(Result, expression)                                               \
-  Result result;                                                                          \
-  TDTFIT_UNROLL for (std::size_t i = 0; i < part_count; ++i) result.part[i] = expression; \
+#define TDTFIT_BY_PARTS(Result, expression)      \
+  Result result;                                 \
+  TDTFIT_EACH_PART(result.part[i] = expression); \
   return result
 
 inline Lanes operator+(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(Lanes, hn::Add(a.part[i], b.part[i])); }
@@ -96,17 +103,6 @@ inline double at_least(double a, double b) { return std::max(a, b); }
 inline double at_most(double a, double b) { return std::min(a, b); }
 inline double mul_add(double a, double b, double c) { return HWY_NATIVE_FMA ? std::fma(a, b, c) : a * b + c; }
 
-// Outside their ranges Highway's functions return finite nonsense, so the arguments are clamped.
-inline Lanes exp(const Lanes& a) {
-  const Lanes safe = at_most(at_least(a, -700.0), 700.0);
-  TDTFIT_BY_PARTS(Lanes, hn::Exp(Tag{}, safe.part[i]));
-}
-inline Lanes log(const Lanes& a) {
-  const Lanes safe = at_least(a, 1e-300);
-  TDTFIT_BY_PARTS(Lanes, hn::Log(Tag{}, safe.part[i]));
-}
-inline Lanes log1p(const Lanes& a) { TDTFIT_BY_PARTS(Lanes, hn::Log1p(Tag{}, a.part[i])); }
-
 // A comparison with NaN is false.
 inline LaneMask operator<(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(LaneMask, hn::Lt(a.part[i], b.part[i])); }
 inline LaneMask operator>(const Lanes& a, const Lanes& b) { return b < a; }
@@ -116,20 +112,19 @@ inline LaneMask operator&(const LaneMask& a, const LaneMask& b) {
 inline Lanes select(const LaneMask& mask, const Lanes& yes, const Lanes& no) {
   TDTFIT_BY_PARTS(Lanes, hn::IfThenElse(mask.part[i], yes.part[i], no.part[i]));
 }
+inline double select(bool condition, double yes, double no) { return condition ? yes : no; }
 inline std::size_t count(const LaneMask& mask) {
   std::size_t total = 0;
-  for (const auto& one : mask.part) total += hn::CountTrue(Tag{}, one);
+  TDTFIT_EACH_PART(total += hn::CountTrue(Tag{}, mask.part[i]));
   return total;
 }
+inline bool any(bool condition) { return condition; }
 inline bool any(const LaneMask& mask) { return count(mask) > 0; }
 inline bool all(const LaneMask& mask) { return count(mask) == lane_count; }
 
 inline Lanes load(const double* from) { TDTFIT_BY_PARTS(Lanes, hn::LoadU(Tag{}, from + i * part_size)); }
 inline Lanes load(const LaneValues& from) { return load(from.data()); }
-inline void store(const Lanes& a, double* to) {
-  TDTFIT_UNROLL
-  for (std::size_t i = 0; i < part_count; ++i) hn::StoreU(a.part[i], Tag{}, to + i * part_size);
-}
+inline void store(const Lanes& a, double* to) { TDTFIT_EACH_PART(hn::StoreU(a.part[i], Tag{}, to + i * part_size)); }
 inline LaneValues values(const Lanes& a) {
   LaneValues result;
   store(a, result.data());
@@ -137,13 +132,31 @@ inline LaneValues values(const Lanes& a) {
 }
 
 inline double first(const Lanes& a) { return hn::GetLane(a.part[0]); }
+/// In the same order on every processor: each lane of the lower half is added to its partner in the upper, and so on.
+inline double sum_of(const Lanes& a) {
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  const auto fold = [](auto v) HWY_ATTR {
+    const hn::Half<hn::DFromV<decltype(v)>> half;
+    return hn::Add(hn::LowerHalf(half, v), hn::UpperHalf(half, v));
+  };
+#if HWY_TARGET == HWY_AVX3
+  return hn::GetLane(fold(fold(fold(a.part[0]))));
+#else
+  return hn::GetLane(fold(fold(hn::Add(a.part[0], a.part[1]))));
+#endif
+#else
+  LaneValues v = values(a);
+  for (std::size_t half = lane_count / 2; half > 0; half /= 2) {
+    for (std::size_t i = 0; i < half; ++i) v[i] += v[half + i];
+  }
+  return v[0];
+#endif
+}
 inline double largest(const Lanes& a) {
   auto result = a.part[0];
   for (const auto& one : a.part) result = hn::Max(result, one);
   return hn::GetLane(hn::MaxOfLanes(Tag{}, result));
 }
-
-#include "model/laws/back_stress.inc"
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -46,26 +46,26 @@ Wide by_lanes(const Make& make) {
     const auto narrow = make(lane);
     for (std::size_t i = 0; i < wide.size(); ++i) wide[i][lane] = members_of<double>(narrow)[i];
   }
-  return from_members<Wide, Lanes>([&](std::size_t i) { return load(wide[i]); });
+  return from_members<Wide, Lanes>([&](std::size_t i) HWY_ATTR { return load(wide[i]); });
 }
 
 /// The struct of lanes with `narrow` in each lane.
 template <class Wide, class Narrow>
 Wide in_all_lanes(const Narrow& narrow) {
-  return from_members<Wide, Lanes>([&](std::size_t i) { return Lanes(members_of<double>(narrow)[i]); });
+  return from_members<Wide, Lanes>([&](std::size_t i) HWY_ATTR { return Lanes(members_of<double>(narrow)[i]); });
 }
 
 /// The struct of dual numbers with these values and slopes.
 template <class Result, class Real, class Struct>
 Result with_slopes(const Struct& values, const Struct& slopes) {
   return from_members<Result, Dual<Real>>(
-      [&](std::size_t i) { return Dual<Real>(members_of<Real>(values)[i], members_of<Real>(slopes)[i]); });
+      [&](std::size_t i) HWY_ATTR { return Dual<Real>(members_of<Real>(values)[i], members_of<Real>(slopes)[i]); });
 }
 
 /// The slopes of a struct of dual numbers.
 template <class Result, class Real, class Struct>
 Result slopes_of(const Struct& duals) {
-  return from_members<Result, Real>([&](std::size_t i) { return members_of<Dual<Real>>(duals)[i].slope; });
+  return from_members<Result, Real>([&](std::size_t i) HWY_ATTR { return members_of<Dual<Real>>(duals)[i].slope; });
 }
 
 template <class Law, class Real>
@@ -84,7 +84,7 @@ struct Calculus {
   }
   static auto constant(const Material& material) {
     return from_members<typename Varied::Material, Dual<Real>>(
-        [&](std::size_t i) { return Dual<Real>(members_of<Real>(material)[i]); });
+        [&](std::size_t i) HWY_ATTR { return Dual<Real>(members_of<Real>(material)[i]); });
   }
   static auto vary(const State& state, const State& slopes) {
     return with_slopes<typename Varied::State, Real>(state, slopes);
@@ -112,26 +112,26 @@ struct Calculus {
     }
   }
 
-  /// Sets at least the `rows` of `result`, which must have been zero at first. `material_slopes` go with the rows.
+  /// Sets at least the `rows` of `result`, which must have been zero at first. `material_slopes(p)` goes with row p of
+  /// them.
   static void parameter_slopes(const Material& material, const auto& loading, const State& state, const Point& point,
-                               std::span<const std::size_t> rows, const Material* material_slopes, Slopes& result) {
+                               std::span<const std::size_t> rows, const auto& material_slopes, Slopes& result) {
     if constexpr (requires { Law::slopes(material, loading, state, point, result); }) {
       Law::slopes(material, loading, state, point, result);
     } else {
       for (std::size_t p = 0; p < rows.size(); ++p) {
         result[rows[p]] =
-            slopes(Law::evaluate(vary(material, material_slopes[p]), loading, vary(state, State{})).rates);
+            slopes(Law::evaluate(vary(material, material_slopes(p)), loading, vary(state, State{})).rates);
       }
     }
   }
 
   /// ∂τ_Y/∂ unknown
-  static Real stress_slope(const Material& material, const auto& loading, const State& state, std::size_t unknown) {
-    return Law::stress(constant(material), loading, along(state, unknown)).slope;
+  static Real stress_slope(const Material& material, const State& state, std::size_t unknown) {
+    return Law::stress(constant(material), along(state, unknown)).slope;
   }
 
   static constexpr bool softens = requires(Material material, State state) { Law::softening(material, state); };
-  static constexpr bool turns = requires(Material material, State state) { Law::turn(material, 1.0, state); };
   static constexpr bool has_margin = requires(Point point) { Law::margin(point); };
 };
 

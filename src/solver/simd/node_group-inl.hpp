@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "solver/simd/lanes-inl.hpp"
+#include "solver/simd/math-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
