@@ -20,7 +20,8 @@ file(GLOB carried_binaries ${PROJECT_SOURCE_DIR}/third-party/*/lib/*.so.*)
 install(FILES ${carried_binaries} DESTINATION ${CMAKE_INSTALL_LIBDIR}/tdtfit)
 file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tdtfit)
 file(GLOB carried_folders ${PROJECT_SOURCE_DIR}/third-party/*/lib)
-list(APPEND CMAKE_INSTALL_RPATH $ORIGIN/${from_program} $ORIGIN/tdtfit ${carried_folders})
+set(from_python ../../../../${CMAKE_INSTALL_LIBDIR}/tdtfit) # From lib/python3.N/site-packages/tdtfit.
+list(APPEND CMAKE_INSTALL_RPATH $ORIGIN/${from_program} $ORIGIN/tdtfit $ORIGIN/${from_python} ${carried_folders})
 # The run path serves only the libraries that a program names itself, so it must also name those that libzip needs.
 add_link_options(LINKER:--no-as-needed)
 

@@ -48,7 +48,7 @@ ip link set far up
 cd home
 as_user() { setpriv --reuid=nobody --regid=nogroup --clear-groups env -i HOME="$PWD" PATH=/usr/bin:/bin "$@"; }
 
-as_user cmake -S source -B build -DTDTFIT_TESTS=OFF
+as_user cmake -S source -B build -DTDTFIT_TESTS=OFF -DTDTFIT_PYTHON=OFF
 [[ ${1:-} != --configure-only ]] || exit 0
 as_user cmake --build build --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 as_user build/tdtfit --version
