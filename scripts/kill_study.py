@@ -266,7 +266,7 @@ def small_studies(folder: Path) -> list[Path]:
             table.write_text(re.sub(r"(?m)(?<=\d,)[\d.]+$", lambda torque: f"{strength * float(torque[0]):.7g}",
                                     table.read_text()))
         studies.append(folder / name / SMALL_STUDY.name)
-        studies[-1].write_text(SMALL_STUDY.read_text().replace("held_out = true", ""))
+        studies[-1].write_text(SMALL_STUDY.read_text().replace("held_out = true", "") + "draws = 1000\n")
     return studies
 
 
@@ -302,7 +302,7 @@ def main() -> None:
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=JOBS[:2],
                         help="search: a fit without intervals; sampler: a whole fit from two starts (default: both)")
     parser.add_argument("--starts", default="64", help="of the search")
-    parser.add_argument("--draws", help="of each posterior (default: the program's)")
+    parser.add_argument("--draws", help="of each posterior (default: the study's)")
     parser.add_argument("--kills", type=int, default=200, help="in all, shared evenly among the jobs")
     parser.add_argument("--seed", type=int, default=1, help="of the kills")
     arguments = parser.parse_args()
