@@ -44,7 +44,12 @@ class Smoothed {
 
   std::size_t highest(std::size_t from) const {
     std::size_t best = from;
-    for (std::size_t i = from; i < size(); ++i) best = (*this)[i] > (*this)[best] ? i : best;
+    double top = (*this)[from];
+    for (std::size_t i = from; i < size(); ++i) {
+      const double value = (*this)[i];
+      if (value > top) best = i;
+      top = std::max(top, value);
+    }
     return best;
   }
 

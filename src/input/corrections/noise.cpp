@@ -47,6 +47,10 @@ double response_noise(Readings readings, std::size_t lag) {
 /// The steps of load from one value of a quantity to its next, if that quantity is rounded. Otherwise zero.
 double quantum(Readings readings, double Reading::*quantity) {
   constexpr double most_changes = 0.8;  // Of the rows. Chance and short pauses repeat fewer than the rest.
+  double changes = 0;
+  for (std::size_t i = 1; i < readings.size(); ++i)
+    changes += readings[i].*quantity != readings[i - 1].*quantity ? 1 : 0;
+  if (changes >= most_changes * static_cast<double>(readings.size())) return 0;
   std::vector<double> steps;
   const Reading* before = readings.data();
   for (const Reading& reading : readings) {
@@ -54,8 +58,7 @@ double quantum(Readings readings, double Reading::*quantity) {
     steps.push_back(std::abs(reading.load - before->load));
     before = &reading;
   }
-  const bool rounded = static_cast<double>(steps.size()) < most_changes * static_cast<double>(readings.size());
-  return rounded ? median(std::move(steps)) : 0;
+  return median(std::move(steps));
 }
 
 /// Rounded stamps repeat while the load moves, or one step differs from those around it while the load's does not.

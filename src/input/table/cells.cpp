@@ -67,7 +67,8 @@ void split_cells(std::string_view line, char separator, std::vector<std::string_
     if (blanks && line.empty()) return;
     const std::size_t close = line.starts_with('"') ? closing_quote(line) : text::npos;
     std::size_t end = close == text::npos ? 0 : close;
-    while (end < line.size() && !(blanks ? text::is_blank(line[end]) : line[end] == separator)) ++end;
+    if (!blanks) end = std::min(line.find(separator, end), line.size());
+    while (blanks && end < line.size() && !text::is_blank(line[end])) ++end;
     const std::string_view cell = text::trim(line.substr(0, end));
     cells.push_back(close != text::npos && close + 1 == cell.size() ? text::trim(cell.substr(1, close - 1)) : cell);
     if (end == line.size()) return;

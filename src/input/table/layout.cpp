@@ -111,14 +111,14 @@ bool tabs_are_padding(RowSpan rows) {
 /// The comma comes last, since it also cuts "1,5;2,5" and "1,5 2,5" into pieces that look like numbers.
 char find_separator(const std::vector<Line>& lines, std::size_t least) {
   constexpr std::array separators{'\t', ';', '|', ' ', ','};
-  std::array<std::vector<Row>, separators.size()> splits;
-  std::ranges::transform(separators, splits.begin(), [&](char separator) { return split_rows(lines, separator); });
   for (std::size_t numbers = 2; numbers >= least; --numbers) {
-    std::size_t best = 0;
-    for (const auto& rows : splits) best = std::max(best, count_with(rows, numbers));
+    std::array<std::size_t, separators.size()> counts{};
+    std::ranges::transform(separators, counts.begin(),
+                           [&](char separator) { return count_with(split_rows(lines, separator), numbers); });
+    const std::size_t best = std::ranges::max(counts);
     for (std::size_t i = 0; i < separators.size() && best > 0; ++i) {
-      if (2 * count_with(splits.at(i), numbers) <= best) continue;
-      return i == 0 && tabs_are_padding(splits[0]) ? ' ' : separators.at(i);
+      if (2 * counts.at(i) <= best) continue;
+      return i == 0 && tabs_are_padding(split_rows(lines, '\t')) ? ' ' : separators.at(i);
     }
   }
   return ',';
