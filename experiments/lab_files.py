@@ -1,15 +1,18 @@
 #!/usr/bin/env python3
-"""Two synthetic curves, dressed as the exports of two test machines, for docs/walkthrough.md.
+"""Synthetic curves, dressed as the exports of two test machines, for docs/walkthrough.md.
 
     experiments/lab_files.py build/tdtfit experiments/lab
 """
 
 import argparse
+import random
+from dataclasses import replace
 from pathlib import Path
 
 from synthetic import BAR, PAPER_COPPER, Curve, add_noise, simulate
 
 POUND_INCH = 0.112984829  # N m
+SCATTER = 0.02  # The standard deviation of the strength of a further specimen.
 
 
 def german_export(curve: Curve) -> str:
@@ -40,6 +43,10 @@ def main() -> None:
     annealed, drawn = add_noise(clean, seed=1)
     (arguments.folder / "annealed.csv").write_text(german_export(annealed), encoding="utf-8")
     (arguments.folder / "drawn.txt").write_text(american_export(drawn), encoding="utf-8")
+    for number in (2, 3):
+        strength = random.Random(number).gauss(1, SCATTER)
+        [replicate] = add_noise([replace(clean[0], torques=[strength * torque for torque in clean[0].torques])], number)
+        (arguments.folder / f"annealed-{number}.csv").write_text(german_export(replicate), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 #include "analysis/assess.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 #include "analysis/derived/bands.hpp"
@@ -22,6 +24,9 @@ using Eigen::VectorXd;
 /// Each draw of a derived quantity or a band costs a solve. This many are about as good as all, since neighbouring
 /// draws of a chain are alike.
 constexpr std::size_t solved_draws = 600;
+
+/// Priors cost a real curve up to about this factor in its RMS residual. More shows in a plot.
+constexpr double tolerable_excess = 1.2;
 
 /// Chance seldom takes an RMS of twenty points or more outside this range around the true noise.
 constexpr double most_excess = 1.5;
@@ -75,6 +80,34 @@ std::vector<NoiseFinding> doubts_about_noise(const problem::Posterior& posterior
   return doubts;
 }
 
+/// The RMS residual of the plausible set with each specimen's own strength, over that of the best fit.
+double plausible_excess(const Result& result, const problem::FitProblem& problem) {
+  double cost = 0;
+  for (const std::size_t test : problem.fitted_tests()) {
+    const std::optional<PlausibleFit>& fit = result.tests[test].plausible;
+    if (!fit) return std::numeric_limits<double>::infinity();
+    cost += std::pow(fit->scaled_rms, 2) * problem.weights(test).squaredNorm();
+  }
+  return std::sqrt(cost / (result.cost + problem.cost_floor()));
+}
+
+/// The plausible set is there to be simulated, without a rig. So if the mode leaves much of a curve to the rig's give,
+/// the mode for the specimens as they were tested takes its place, provided that it does better.
+VectorXd add_mode(Result& result, problem::FitProblem& problem, problem::Posterior& posterior,
+                  const sampling::WarmUp& warm_up, parallel::TaskRunner& runner, const std::string& stage) {
+  const VectorXd mode = posterior.mode(warm_up, warm_up.typical_scales, runner, stage + "/mode");
+  add_plausible_set(result, problem, mode);
+  const double excess = plausible_excess(result, problem);
+  if (excess < tolerable_excess) return mode;
+
+  const VectorXd scales = posterior.likelihood().as_tested(warm_up.typical_scales);
+  const VectorXd as_tested = posterior.mode(warm_up, scales, runner, stage + "/mode-as-tested");
+  add_plausible_set(result, problem, as_tested);
+  if (plausible_excess(result, problem) < excess) return as_tested;
+  add_plausible_set(result, problem, mode);
+  return mode;
+}
+
 void add_draws(Result& result, Findings& findings, problem::Posterior& posterior, const sampling::WarmUp& warm_up,
                const VectorXd& fit, parallel::TaskRunner& runner, const std::string& prefix) {
   const Study& study = posterior.problem().study();
@@ -96,8 +129,7 @@ Findings assess(Result& result, problem::FitProblem& problem, const std::vector<
   Findings findings;
   problem::Posterior posterior(problem, likelihood_of(result, problem));
   const sampling::WarmUp warm_up = posterior.warm_up(fits, runner, "warm-up");
-  const VectorXd plausible = posterior.mode(warm_up, runner, "warm-up/mode");
-  add_plausible_set(result, problem, plausible);
+  const VectorXd plausible = add_mode(result, problem, posterior, warm_up, runner, "warm-up");
 
   // The profiles take the sizes of the errors from the warm-up, so that a run which is given more draws keeps them.
   Deviance deviance(posterior.problem(), posterior.likelihood(), warm_up.rms_scales);
@@ -122,7 +154,7 @@ void ensure_posterior(Result& result, problem::FitProblem& problem, parallel::Ta
   const VectorXd fit = problem.place_of(values_of_tests(result));
   problem::Posterior posterior(problem, likelihood_of(result, problem));
   const sampling::WarmUp warm_up = posterior.warm_up({fit}, runner, stage + "/warm-up");
-  add_plausible_set(result, problem, posterior.mode(warm_up, runner, stage + "/warm-up/mode"));
+  add_mode(result, problem, posterior, warm_up, runner, stage + "/warm-up");
   Findings unused;
   add_draws(result, unused, posterior, warm_up, fit, runner, stage + "/");
 }

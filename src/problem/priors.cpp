@@ -7,6 +7,7 @@
 
 #include "sampling/error_model.hpp"
 #include "search/dense.hpp"
+#include "tdtfit/errors.hpp"
 
 namespace tdtfit::problem {
 namespace {

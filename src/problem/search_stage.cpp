@@ -84,6 +84,8 @@ Minimum unpack_minimum(const parallel::Numbers& numbers) {
           .converged = converged};
 }
 
+search::DescentOptions polishing() { return {.max_evaluations = 600, .cost_tolerance = 1e-6}; }
+
 std::vector<Minimum> descend_from(search::LeastSquaresProblem& problem, const std::vector<Eigen::VectorXd>& starts,
                                   const search::DescentOptions& options, parallel::TaskRunner& runner,
                                   const std::string& stage) {
@@ -117,7 +119,7 @@ SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, cons
 
   // The starts stop early, since most of them lose. Only the best few are followed to the end of their valleys.
   const auto polish = [&](std::size_t /*id*/, const parallel::Numbers& input) {
-    return pack(search::descend(problem, unpack_minimum(input).x, {.max_evaluations = 600, .cost_tolerance = 1e-6}));
+    return pack(search::descend(problem, unpack_minimum(input).x, polishing()));
   };
   std::vector<parallel::Numbers> inputs;
   for (const Minimum& candidate : outcome.candidates) inputs.push_back(pack(candidate));

@@ -24,6 +24,9 @@ SearchOutcome run_search(FitProblem& problem, parallel::TaskRunner& runner, cons
 /// What the finished tasks of the first stage of an interrupted search amount to.
 SearchOutcome summarise_starts(const std::vector<parallel::Numbers>& outputs);
 
+/// For a descent to the very end of a flat valley.
+search::DescentOptions polishing();
+
 /// Descends from each start, as one task each. The minima come best first.
 std::vector<search::Minimum> descend_from(search::LeastSquaresProblem& problem,
                                           const std::vector<Eigen::VectorXd>& starts,

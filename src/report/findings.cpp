@@ -53,11 +53,11 @@ std::vector<std::string> parameters_with(const Result& result, Status status) {
       result, [&](const ParameterResult& row) { return row.estimate.status == status && is_profiled(row); });
 }
 
+/// Those that a curve shows. The others are extrapolations, in which the priors have a hand.
 std::vector<std::string> determined_properties(const Result& result) {
   const auto fitted = std::ranges::count_if(result.tests, [](const TestResult& test) { return !!test.noise; });
   std::vector<std::string> names;
-  for (const std::string_view name : {analysis::yield_stress, analysis::hardening_slope, analysis::proof_stress,
-                                      analysis::flow_stress, analysis::saturation_stress}) {
+  for (const std::string_view name : {analysis::proof_stress, analysis::flow_stress}) {
     int count = 0;
     int total = 0;
     for (const DerivedResult& derived : result.derived) {
@@ -161,6 +161,12 @@ std::string note_on(const analysis::IntervalFinding& finding) {
        finding.widened ? "Widened to hold the least-squares value, which ignores the scatter of specimens." : ""});
 }
 
+std::string note_on_stress(const analysis::IntervalFinding& finding) {
+  if (!finding.loose) return "";
+  return fmt::format("Even with the priors it lies anywhere from {} to {}.", megapascal(finding.loose->first, 2),
+                     megapascal(finding.loose->second, 2));
+}
+
 std::vector<std::string> trade_offs_of(const analysis::Findings& findings) {
   std::vector<std::string> sentences;
   for (const analysis::TradeOff& trade_off : findings.trade_offs) {
@@ -224,7 +230,7 @@ void put_into_words(const analysis::Findings& findings, Result& result) {
   auto finding = findings.parameters.begin();
   for (ParameterResult& row : result.all_parameters()) row.estimate.note = note_on(*finding++);
   finding = findings.derived.begin();
-  for (DerivedResult& row : result.derived) row.estimate.note = note_on(*finding++);
+  for (DerivedResult& row : result.derived) row.estimate.note = note_on_stress(*finding++);
   result.conclusion = conclusion_of(result);
   result.trade_offs = trade_offs_of(findings);
 

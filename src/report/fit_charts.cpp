@@ -250,14 +250,16 @@ std::vector<Chart> field_charts(const Test& test, const TestResult& fitted) {
     const char* unit;
     std::vector<double> RadialFields::*values;
   };
-  constexpr std::array<Field, 6> fields{{{"Shear stress", "τ", "Pa", &RadialFields::tau},
+  constexpr std::array<Field, 7> fields{{{"Shear stress", "τ", "Pa", &RadialFields::tau},
                                          {"Back stress", "τ_B", "Pa", &RadialFields::tau_B},
                                          {"Plastic distortion", "β", "", &RadialFields::beta},
                                          {"Dislocation density", "ρ", "1/m²", &RadialFields::rho},
                                          {"Excess dislocation density", "ρ_g", "1/m²", &RadialFields::rho_g},
-                                         {"Effective temperature", "χ", "", &RadialFields::chi}}};
+                                         {"Effective temperature", "χ", "", &RadialFields::chi},
+                                         {"Temperature", "T", "K", &RadialFields::temperature}}};
   std::vector<Chart> charts;
   for (const Field& field : fields) {
+    if (field.values == &RadialFields::temperature && !test.experiment.adiabatic) continue;
     Chart chart(field.caption, {"Radius", prefixed_unit("m", test.experiment.radius)}, {field.symbol, {field.unit}});
     chart.x.min = test.experiment.inner_radius;
     chart.x.max = 1.01 * test.experiment.radius;  // The boundary layer would hide behind the frame.

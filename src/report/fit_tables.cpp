@@ -104,9 +104,10 @@ Table derived_table(const Result& result) {
     }
     return table;
   }
+  const bool has_proof = std::ranges::count(derived, "proof_stress", &DerivedResult::name) > 0;
   // A row has room for one flow stress: that at the largest strain.
-  Table table(
-      {"Specimen", "Proof stress (MPa)", "Flow stress (MPa)", "at strain", "and rate (1/s)", "Saturation (MPa)"});
+  Table table({"Specimen", has_proof ? "Proof stress (MPa)" : "Yield stress (MPa)", "Flow stress (MPa)", "at strain",
+               "and rate (1/s)", "Saturation (MPa)"});
   for (const TestResult& test : result.tests) {
     const auto last = [&](std::string_view name) -> const DerivedResult* {
       const auto found = std::find_if(derived.rbegin(), derived.rend(), [&](const DerivedResult& quantity) {
@@ -119,7 +120,7 @@ Table derived_table(const Result& result) {
     };
     if (!last("yield_stress")) continue;
     const DerivedResult* flow = last("flow_stress");
-    table.row({test.name, "name"}).cell(cell("proof_stress")).cell(cell("flow_stress"));
+    table.row({test.name, "name"}).cell(cell(has_proof ? "proof_stress" : "yield_stress")).cell(cell("flow_stress"));
     table.cell({flow && flow->strain ? fmt::format("{:g}", *flow->strain) : ""});
     table.cell({flow ? number(flow->strain_rate) : "", "faint"}).cell(cell("saturation_stress"));
   }

@@ -35,7 +35,7 @@ Cell cell_of(Source source) {
     case Source::both:
       return {"data and priors", "verdict lower-limit"};
     case Source::earlier_run:
-      return {"the earlier run", "verdict lower-limit"};
+      return {"the earlier run", "verdict undetermined"};
     case Source::prior:
       break;
   }
@@ -73,8 +73,9 @@ Table plausible_table(const Result& result, Medium medium) {
     }
     const Marginal& marginal = *parameter.posterior;
     const Source source = source_of(parameter);
+    const bool from_prior = source == Source::prior || source == Source::earlier_run;
     const int digits = digits_for(marginal);
-    table.cell({unit(parameter.plausible.value(), std::max(digits, 4)), source == Source::prior ? "faint" : "figure"})
+    table.cell({unit(parameter.plausible.value(), std::max(digits, 4)), from_prior ? "faint" : "figure"})
         .cell({fmt::format("{} to {}", number(marginal.lower, digits), number(marginal.upper, digits)), "figure"})
         .cell(cell_of(source));
     if (medium == Medium::terminal) continue;
@@ -83,7 +84,7 @@ Table plausible_table(const Result& result, Medium medium) {
     bar.low = number(parameter.min, digits_in(parameter.min));
     bar.high = number(parameter.max, digits_in(parameter.max));
     table.cell({prior_in_words(parameter, unit), "faint"});
-    table.cell(bar, source == Source::prior ? Status::undetermined : Status::determined);
+    table.cell(bar, from_prior ? Status::undetermined : Status::determined);
   }
   return table;
 }
@@ -97,6 +98,7 @@ std::string plausible_sentence(const Run& run) {
     squares += std::pow(fitted.plausible->rms / problem::peak_response(run.study.tests[i]), 2);
     ++count;
   }
+  if (count == 0) return "One plausible parameter set:";
   return fmt::format("One plausible parameter set, which reproduces the {} to {} of the peak (RMS):",
                      count > 1 ? "curves" : "curve", percent(std::sqrt(squares / count)));
 }
@@ -106,7 +108,10 @@ std::string sources_sentence(const Run& run) {
   std::string text = "Use the values together.";
   if (has_source(result, Source::prior)) text += " Those set by the prior are assumptions, and are not measurements.";
   if (has_source(result, Source::both)) text += " Those set by data and priors hold only as far as the priors do.";
-  if (const auto& carried = run.study.carried_prior) text += fmt::format(" The earlier run is {}.", carried->source);
+  if (const auto& carried = run.study.carried_prior) {
+    text +=
+        fmt::format(" The earlier run is {}: what it sets is a measurement only if it was one there.", carried->source);
+  }
   return text;
 }
 

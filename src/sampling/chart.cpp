@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "sampling/normal.hpp"
 #include "search/dense.hpp"
@@ -18,8 +19,9 @@ constexpr double largest_u = 7.5;
 /// A start on a bound is moved this far into the box.
 constexpr double margin = 1e-4;
 
-/// Newton's method ends this close to its goal, in standard deviations of the target. The acceptance rule sees the
-/// point that was reached, so this errs only in the second order. It is above the jitter of an adaptive solver.
+/// Newton's method ends this close to its goal, in standard deviations of the target, which is above the jitter of an
+/// adaptive solver. It always corrects its first guess, whose error would bias short steps. The later ones are far
+/// smaller.
 constexpr double tolerance = 0.1;
 
 /// Nearly all steps that converge at all do so in fewer.
@@ -107,7 +109,7 @@ std::optional<Site> Chart::newton(Target& target, const Whitening& whitening, co
     VectorXd error = project(u, white);
     factor_.solve(error);
     error -= coordinates;
-    if (error.norm() < tolerance) return site;
+    if (iteration > 0 && error.norm() < tolerance) return site;
     if (!(error.norm() < last_error)) return std::nullopt;
     last_error = error.norm();
 

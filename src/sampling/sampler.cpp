@@ -21,8 +21,9 @@ constexpr std::size_t least_length = 12;
 constexpr std::size_t most_moves_per_draw = 20;
 
 /// They go on until this share of the draws is effective, and a little past what counts as converged, so that another
-/// program's diagnostics agree.
+/// program's diagnostics agree. Fewer than twice that many draws would take too long to be worth as much.
 constexpr double effective_share = 0.21;
+constexpr double enough_draws = 1.05 * converged_draws;
 constexpr double wanted_r_hat = 1.04;
 
 /// Steps vary in length by this factor either way, since one length seldom suits all parts of a target.
@@ -67,6 +68,7 @@ Sample thin(const std::vector<std::vector<State>>& chains, std::size_t length) {
 Sample sample(Target& target, const WarmUp& warm_up, int draws, Patience patience, std::uint64_t seed,
               parallel::TaskRunner& runner, const std::string& stage) {
   const std::size_t length = std::max<std::size_t>((draws + chain_count - 1) / chain_count, least_length);
+  const double wanted_effective = std::max(effective_share * draws, draws >= 2 * enough_draws ? enough_draws : 0);
   const Anchors anchors(target, warm_up.anchors, warm_up.typical_scales);
   std::vector<std::vector<State>> chains(chain_count);
   for (std::size_t round = 1;; ++round) {
@@ -83,7 +85,7 @@ Sample sample(Target& target, const WarmUp& warm_up, int draws, Patience patienc
     if (round * round_length < length) continue;
 
     Sample sample = thin(chains, length);
-    const bool enough = sample.effective >= effective_share * draws && sample.r_hat < wanted_r_hat;
+    const bool enough = sample.effective >= wanted_effective && sample.r_hat < wanted_r_hat;
     if (enough || patience == Patience::none || round * round_length >= most_moves_per_draw * length) return sample;
   }
 }

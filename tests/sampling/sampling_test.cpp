@@ -106,6 +106,26 @@ TEST(Sampler, AnUnknownScaleGivesStudentsT) {
   EXPECT_NEAR((quantile(values, 0.9) - quantile(values, 0.1)) / 2, 1.638 * 0.01 / std::sqrt(3), 8e-4);
 }
 
+TEST(Chain, ShortStepsDoNotBiasASkewedTarget) {
+  const auto residual = [](double x) { return std::exp(25 * (x - 0.5)) - 1; };
+  Formula skewed(1, VectorXd::Constant(1, 0.2),
+                 [&](const VectorXd& x) { return VectorXd::Constant(1, residual(x[0])); });
+  double mass = 0;
+  double moment = 0;
+  for (int i = 0; i < 2000; ++i) {
+    const double x = 0.4 + 1e-4 * i;
+    mass += normal_density(residual(x) / 0.2);
+    moment += x * normal_density(residual(x) / 0.2);
+  }
+  Chain chain(skewed, visit(skewed, VectorXd::Zero(1)).value(), {}, 1);
+  std::vector<double> values;
+  for (int move = 0; move < 60000; ++move) {
+    chain.step(0.25);
+    values.push_back(chain.site().x()[0]);
+  }
+  EXPECT_NEAR(mean(values), moment / mass, 0.08 * std::sqrt(variance(values)));
+}
+
 TEST(Sampler, SaysWhenItHasTooFewDraws) {
   Formula normal(1, VectorXd::Constant(1, 0.1), [](const VectorXd& x) { return (x.array() - 0.5).matrix().eval(); });
   EXPECT_FALSE(draw(normal, 200).converged());

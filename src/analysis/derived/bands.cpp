@@ -44,6 +44,7 @@ Band band_of(const problem::Posterior& posterior, const std::vector<sampling::Dr
   for (const std::vector<double>& values : responses) {
     if (2 * values.size() < draws.size()) break;
     const sampling::CentralInterval interval = sampling::central_interval(values);
+    band.median.push_back(interval.median);
     band.lower.push_back(interval.lower);
     band.upper.push_back(interval.upper);
   }

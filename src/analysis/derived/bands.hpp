@@ -17,8 +17,9 @@ enum class BandOf {
   new_specimen  ///< What a new specimen would give, with its own strength, misfit, rig and noise.
 };
 
-/// The central 95 % at each point.
+/// The median and the central 95 % at each point.
 struct Band {
+  std::vector<double> median;
   std::vector<double> lower;
   std::vector<double> upper;
 };

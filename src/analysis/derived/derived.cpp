@@ -5,6 +5,8 @@
 #include <cmath>
 #include <span>
 
+#include "model/specimen/specimen.hpp"
+
 namespace tdtfit::analysis {
 namespace {
 
@@ -22,6 +24,12 @@ constexpr double saturation_gap = 0.1;
 
 /// The data show yield if they begin within this many times its strain.
 constexpr double latest_start = 2;
+
+/// A rig that gives shows the proof stress later, as the usual construction from the measured slope has it. That slope
+/// is read well before the knee. A rig that is softer still needs its compliance corrected.
+constexpr double elastic_share = 0.6;
+constexpr double before_knee = 0.85;
+constexpr double softest = 1.6;
 
 /// No metal yields at this strain, or stays elastic to the second.
 constexpr double elastic_strain = 1e-9;
@@ -42,13 +50,25 @@ std::vector<double> proof_grid(double least, double most) {
 }
 
 /// Where the curve meets the elastic line through the proof strain, or the end of the grid that is nearest to that.
-double find_proof_stress(std::span<const double> grid, std::span<const double> stresses) {
-  const double modulus = stresses[0] / grid[0];
+double find_proof_stress(std::span<const double> grid, std::span<const double> stresses, double softness = 1) {
+  const double modulus = stresses[0] / grid[0] / softness;
   const auto excess = [&](std::size_t i) { return grid[i] - stresses[i] / modulus - proof_strain; };
   std::size_t i = 2;
   while (i + 1 < grid.size() && excess(i) < 0) ++i;
   const double rise = excess(i) - excess(i - 1);
   return std::lerp(stresses[i - 1], stresses[i], rise > 0 ? std::clamp(-excess(i - 1) / rise, 0.0, 1.0) : 1.0);
+}
+
+/// The specimen's elastic slope over the measured one, which is seen at `elastic_share` of the response at yield.
+double softness_of(const Test& test, double load_at_yield) {
+  const double slope = model::elastic_slope(test.experiment);
+  for (std::size_t i = 0; i < test.points.size(); ++i) {
+    const double response = std::abs(test.measured[i]);
+    if (response < elastic_share * slope * load_at_yield) continue;
+    if (response > before_knee * slope * load_at_yield) break;
+    return std::clamp(slope * std::abs(test.points[i].load) / response, 1.0, softest);
+  }
+  return 1;
 }
 
 std::vector<double> quoted_strains(double first, double last) {
@@ -70,10 +90,11 @@ DerivedQuantities::DerivedQuantities(const Test& test, solver::Solver& solver, c
   const double at_yield =
       (surveyed ? find_proof_stress(survey, *surveyed) : point_.yield_stress(fit, proof_strain)) / point_.modulus();
   if (!(at_yield > 0)) return;
-  const double at_proof = proof_strain + at_yield;
+  softness_ = softness_of(test, at_yield / point_.strain_per_load());
+  const double at_proof = proof_strain + at_yield * softness_;
 
   const bool starts_late = point_.first_strain() > latest_start * at_proof;
-  list_ = {{yield_stress, at_yield, point_.rate_at(at_proof), starts_late},
+  list_ = {{yield_stress, at_proof, point_.rate_at(at_proof), starts_late},
            {hardening_slope, at_proof, point_.rate_at(at_proof), starts_late}};
   if (!starts_late && at_proof <= end) {
     list_.push_back({proof_stress, at_proof, point_.rate_at(at_proof)});
@@ -100,9 +121,9 @@ std::optional<std::vector<double>> DerivedQuantities::values(solver::Solver& sol
   std::vector<double> values;
   std::size_t next_flow_stress = proof_grid_.size();
   for (const auto& [name, strain, rate, extrapolated] : list_) {
-    if (name == yield_stress) values.push_back(point_.yield_stress(parameters, proof_strain + strain));
+    if (name == yield_stress) values.push_back(point_.yield_stress(parameters, strain));
     if (name == hardening_slope) values.push_back(point_.initial_hardening(parameters, strain));
-    if (name == proof_stress) values.push_back(find_proof_stress(proof_grid_, *stresses));
+    if (name == proof_stress) values.push_back(find_proof_stress(proof_grid_, *stresses, softness_));
     if (name == flow_stress) values.push_back((*stresses)[next_flow_stress++]);
     if (name == saturation_stress) values.push_back(point_.saturation_stress(parameters, strain));
   }

@@ -39,6 +39,7 @@ class DerivedQuantities {
  private:
   MaterialPoint point_;
   std::vector<DerivedQuantity> list_;
+  double softness_ = 1;             // the elastic slope over the measured one
   std::vector<double> proof_grid_;  // a strain before yield, then those among which the proof stress is found
 };
 

@@ -20,24 +20,24 @@ double mean_radius(const Experiment& experiment) {
 MaterialPoint::MaterialPoint(const Test& test)
     : von_mises_(test.experiment.kind == TestKind::uniaxial ? std::numbers::sqrt3 : 1),
       to_tension_(std::numbers::sqrt3 / von_mises_),
+      at_surface_(model::strain_per_load(test.experiment) / von_mises_),
       tension_(test.experiment) {
   const Experiment& experiment = test.experiment;
-  const double at_surface = model::strain_per_load(experiment) / von_mises_;
-  const double strain_per_load = mean_radius(experiment) * at_surface;
+  const double per_load = mean_radius(experiment) * at_surface_;
   const double direction = experiment.program.front().end < 0 ? -1 : 1;
 
   tension_.kind = TestKind::uniaxial;
   tension_.program.clear();
   for (const auto& [end, rate] : experiment.program) {
-    const Segment segment{direction * end * strain_per_load / to_tension_, rate * strain_per_load / to_tension_};
+    const Segment segment{direction * end * per_load / to_tension_, rate * per_load / to_tension_};
     if (!tension_.program.empty() && segment.end <= tension_.program.back().end) break;
     tension_.program.push_back(segment);
   }
   for (const auto& [segment, load] : test.points) {
     if (segment >= tension_.program.size()) break;
-    if (strains_.empty()) first_strain_ = std::abs(load) * at_surface;
-    last_strain_ = std::max(last_strain_, std::abs(load) * at_surface);
-    strains_.push_back(std::abs(load) * strain_per_load);
+    if (strains_.empty()) first_strain_ = std::abs(load) * at_surface_;
+    last_strain_ = std::max(last_strain_, std::abs(load) * at_surface_);
+    strains_.push_back(std::abs(load) * per_load);
   }
 }
 

@@ -26,6 +26,8 @@ class MaterialPoint {
   double last_strain() const { return last_strain_; }
   /// Stress over strain before yield, with the test's stated shear modulus.
   double modulus() const { return von_mises_ * von_mises_ * tension_.shear_modulus; }
+  /// The largest strain in the specimen, for a unit of load.
+  double strain_per_load() const { return at_surface_; }
   double rate_at(double strain) const;
   /// The point of the test that says most about a strain.
   std::size_t point_at(double strain) const;
@@ -45,6 +47,7 @@ class MaterialPoint {
 
   double von_mises_;   // shear strain over this point's strain
   double to_tension_;  // this point's strain over that of the uniaxial test that the solver is given
+  double at_surface_;
   Experiment tension_;
   std::vector<double> strains_;  // of this point, at the points of the first loading
   double first_strain_ = 0;

@@ -41,8 +41,7 @@ class Departure {
     covariance.solve(with_bins);
     const double unseen = std::pow(sizes.strength, 2) + std::pow(sizes.stretch * by_stretch_, 2) +
                           std::pow(sizes.allowed_misfit * by_misfit_, 2);
-    // It takes the model to turn a curve into a stress, so the stress is trusted no better than the model fits.
-    const double variance = std::max(unseen - with_bins.squaredNorm(), 0.0) + std::pow(sizes.misfit * by_misfit_, 2);
+    const double variance = std::max(unseen - with_bins.squaredNorm(), 0.0);
     return -with_bins.dot(white_residuals) + std::sqrt(variance) * normal;
   }
 
@@ -116,7 +115,8 @@ void add_derived(Result& result, Findings& findings, const problem::Posterior& p
     }
     return numbers;
   };
-  const parallel::Numbers input(draws.back().log_scales.begin(), draws.back().log_scales.end());
+  // A run that is given more draws may pass through the same stages, so the input has to tell its draws apart.
+  const parallel::Numbers input = {static_cast<double>(problem.study().sampling.draws)};
   const auto outputs = runner.run(stage, std::vector(of_tests.size(), input), summarise);
 
   for (std::size_t block = 0; block < outputs.size(); ++block) {

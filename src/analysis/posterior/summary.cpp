@@ -106,6 +106,8 @@ void add_plausible_set(Result& result, problem::FitProblem& problem, const Vecto
     const Test& test = problem.study().tests[index];
     TestResult& fitted = result.tests[index];
     const model::Values values = problem.values_of(index, x);
+    fitted.plausible.reset();
+    fitted.curve.plausible.clear();
     if (auto on_grid = problem.solver().solve(test.experiment, values, fitted.curve.points)) {
       fitted.curve.plausible = std::move(on_grid->response);
     }
@@ -138,7 +140,7 @@ Conflict find_conflict(const Result& result, const problem::Posterior& posterior
   for (const std::size_t test : problem.fitted_tests()) {
     const std::vector<double>& measured = problem.study().tests[test].measured;
     const double size = root_mean_square(Eigen::Map<const VectorXd>(measured.data(), std::ssize(measured)));
-    if (!(size > 0)) continue;
+    if (!(size > 0) || !result.tests[test].plausible) continue;
     of_plausible += std::pow(result.tests[test].plausible.value().rms / size, 2);
     of_best += std::pow(result.tests[test].rms / size, 2);
   }

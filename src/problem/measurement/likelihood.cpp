@@ -21,18 +21,21 @@ struct ScalePrior {
   double max = std::numeric_limits<double>::infinity();
 };
 
-constexpr ScalePrior stretch_prior{{0.002, 30}, 0.03};
+/// Specimens of one material harden at a pace that differs by about this much: 3 K in temperature would do it. Six
+/// tests can hardly show that, so this prior does not let it vanish.
+constexpr ScalePrior stretch_prior{{0.007, 5}, 0.03};
+
 constexpr ScalePrior load_zero_prior{{0.005, 50}, 0.3};       // of the elastic load at the peak response
 constexpr ScalePrior response_zero_prior{{2e-4, 30}, 0.005};  // of the peak
 constexpr ScalePrior misfit_prior{{1e-4, 200}};               // of the peak, beyond the least misfit
 
+/// The rig's give over the specimen's elastic compliance, and the error of the modulus. The elastic slopes of one
+/// aluminium alloy, measured with an extensometer, run from 55 to 69 GPa.
+constexpr ScalePrior give_prior{{0.05, 5}, 0.3};
+
 /// The deviation of one specimen's strength over the scatter. Its mean square is 1, and it gives the strengths about
 /// the tails of Student's t with four degrees of freedom, so that one outlying specimen does not move the fit.
 constexpr Prior outlier_prior{.median = 0.8507, .factor = 2.2};
-
-/// The rig's give is uncertain by this share of the specimen's elastic compliance. The elastic slopes of one aluminium
-/// alloy, measured with an extensometer, run from 55 to 69 GPa.
-constexpr double give = 0.1;
 
 /// A real misfit may lie all in one long wave, and the process that stands for it gives a wave a quarter of its
 /// variance at most. So the process is this many times as large as the misfit that is seen.
@@ -71,6 +74,7 @@ void Likelihood::add_shared_scales() {
   if (stated_scatter_ != 0.0) shared_.stretch = errors_.add(scale_with("stretch", stretch_prior));
   shared_.load_zero = errors_.add(scale_with("load_zero", load_zero_prior));
   shared_.response_zero = errors_.add(scale_with("response_zero", response_zero_prior));
+  shared_.give = errors_.add(scale_with("give", give_prior));
   shared_.misfit = errors_.add(scale_with("misfit", misfit_prior));
 }
 
@@ -82,13 +86,13 @@ void Likelihood::add_test(const Test& test, const Measurement& measurement, doub
   const MatrixXd strength = outer(measurement.measured());
   const MatrixXd load_zero = outer(measurement.binned(influences.load_zero));
   const MatrixXd response_zero = MatrixXd::Ones(bins, bins);
-  const MatrixXd compliance = outer(measurement.binned(influences.compliance));
+  const MatrixXd give = outer(measurement.binned(influences.give));
   const MatrixXd misfit = measurement.misfit_covariance();
 
   const MatrixXd known = std::pow(stated_scatter_.value_or(0), 2) * strength +
                          std::pow(test.rig.load_zero, 2) * load_zero +
                          std::pow(test.rig.response_zero / measurement.peak(), 2) * response_zero +
-                         std::pow(std::hypot(test.rig.compliance, give * elastic_compliance), 2) * compliance +
+                         std::pow(test.rig.compliance / elastic_compliance, 2) * give +
                          std::pow(misfit_margin * measurement.least_misfit(), 2) * misfit +
                          std::pow(solver_margin * accuracy, 2) * MatrixXd::Identity(bins, bins);
   const int noise = errors_.add({"noise" + suffix, 0, measurement.noise().log_uncertainty});
@@ -96,6 +100,7 @@ void Likelihood::add_test(const Test& test, const Measurement& measurement, doub
       {known, {}},
       {std::pow(measurement.peak() * elastic_compliance, 2) * load_zero, {shared_.load_zero}},
       {response_zero, {shared_.response_zero}},
+      {give + outer(measurement.binned(influences.modulus)), {shared_.give}},
       {misfit, {shared_.misfit}},
       {measurement.noise_covariance(), {noise}}};
   if (shared_.stretch) parts.push_back({outer(measurement.binned(influences.stretch)), {*shared_.stretch}});
@@ -136,17 +141,25 @@ VectorXd Likelihood::imitate(std::size_t block, const VectorXd& log_scales, cons
   const double strength = scatter(log_scales) * (shared_.scatter ? outlier : 1);
   const double peak = curve.cwiseAbs().maxCoeff();
   const double elastic_compliance = 1 / model::elastic_slope(experiment);
-  const Influences influences = influences_on(points, curve);
+  const Influences influences = influences_on(experiment, points, curve);
 
   const double level = std::pow(sizes.misfit, 2) + std::exp(2 * log_scales[shared_.response_zero]) +
                        std::pow(like.noise().constant / like.peak(), 2);
   const Eigen::ArrayXd variances =
       level * peak * peak + (like.noise().proportional * curve.array()).square() +
       (sizes.stretch * influences.stretch.array()).square() +
-      (give * elastic_compliance * influences.compliance.array()).square() +
+      std::exp(2 * log_scales[shared_.give]) *
+          (influences.give.array().square() + influences.modulus.array().square()) +
       (std::exp(log_scales[shared_.load_zero]) * peak * elastic_compliance * influences.load_zero.array()).square();
   const VectorXd of_specimen = std::exp(strength * random.normal()) * curve;
   return of_specimen + random.normal() * variances.sqrt().matrix();
+}
+
+VectorXd Likelihood::as_tested(VectorXd log_scales) const {
+  for (const std::optional<int> scale : {shared_.scatter, shared_.stretch, std::optional(shared_.give)}) {
+    if (scale) log_scales[*scale] = std::log(stated_accuracy);
+  }
+  return log_scales;
 }
 
 double Likelihood::needed_accuracy() const {

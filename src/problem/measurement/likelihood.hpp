@@ -54,6 +54,9 @@ class Likelihood {
                           std::span<const LoadPoint> points, const Eigen::VectorXd& curve,
                           sampling::Random& random) const;
 
+  /// The same scales, but for specimens that are all of average strength, in a rig without give.
+  Eigen::VectorXd as_tested(Eigen::VectorXd log_scales) const;
+
   /// An error of the solver, as a fraction of the peak, that is lost in the errors of the data.
   double needed_accuracy() const;
 
@@ -64,6 +67,7 @@ class Likelihood {
     std::optional<int> stretch;
     int load_zero = 0;
     int response_zero = 0;
+    int give = 0;
     int misfit = 0;
   };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "model/specimen/specimen.hpp"
 #include "problem/weights.hpp"
 
 namespace tdtfit::problem {
@@ -17,6 +18,9 @@ constexpr double misfit_length = 0.15;
 /// Errors that stay correlated over more than this share of a bin cannot be told from misfit.
 constexpr double noise_memory = 0.5;
 
+/// A bar's knee, in which the modulus sets the pace of the curve, ends at about this many times its elastic twist.
+constexpr double knee_length = 2.5;
+
 VectorXd scaled_to(const Test& test, std::span<const double> model) {
   const Eigen::Map<const VectorXd> curve(model.data(), std::ssize(model));
   const double norm = Eigen::Map<const VectorXd>(test.measured.data(), curve.size()).norm();
@@ -30,19 +34,34 @@ double peak_of(const Test& test, const VectorXd& curve) {
 
 }  // namespace
 
-Influences influences_on(std::span<const LoadPoint> points, const VectorXd& response) {
+Influences influences_on(const Experiment& experiment, std::span<const LoadPoint> points, const VectorXd& response) {
   const Index count = response.size();
-  VectorXd loads(count);
-  VectorXd slopes = VectorXd::Zero(count);
+  const double elastic_compliance = 1 / model::elastic_slope(experiment);
+  const VectorXd zero = VectorXd::Zero(count);
+  Influences influences{response, zero, zero, zero, zero};
+  Index turn = -1;  // the last point of the segment before
   for (Index i = 0; i < count; ++i) {
     const auto is_neighbour = [&](Index j) { return j >= 0 && j < count && points[j].segment == points[i].segment; };
     const Index before = is_neighbour(i - 1) ? i - 1 : i;
     const Index after = is_neighbour(i + 1) ? i + 1 : i;
+    if (before == i) turn = i - 1;
     const double span = points[after].load - points[before].load;
-    if (span != 0) slopes[i] = (response[after] - response[before]) / span;
-    loads[i] = points[i].load;
+    const double slope = span != 0 ? (response[after] - response[before]) / span : 0;
+
+    // A turn of the program moves with the load, so a later segment counts from there, and inherits what came before.
+    const double travel = points[i].load - (turn < 0 ? 0 : points[turn].load);
+    const double elastic = elastic_compliance * (response[i] - (turn < 0 ? 0 : response[turn]));
+    const double inherited = turn >= 0 && response[turn] != 0 ? std::clamp(response[i] / response[turn], -1.0, 1.0) : 0;
+    const auto set = [&](VectorXd& influence, double shift) {
+      influence[i] = slope * shift + (turn < 0 ? 0 : inherited * influence[turn]);
+    };
+    set(influences.stretch, travel);
+    set(influences.load_zero, turn < 0 ? 1 : 0);
+    set(influences.give, -elastic);
+    if (experiment.kind != TestKind::torsion) continue;
+    set(influences.modulus, std::copysign(std::min(std::abs(travel), knee_length * std::abs(elastic)), travel));
   }
-  return {response, slopes.cwiseProduct(loads), slopes, -slopes.cwiseProduct(response)};
+  return influences;
 }
 
 double misfit_correlation(double first, double second) { return std::exp(-std::abs(first - second) / misfit_length); }
@@ -53,7 +72,7 @@ Measurement::Measurement(const Test& test, std::span<const double> model)
       bins_(curve_, test.points.back().segment + 1),
       noise_(estimate_noise(test, curve_,
                             noise_memory * static_cast<double>(curve_.size()) / static_cast<double>(bins_.size()))),
-      influences_(influences_on(test.points, curve_)),
+      influences_(influences_on(test.experiment, test.points, curve_)),
       measured_(binned(Eigen::Map<const VectorXd>(test.measured.data(), curve_.size()))) {}
 
 search::ResidualBlock Measurement::reduce(const search::ResidualBlock& at_points, double weight) const {

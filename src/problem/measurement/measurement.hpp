@@ -13,14 +13,18 @@ namespace tdtfit::problem {
 /// How a curve changes, to first order, with each way in which a specimen or a rig may differ from the ideal one.
 /// Each has an entry for each point.
 struct Influences {
-  Eigen::VectorXd strength;    ///< The response is 100 % higher.
-  Eigen::VectorXd stretch;     ///< The load is 100 % higher: the specimen hardens sooner, or its gauge is shorter.
-  Eigen::VectorXd load_zero;   ///< The load is one unit higher.
-  Eigen::VectorXd compliance;  ///< The load is lower by one unit for each unit of the response.
+  Eigen::VectorXd strength;   ///< The response is 100 % higher.
+  Eigen::VectorXd stretch;    ///< The load is 100 % higher: the specimen hardens sooner, or its gauge is shorter.
+  Eigen::VectorXd load_zero;  ///< The load is one unit higher.
+  Eigen::VectorXd give;       ///< The rig is as compliant as the elastic specimen.
+  /// The elastic modulus is 100 % higher, at the same flow stress. Zero in a uniaxial test, where that is a lack of
+  /// give.
+  Eigen::VectorXd modulus;
 };
 
 /// Of a smooth curve through these points, which are in the order of loading.
-Influences influences_on(std::span<const LoadPoint> points, const Eigen::VectorXd& response);
+Influences influences_on(const Experiment& experiment, std::span<const LoadPoint> points,
+                         const Eigen::VectorXd& response);
 
 /// The correlation of the misfit at two positions along a record.
 double misfit_correlation(double first, double second);

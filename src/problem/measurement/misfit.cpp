@@ -14,9 +14,13 @@ using Eigen::MatrixXd, Eigen::VectorXd;
 /// Residuals count as misfit beyond this many standard deviations of what the noise would leave.
 constexpr double significant = 2;
 
-/// Least squares bends the curves to follow the specimens' strengths. One linear step takes that out again, as far as a
-/// move of about this share of each variable's range can.
+/// Least squares bends the curves to follow the specimens' strengths. A short descent on their shapes takes that out
+/// again, and a last linear step, of about this share of each variable's range, what the bounds kept it from.
+constexpr int unbending_evaluations = 16;
 constexpr double reach = 0.1;
+
+/// A rig may well give by this share of the specimen's elastic compliance.
+constexpr double likely_give = 0.15;
 
 /// Half of a test's misfit is its own, and half that of the whole study, since one curve may fit well by luck.
 constexpr double own_share = 0.5;
@@ -30,13 +34,42 @@ struct Excess {
   double variance() const { return std::max(squares - significant * std::sqrt(chance_variance), 0.0) / bins; }
 };
 
-/// The part of the residuals that no strength of the specimen could remove.
+/// The part of the residuals that neither the specimen's strength nor a likely give of the rig could remove.
 search::ResidualBlock shape_of(search::ResidualBlock block, const Measurement& measurement) {
+  const auto remove = [&](const VectorXd& direction, double damping) {
+    const double length = direction.squaredNorm() + damping;
+    if (!(length > 0)) return;
+    block.residuals -= direction.dot(block.residuals) / length * direction;
+    for (auto column : block.jacobian.colwise()) column -= direction.dot(column) / length * direction;
+  };
   const VectorXd level = measurement.measured().normalized();
-  block.residuals -= level.dot(block.residuals) * level;
-  for (auto column : block.jacobian.colwise()) column -= level.dot(column) * level;
+  remove(level, 0);
+  const VectorXd give = likely_give * measurement.binned(measurement.influences().give);
+  remove(give - level.dot(give) * level, block.residuals.squaredNorm() / static_cast<double>(level.size()));
   return block;
 }
+
+/// The shapes of all fitted tests, as a least-squares problem.
+class Shapes final : public search::LeastSquaresProblem {
+ public:
+  Shapes(FitProblem& problem, const std::vector<Measurement>& measurements)
+      : problem_(problem), measurements_(measurements) {}
+
+  int dimension() const override { return problem_.dimension(); }
+  void make_admissible(VectorXd& x, const std::vector<int>& held) const override { problem_.make_admissible(x, held); }
+  std::optional<search::Evaluation> evaluate(const VectorXd& x, search::Derivatives derivatives) override {
+    std::optional<search::Evaluation> shapes = problem_.evaluate(x, derivatives);
+    for (std::size_t i = 0; shapes && i < measurements_.size(); ++i) {
+      const double weight = problem_.weights(problem_.fitted_tests()[i])[0];
+      shapes->blocks[i] = shape_of(measurements_[i].reduce(shapes->blocks[i], weight), measurements_[i]);
+    }
+    return shapes;
+  }
+
+ private:
+  FitProblem& problem_;
+  const std::vector<Measurement>& measurements_;
+};
 
 /// The residuals after a damped Gauss-Newton step.
 std::vector<VectorXd> after_step(const search::Evaluation& shapes, int dimension) {
@@ -60,18 +93,21 @@ std::vector<VectorXd> after_step(const search::Evaluation& shapes, int dimension
 }  // namespace
 
 std::vector<Measurement> measure(FitProblem& problem, const VectorXd& x) {
-  std::optional<search::Evaluation> shapes = problem.evaluate(x, search::Derivatives::yes);
-  if (!shapes) throw std::runtime_error("the best fit cannot be assessed: the fast solver has no solution there");
+  const std::optional<search::Evaluation> fit = problem.evaluate(x, search::Derivatives::yes);
+  if (!fit) throw std::runtime_error("the best fit cannot be assessed: the fast solver has no solution there");
   std::vector<Measurement> measurements;
   for (const std::size_t index : problem.fitted_tests()) {
     const Test& test = problem.study().tests[index];
-    const double weight = problem.weights(index)[0];
-    search::ResidualBlock& block = shapes->blocks[measurements.size()];
-    const VectorXd model =
-        Eigen::Map<const VectorXd>(test.measured.data(), block.residuals.size()) + block.residuals / weight;
-    const Measurement& measurement = measurements.emplace_back(test, std::span(model.data(), test.measured.size()));
-    block = shape_of(measurement.reduce(block, weight), measurement);
+    VectorXd model = fit->blocks[measurements.size()].residuals / problem.weights(index)[0];
+    model += Eigen::Map<const VectorXd>(test.measured.data(), model.size());
+    measurements.emplace_back(test, std::span(model.data(), test.measured.size()));
   }
+
+  Shapes unbending(problem, measurements);
+  const VectorXd unbent =
+      measurements.size() > 1 ? search::descend(unbending, x, {.max_evaluations = unbending_evaluations}).x : x;
+  std::optional<search::Evaluation> shapes = unbending.evaluate(unbent, search::Derivatives::yes);
+  if (!shapes) shapes = unbending.evaluate(x, search::Derivatives::yes);
 
   std::vector<Excess> of_tests;
   Excess of_study;
