@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "solver/solver.hpp"
@@ -114,6 +115,16 @@ Progress read_progress(const Group& group, const std::vector<Stage>& stages) {
   return progress;
 }
 
+/// The oldest format that holds the study, so that a version which would not misread it still opens it.
+std::uint64_t format_of(const Study& study) {
+  const auto has_prior = [](const ParameterSetting& setting) { return setting.prior.has_value(); };
+  const auto is_adiabatic = [](const Test& test) { return test.experiment.adiabatic; };
+  const bool fits_first = study.terms.empty() && !study.scatter && !study.carried_prior &&
+                          std::ranges::none_of(study.parameters, has_prior) &&
+                          std::ranges::none_of(study.tests, is_adiabatic);
+  return fits_first ? 1 : checkpoint_format;
+}
+
 void check_format(const Group& file) {
   const std::uint64_t format = file.attribute("format");
   if (format <= checkpoint_format) return;
@@ -129,7 +140,7 @@ std::string this_version() { return TDTFIT_VERSION; }
 std::string encode_checkpoint(const Checkpoint& checkpoint) {
   const Run& run = checkpoint.run;
   const hdf5::File file = hdf5::File::create();
-  file.set_attribute("format", checkpoint_format);
+  file.set_attribute("format", format_of(run.study));
   file.set_attribute("revision", checkpoint.revision);
   file.write_text("version", run.version);
   if (checkpoint.compared) {

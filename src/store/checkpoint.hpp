@@ -12,7 +12,7 @@
 namespace tdtfit::store {
 
 /// Rises when an older version could misread a checkpoint. Additions that it may ignore leave it as it is.
-inline constexpr std::uint64_t checkpoint_format = 1;
+inline constexpr std::uint64_t checkpoint_format = 2;
 
 /// Rises whenever a task would give other bits for the same input, so that saved tasks are not mixed with new ones.
 inline constexpr std::uint64_t algorithm_revision = 2;

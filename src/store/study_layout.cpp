@@ -213,7 +213,7 @@ Study read_study(const Group& group) {
   for (const ParameterInfo& info : parameter_table) {
     study.parameters[info.id] = read_setting(settings.group(std::string(info.name)));
   }
-  // Format 1 has none of these. A term that is not listed is off.
+  // Version 0.1 wrote none of these. A term that is not listed is off.
   for (const std::string& term : group.has("terms") ? read_texts(group, "terms") : std::vector<std::string>{}) {
     study.terms[term] = read_setting(settings.group(term));
   }
