@@ -13,6 +13,8 @@ RANKS = 1000
 STARTS = 10_000
 # An assumption: a stage ends with its longest task, which is taken as this many times its mean one.
 LONGEST_OVER_MEAN = 4
+# The chains of the sampler all make the same number of moves.
+LONGEST_CHAIN = 1.3
 
 
 def stages(program: Path) -> list[tuple[str, int, float]]:
@@ -23,7 +25,7 @@ def stages(program: Path) -> list[tuple[str, int, float]]:
     marks = re.findall(r"^(\S+ \S+) info: (?:(\S+): 0 of (\d+) tasks|finished in)", log, re.MULTILINE)
     times = [datetime.fromisoformat(stamp) for stamp, _, _ in marks]
     return [(name, int(tasks), (end - start).total_seconds())
-            for (_, name, tasks), start, end in zip(marks, times, times[1:])]
+            for (_, name, tasks), start, end in zip(marks, times, times[1:]) if int(tasks) > 0]
 
 
 def main() -> None:
@@ -33,7 +35,8 @@ def main() -> None:
         print(f"The campaign: milliseconds for each of the {tasks} tasks of {name}\t{1000 * mean}\t")
         count = STARTS if name == "search" else tasks
         serial += count * mean
-        parallel += (math.ceil(count / RANKS) - 1 + min(count, LONGEST_OVER_MEAN)) * mean
+        longest = LONGEST_CHAIN if name.startswith("sample/") else LONGEST_OVER_MEAN
+        parallel += (math.ceil(count / RANKS) - 1 + min(count, longest)) * mean
     print(f"Estimate for the campaign with {STARTS} starts: seconds on one rank\t{serial}\t")
     print(f"Estimate for the campaign with {STARTS} starts: seconds on {RANKS} ranks\t{parallel}\t")
 

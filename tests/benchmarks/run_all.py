@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from typing import NamedTuple
 HERE = Path(__file__).resolve().parent
 SOURCE = HERE.parents[1]
 DEMO = SOURCE / "experiments/demo.toml"
+REAL_DATA = SOURCE.parent / "shared/data"
 LONG_SEARCH_SECONDS = 20
 
 
@@ -55,13 +57,15 @@ def octave(ida: float) -> Iterator[Figure]:
     yield Figure("Octave ode15i: time in IDA solves", seconds / ida)
 
 
-def fit(build: Path, ranks: int, *options: str) -> tuple[float, float]:
-    """The wall time of a whole fit of the demo, launcher included, and the most memory in MB that a process took."""
+def fit(build: Path, ranks: int, *options: str, study: Path = DEMO, simd: str = "") -> tuple[float, float]:
+    """The wall time of a whole fit, launcher included, and the most memory in MB that a process took."""
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np", str(ranks)]
     # One machine needs no network, and Open MPI would spend 0.2 s looking for one.
     environment = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", **os.environ}
+    if simd:
+        environment["TDTFIT_SIMD"] = simd
     with tempfile.TemporaryDirectory() as folder:
-        command = [*launcher, f"{build}/tdtfit", "fit", str(DEMO), "-o", f"{folder}/run", *options]
+        command = [*launcher, f"{build}/tdtfit", "fit", str(study), "-o", f"{folder}/run", *options]
         start = time.perf_counter()
         process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
@@ -77,6 +81,39 @@ def demo(build: Path, ida: float) -> Iterator[Figure]:
     yield Figure("The demo's whole fit on two ranks: seconds", min(seconds))
     yield Figure("The demo's whole fit on two ranks: time in IDA solves", min(seconds) / ida, "<= 10")
     yield Figure("The demo: memory of the largest rank, MB", max(memory), "< 100")
+
+
+def whole_fits(build: Path, ida: float) -> Iterator[Figure]:
+    """With AVX2 alone, as many clusters have. The real studies are left out where they are absent."""
+    rod = REAL_DATA / "al6061-1.toml"
+    for study, options, target in ((rod, (), 15), (REAL_DATA / "steel1018-2.toml", (), 15),
+                                   (REAL_DATA / "copper.toml", (), 15), (SOURCE / "experiments/campaign.toml", (), 40),
+                                   (rod, ("--no-intervals",), 4)):
+        if not study.exists():
+            continue
+        seconds = fit(build, 2, *options, study=study, simd="avx2")[0]
+        yield Figure(f"{' '.join([study.stem, *options])} on two ranks with AVX2: time in IDA solves", seconds / ida,
+                     f"<= {target}")
+        if study == rod and not options:
+            yield Figure(f"{study.stem}: times quicker on two ranks than on one",
+                         fit(build, 1, study=study, simd="avx2")[0] / seconds, ">= 1.8")
+
+
+def many_samples(build: Path) -> Iterator[Figure]:
+    """Synthetic bars that each have their own initial state."""
+    sys.path.insert(0, str(SOURCE / "experiments"))
+    from synthetic import BAR, PAPER_COPPER, add_noise, simulate, write_study
+
+    def whole_fit(count: int) -> tuple[float, float]:
+        curves = [simulate(build / "tdtfit", [replace(BAR, name=f"bar-{i}", points=60)],
+                           {**PAPER_COPPER, "rho_i": 1e-5 * 100 ** (i / count)})[0] for i in range(count)]
+        settings = "\n[parameters]\nrho_i = { per_sample = true }\nchi_i = { per_sample = true }\n"
+        with tempfile.TemporaryDirectory() as folder:
+            return fit(build, 2, study=write_study(Path(folder), "samples", add_noise(curves, 1), settings))
+
+    (few, _), (many, memory) = whole_fit(5), whole_fit(50)
+    yield Figure("A whole fit with intervals: time for 50 samples over 5", many / few, "<= 15")
+    yield Figure("50 samples: memory of the largest rank, MB", memory, "<= 200")
 
 
 def scaling(build: Path) -> Iterator[Figure]:
@@ -111,6 +148,8 @@ def main() -> int:
         "solver": partial(figures_of, build / "benchmarks/solver_benchmark"),
         "octave": lambda: octave(ida()),
         "demo": lambda: demo(build, ida()),
+        "fits": lambda: whole_fits(build, ida()),
+        "many": partial(many_samples, build),
         "scaling": partial(scaling, build),
     }
     for program in sorted(build.glob("benchmarks/*_benchmark")):
