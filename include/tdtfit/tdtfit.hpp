@@ -10,4 +10,5 @@
 #include "tdtfit/simulate.hpp"
 #include "tdtfit/study.hpp"
 #include "tdtfit/suggest.hpp"
+#include "tdtfit/validate.hpp"
 #include "tdtfit/version.hpp"

@@ -22,6 +22,8 @@ Command report_command();
 
 Command compare_command();
 
+Command validate_command();
+
 Command suggest_command();
 
 }  // namespace tdtfit::cli

@@ -18,7 +18,7 @@ int main(int argc, char** argv) {
 
       report_command(),
 
-      compare_command(),
+      compare_command(),  validate_command(),
 
       suggest_command(),
   };

@@ -3,15 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 #include "analysis/assess.hpp"
 #include "analysis/describe.hpp"
 #include "analysis/quality.hpp"
+#include "analysis/terms.hpp"
 #include "fit/confirm.hpp"
 #include "fit/snapshots.hpp"
 #include "report/findings.hpp"
 #include "report/quality_text.hpp"
+#include "report/terms_text.hpp"
 
 namespace tdtfit::fit {
 namespace {
@@ -34,10 +37,7 @@ class Pipeline {
     keep(result);
 
     const bool plausible_softens = run_.intervals && assess(result, search, best.x);
-    const bool best_softens = analysis::softens_by_ordering(fast_, best.x);
-    if (best_softens || plausible_softens) {
-      result.warnings.push_back(report::softening_warning(best_softens, plausible_softens));
-    }
+    advise(result, best.x, plausible_softens);
     add_snapshots(result, run_.study, fast_options(run_.solver), runner_);
     result.complete = true;
     return result;
@@ -78,6 +78,21 @@ class Pipeline {
     const analysis::Findings findings = analysis::assess(result, fast_, fits, runner_);
     report::put_into_words(findings, result);
     return findings.plausible_softens;
+  }
+
+  /// Says where the model may be the wrong one.
+  void advise(Result& result, const Eigen::VectorXd& best, bool plausible_softens) {
+    const bool best_softens = analysis::softens_by_ordering(fast_, best);
+    if (best_softens || plausible_softens) {
+      result.warnings.push_back(report::softening_warning(best_softens, plausible_softens));
+    }
+    if (const auto heated = analysis::heated_tests(run_.study); !heated.empty()) {
+      result.warnings.push_back(report::heating_advice(run_.study, heated));
+    }
+    if (!analysis::has_systematic_misfit(run_.study, result)) return;
+    if (const auto terms = analysis::helpful_terms(fast_, best, runner_, "terms")) {
+      result.warnings.push_back(report::terms_advice(run_.study, *terms));
+    }
   }
 
   const Run& run_;

@@ -9,12 +9,13 @@ tdtfit_copy_chart_js("${CHART_JS}" ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 tdtfit_module(report
   SOURCES advice.cpp chart.cpp comparison_files.cpp comparison_page.cpp comparison_tables.cpp findings.cpp
           fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp
-          posterior_charts.cpp posterior_tables.cpp quality_text.cpp status.cpp table.cpp view.cpp
+          posterior_charts.cpp posterior_tables.cpp quality_text.cpp status.cpp table.cpp
+          terms_text.cpp validation.cpp view.cpp
   PRIVATE tdtfit_input tdtfit_analysis nlohmann_json::nlohmann_json)
 target_include_directories(tdtfit_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
 
 # The pages work offline and the program is one file, so their parts are compiled in.
-set(assets comparison.html figure.html fit.html page.css page.html page.js panel.html table.html)
+set(assets comparison.html figure.html fit.html page.css page.html page.js panel.html table.html validation.html)
 list(TRANSFORM assets PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/assets/)
 tdtfit_embed(tdtfit_report assets.inc ${assets} ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 

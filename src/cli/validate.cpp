@@ -1,0 +1,45 @@
+#include "tdtfit/validate.hpp"
+
+#include <memory>
+
+#include "cli/commands.hpp"
+#include "cli/long_command.hpp"
+
+namespace tdtfit::cli {
+namespace {
+
+struct Options {
+  std::vector<std::string> runs;
+  std::string output;
+  JobFlags flags;
+};
+
+ExitCode run(const Options& options) {
+  std::vector<std::string> again{"validate"};
+  again.insert(again.end(), options.runs.begin(), options.runs.end());
+  again.insert(again.end(), {"-o", options.output});
+  return run_long_command(options.output, again, [&] {
+    const ValidateOptions chosen{
+        .folder = options.output, .max_seconds = options.flags.max_seconds(), .control = options.flags.control()};
+    return validate_runs({options.runs.begin(), options.runs.end()}, chosen).documents.summary;
+  });
+}
+
+}  // namespace
+
+Command validate_command() {
+  auto options = std::make_shared<Options>();
+  Command command("validate", "Predict each test from the others, and rank the models of several runs");
+  command.required("RUN", options->runs, "One or more run folders with the same tests, or their checkpoint.h5 files");
+  command.required("-o,--output", options->output, "The folder for validation.html and .json");
+  options->flags.declare(command);
+  command.footer(
+      "Each run is refitted with each test left out in turn. The closest fit is often not the best prediction.\n"
+      "The same command continues a validation that was stopped.\n\n"
+      "Example:\n  mpirun -np 4 tdtfit validate runs/paper runs/terms -o runs/validation");
+  command.on_every_rank();
+  command.action([options] { return run(*options); });
+  return command;
+}
+
+}  // namespace tdtfit::cli
