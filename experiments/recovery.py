@@ -2,7 +2,6 @@
 """How well fits of synthetic data recover the truth, over noise seeds. It prints the tables in the docs.
 
     experiments/recovery.py build/tdtfit campaign    # the errors of the campaign's parameters
-    experiments/recovery.py build/tdtfit suggest     # forecast and outcome of the top suggestion for one curve
 """
 
 import argparse
@@ -13,7 +12,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from synthetic import BAR, CAMPAIGN, PAPER_COPPER, Curve, Specimen, add_noise, simulate, write_study
+from synthetic import CAMPAIGN, PAPER_COPPER, Curve, add_noise, simulate, write_study
 
 
 def fit(program: Path, folder: Path, name: str, curves: list[Curve], *options: str) -> Any:
@@ -35,37 +34,8 @@ def campaign(program: Path, folder: Path, seed: int) -> dict[str, str]:
     return {"Cost over the truth's": f"{result['cost'] / cost_of_truth:.4f}", **errors}
 
 
-def follow_suggestion(program: Path, folder: Path, seed: int, *limits: str) -> list[tuple[Any, Any]]:
-    """Fits the paper's bar, adds the top suggestion and fits again. Gives each parameter's forecast and new result."""
-    first = add_noise(simulate(program, [BAR]), seed)
-    fit(program, folder, "before", first)
-    advice = subprocess.check_output([program, "suggest", folder / "before-run", "--json", *limits])
-    top = json.loads(advice)["suggestions"][0]
-    specimen = Specimen("suggested", 1e3 * top["radius"], 1e3 * top["length"], top["temperature"],
-                        math.degrees(top["rate"]), math.degrees(top["twist"]), top["points"])
-    second = add_noise(simulate(program, [specimen]), seed + 1000)
-    return list(zip(top["parameters"], fit(program, folder, "after", first + second)["parameters"]))
-
-
-def suggest(program: Path, folder: Path, seed: int) -> dict[str, str]:
-    """Forecast and outcome, for each parameter that either calls narrow."""
-    def half_width(ratio: float) -> str:
-        return f"±{50 * math.log(ratio):.2g} %"
-
-    column = {}
-    for title, radius in (("Any radius", "25um"), ("The same bar", f"{BAR.radius_mm}mm")):
-        entries = []
-        for forecast, row in follow_suggestion(program, folder, seed, "--min-radius", radius):
-            promised, found = forecast["width_expected"] < 0.9 * forecast["width_now"], row["status"] == "determined"
-            if promised or found:
-                entries.append(f"{row['name']} {half_width(forecast['width_expected']) if promised else 'open'} → "
-                               + (half_width(row["upper"] / row["lower"]) if found else row["status"]))
-        column[title] = ", ".join(entries)
-    return column
-
-
 def main() -> None:
-    studies = {"campaign": campaign, "suggest": suggest}
+    studies = {"campaign": campaign}
     parser = argparse.ArgumentParser(description="Fit synthetic data over noise seeds, and print a Markdown table.")
     parser.add_argument("program", type=Path, help="the tdtfit binary")
     parser.add_argument("study", choices=studies)

@@ -31,24 +31,28 @@ struct Design {
   enum Change { temperature, rate, radius, strain, change_count };
 
   Experiment experiment;
-  std::bitset<change_count> changes;  ///< How it differs from the test that it is modelled on.
+  std::bitset<change_count>
+      changes;  ///< How it differs from the test that it is modelled on. In nothing, for a replicate.
 };
 
-/// What one more test would do for a parameter. A width is the upper end of the 95 % interval over the lower one, and
-/// an open side counts as reaching its bound.
+/// What one more test would do for a parameter. A width is the upper end of the posterior's 95 % interval over the
+/// lower.
 struct Forecast {
   std::string name;
   std::optional<std::string> sample;
-  Status status = Status::undetermined;  ///< Now.
+  Status status = Status::undetermined;  ///< What the data alone say now.
   double width_now = 1;
-  double width = 1;       ///< The median over the parameter sets that fit the present data.
-  double width_poor = 1;  ///< Four in five of those sets give no more than this.
+  double width = 1;        ///< The median over draws from the posterior, each taken as the truth.
+  double width_poor = 1;   ///< Four in five of those draws give no more than this.
+  double width_lucky = 1;  ///< One in five gives less than this.
+  bool narrows = false;    ///< The logarithm of the width is expected to shrink by a quarter or more.
+  bool promised = false;   ///< It narrows, by nearly the same amount whatever the truth is.
 };
 
 struct Suggestion {
   Design design;
-  Test test;        ///< With the response that the best fit predicts, in place of data.
-  double gain = 1;  ///< The factor by which the intervals in question shrink, multiplied over the parameters.
+  Test test;                        ///< With the response that the plausible parameter set predicts, in place of data.
+  double gain = 1;                  ///< The factor by which the intervals shrink, multiplied over the parameters.
   std::vector<Forecast> forecasts;  ///< For each free parameter.
 };
 

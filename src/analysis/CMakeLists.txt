@@ -1,12 +1,12 @@
 tdtfit_module(analysis
   SOURCES
-    assess.cpp describe.cpp distributions.cpp quality.cpp terms.cpp
-    noise/linearisation.cpp noise/noise_estimation.cpp noise/noise_model.cpp
+    assess.cpp describe.cpp distributions.cpp quality.cpp terms.cpp typical_errors.cpp
     profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
     derived/bands.cpp derived/derived.cpp derived/material_point.cpp derived/specimen.cpp
     posterior/stored.cpp posterior/summary.cpp
-    compare/compare.cpp compare/quantities.cpp compare/refit.cpp compare/statistic.cpp compare/subject.cpp
-    suggest/designs.cpp suggest/ensemble.cpp suggest/suggest.cpp
+    compare/compare.cpp compare/explanations.cpp compare/pairs.cpp compare/quantities.cpp compare/refit.cpp
+    compare/statistic.cpp compare/subject.cpp
+    suggest/designs.cpp suggest/forecaster.cpp suggest/suggest.cpp
     validate/left_out.cpp validate/validate.cpp
   PUBLIC tdtfit_problem
   PRIVATE Boost::headers)

@@ -2,7 +2,6 @@
 
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/fisher_f.hpp>
-#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 
 namespace tdtfit::analysis {
@@ -18,10 +17,6 @@ double tail(const Distribution& distribution, double value) {
 }
 
 }  // namespace
-
-double student_quantile(double degrees_of_freedom, double probability) {
-  return quantile(boost::math::students_t_distribution<double, InDoubles>(degrees_of_freedom), probability);
-}
 
 double chi_squared_tail(double value, double degrees_of_freedom) {
   return tail(boost::math::chi_squared_distribution<double, InDoubles>(degrees_of_freedom), value);

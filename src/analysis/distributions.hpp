@@ -4,9 +4,6 @@
 
 namespace tdtfit::analysis {
 
-/// The value that Student's t stays below with this probability.
-double student_quantile(double degrees_of_freedom, double probability);
-
 /// The probability that χ² exceeds `value`.
 double chi_squared_tail(double value, double degrees_of_freedom);
 

@@ -42,10 +42,8 @@ Advice suggest_tests(const Run& run, const SuggestOptions& options) {
   check_limits(options.limits);
   if (!run.result) throw InputError("the run has no fit yet. Wait for it, or continue it with `tdtfit resume`");
   for (const std::string& warning : run.warnings) api::tell(options.listener, Severity::warning, warning);
-  if (!run.result->assessed) {
-    api::tell(options.listener, Severity::warning,
-              "the run has no intervals, so every free parameter counts as undetermined");
-  }
+  if (!run.result->sampling)
+    api::tell(options.listener, Severity::info, "the run has no posterior, so one is drawn first");
   Advice advice = analysis::suggest(run.study, *run.result, options.limits, test_to_model_on(run.study, options.like));
   advice.documents = {.summary = report::advice_text(run.study, advice),
                       .json = report::advice_json(run.study, advice)};

@@ -7,10 +7,12 @@ include(ChartJs)
 tdtfit_copy_chart_js("${CHART_JS}" ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
 tdtfit_module(report
-  SOURCES advice.cpp chart.cpp comparison_files.cpp comparison_page.cpp comparison_tables.cpp findings.cpp
+  SOURCES advice.cpp chart.cpp findings.cpp
           fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp
           posterior_charts.cpp posterior_tables.cpp quality_text.cpp status.cpp table.cpp
           terms_text.cpp validation.cpp view.cpp
+          comparison/files.cpp comparison/forest.cpp comparison/page.cpp comparison/sentences.cpp comparison/tables.cpp
+          comparison/warnings.cpp
   PRIVATE tdtfit_input tdtfit_analysis nlohmann_json::nlohmann_json)
 target_include_directories(tdtfit_report SYSTEM PRIVATE ${MUSTACHE_INCLUDE_DIR})
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "analysis/suggest/designs.hpp"
 #include "report/numbers.hpp"
 #include "report/table.hpp"
 #include "text/strings.hpp"
@@ -35,8 +36,7 @@ std::string width_text(double width) {
   return width < 2 ? "±" + percent(std::log(width) / 2) : "a factor of " + number(width, 2);
 }
 
-/// Less than this would be lost in the error of the forecast.
-bool narrows(const Forecast& forecast) { return std::log(forecast.width) < 0.75 * std::log(forecast.width_now); }
+bool narrows(const Forecast& forecast) { return forecast.narrows; }
 
 std::string label_of(const Forecast& forecast) {
   const std::string& name = forecast.name;
@@ -51,7 +51,7 @@ std::string names_where(const Suggestion& suggestion, bool (*holds)(const Foreca
   return list_in_words(names);
 }
 
-bool narrows_surely(const Forecast& forecast) { return narrows(forecast) && forecast.width_poor < 2; }
+bool narrows_surely(const Forecast& forecast) { return forecast.promised; }
 
 bool narrows_perhaps(const Forecast& forecast) { return narrows(forecast) && !narrows_surely(forecast); }
 
@@ -75,7 +75,7 @@ std::string changes_text(const Suggestion& suggestion, const Test& like) {
     const bool more = experiment.program[0].end * analysis::nominal_strain_per_load(experiment) > now;
     words.emplace_back(more ? "strained further" : "strained less");
   }
-  return words.empty() ? "unchanged" : list_in_words(words);
+  return list_in_words(words);
 }
 
 std::string test_block(const Test& test) {
@@ -95,7 +95,9 @@ std::string test_block(const Test& test) {
   }
   add("temperature", temperature_text(experiment.temperature));
   add("shear_modulus", fmt::format("{:.6g} GPa", experiment.shear_modulus / 1e9));
+  add("burgers_vector", fmt::format("{:.6g} nm", experiment.burgers_vector * 1e9));
   add("rate", rate_text(experiment));
+  if (experiment.adiabatic) block += "adiabatic = true\n";
   if (test.noise)
     add("noise", is_torsion(experiment) ? number(*test.noise) + " N m" : number(*test.noise / 1e6) + " MPa");
   return block;
@@ -103,8 +105,10 @@ std::string test_block(const Test& test) {
 
 std::string headline(const Suggestion& best, const Test& like) {
   const Experiment& experiment = best.test.experiment;
-  std::string text = fmt::format("The best next test is like {}, {}{}: ", printable(like.name),
-                                 best.design.changes.any() ? "but " : "", changes_text(best, like));
+  std::string text =
+      best.design.changes.any()
+          ? fmt::format("The best next test is like {}, but {}: ", printable(like.name), changes_text(best, like))
+          : fmt::format("The best next test is a replicate of {}: ", printable(like.name));
   text += is_torsion(experiment) ? fmt::format("twist a specimen of radius {} and length {} to ",
                                                length_text(experiment.radius), length_text(experiment.length))
                                  : "load a specimen to a true strain of ";
@@ -114,27 +118,28 @@ std::string headline(const Suggestion& best, const Test& like) {
     if (!names.empty()) text += fmt::format(" {} {}{}.", opening, names, ending);
   };
   add("It should narrow", names_where(best, narrows_surely), "");
-  add("It may narrow", names_where(best, narrows_perhaps), ", perhaps on one side only");
+  add("It may narrow", names_where(best, narrows_perhaps),
+      ", by an amount that depends on the material and cannot be promised");
   add("It would leave", names_where(best, stays_open), " about as open as now");
   if (names_where(best, narrows).empty()) text += " No one test within these limits would narrow anything much.";
   return paragraph(text);
 }
 
 std::string forecast_table(const Suggestion& suggestion) {
-  Table table({"Parameter", "95 % interval now", "Expected", "If unlucky"});
+  Table table({"Parameter", "95 % interval now", "If lucky", "Expected", "If unlucky"});
   for (const Forecast& forecast : suggestion.forecasts) {
     if (!narrows(forecast)) continue;
-    const bool determined = forecast.status == Status::determined;
-    table.row({label_of(forecast)}).cell({determined ? width_text(forecast.width_now) : verdict(forecast.status)});
-    const bool may_fail = forecast.width_poor >= forecast.width_now;
-    table.cell({width_text(forecast.width)}).cell({may_fail ? "as now" : width_text(forecast.width_poor)});
+    table.row({label_of(forecast)}).cell({width_text(forecast.width_now)});
+    table.cell({width_text(forecast.width_lucky)})
+        .cell({width_text(forecast.width)})
+        .cell({width_text(forecast.width_poor)});
   }
   return table.size() > 0 ? "\n" + table.text() : "";
 }
 
 std::string ranking_table(const Advice& advice, const Test& like) {
   const bool torsion = is_torsion(like.experiment);
-  std::vector<std::string> headings{"Gain", "Temperature", "Rate", torsion ? "Twist" : "Strain", "Narrows"};
+  std::vector<std::string> headings{"Gain", "Temperature", "Rate", torsion ? "Twist" : "Strain", "Change", "Narrows"};
   if (torsion) headings.insert(headings.begin() + 1, "Radius");
   Table table(headings);
   for (const Suggestion& suggestion : advice.suggestions) {
@@ -142,6 +147,7 @@ std::string ranking_table(const Advice& advice, const Test& like) {
     table.row({number(suggestion.gain, 2)});
     if (torsion) table.cell({length_text(experiment.radius)});
     table.cell({temperature_text(experiment.temperature)}).cell({rate_text(experiment)}).cell({load_text(experiment)});
+    table.cell({suggestion.design.changes.any() ? changes_text(suggestion, like) : "a replicate"});
     table.cell({names_where(suggestion, narrows)});
   }
   return table.text();
@@ -162,7 +168,10 @@ Json json_of(const Suggestion& suggestion) {
                           {"status", name_of(forecast.status)},
                           {"width_now", forecast.width_now},
                           {"width_expected", forecast.width},
-                          {"width_unlucky", forecast.width_poor}});
+                          {"width_unlucky", forecast.width_poor},
+                          {"width_lucky", forecast.width_lucky},
+                          {"narrows", forecast.narrows},
+                          {"promised", forecast.promised}});
   }
   return {{"gain", suggestion.gain},
           {"kind", torsion ? "torsion" : "uniaxial"},
@@ -174,6 +183,7 @@ Json json_of(const Suggestion& suggestion) {
           {"strain", loading.end * analysis::nominal_strain_per_load(experiment)},
           {"points", suggestion.test.points.size()},
           {"parameters", parameters},
+          {"replicate", suggestion.design.changes.none()},
           {"test", test_block(suggestion.test)}};
 }
 
@@ -183,14 +193,14 @@ std::string advice_text(const Study& study, const Advice& advice) {
   const Test& like = study.tests[advice.like];
   const Suggestion& best = advice.suggestions.front();
   const std::string caveat = fmt::format(
-      "This assumes {} spaced as in {}, the same noise relative to the peak, and that the model holds there. Put in "
-      "the shear modulus for the new temperature, and add to the study:",
+      "This assumes a new specimen, which scatters like the others, {} spaced as in {}, the same noise relative to the "
+      "peak, and that the model holds there. Add to the study:",
       count_of(best.test.points.size(), "point"), printable(like.name));
   const std::string method = fmt::format(
-      "The best test for each choice of what to change, out of {}, judged over {} that fit the data. The gain is the "
+      "The best test for each choice of what to change, out of {}, judged over {} from the posterior. The gain is the "
       "factor by which the intervals shrink, multiplied over the parameters. Options such as --min-radius and "
       "--max-temperature keep to what you can do.",
-      count_of(advice.designs, "test"), count_of(advice.parameter_sets, "parameter set"));
+      count_of(advice.designs, "test"), count_of(advice.parameter_sets, "draw"));
   return headline(best, like) + forecast_table(best) + "\n" + paragraph(caveat) + "\n" + test_block(best.test) + "\n" +
          paragraph(method) + "\n" + ranking_table(advice, like);
 }

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "analysis/suggest/suggest.hpp"
+#include "tdtfit/suggest.hpp"
 #include "tdtfit/study.hpp"
 
 namespace tdtfit::report {

@@ -1,65 +1,81 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <filesystem>
 
 #include "analysis/compare/quantities.hpp"
-#include "analysis/compare_support.hpp"
+#include "analysis/compare/statistic.hpp"
+#include "analysis/samples.hpp"
+#include "input/study/study_file.hpp"
+#include "support/paths.hpp"
 
 namespace tdtfit::testing {
 namespace {
 
 using Fitted = ::tdtfit::Run;  // GoogleTest has a Run too.
+using Basis = SampleScatter::Basis;
+using enum Parameter;
 
-/// Whatever the pair's verdict, these runs say that the yield stress and `s` are as given.
-Fitted run_with(const Estimate& estimate) {
-  Fitted run{.study = clean_bar(), .result = Result{}};
-  run.result->parameters = {{.parameter = Parameter::s, .estimate = estimate, .name = "s"}};
-  run.result->derived = {{.name = "yield_stress", .test = "bar", .estimate = estimate}};
-  return run;
-}
-
-Estimate determined(double value, double half_width) {
-  return {value, Status::determined, value - half_width, value + half_width};
-}
-
-std::vector<ComparedQuantity> side_by_side(const Fitted& a, const Fitted& b, Verdict verdict) {
-  return analysis::compare_quantities({a, b}, {{0, 1, verdict, {.slow_noise_freedom = 100}}});
-}
-
-int count_different(int pairs, Noise noise) {
-  const Study bar = clean_bar();
+int count_different(const Lot& a, const Lot& b, int pairs, std::optional<double> scatter = {}) {
   int different = 0;
-  for (int seed = 0; seed < pairs; ++seed) different += compare_replicates(bar, bar, seed, noise).different() ? 1 : 0;
+  for (int seed = 0; seed < pairs; ++seed) different += compare_lots(a, b, seed, scatter).different() ? 1 : 0;
   return different;
 }
 
-TEST(Compare, RarelyTellsReplicatesApart) { EXPECT_LE(count_different(10, {}), 2); }
-
-TEST(Compare, RarelyTellsReplicatesApartUnderCorrelatedNoise) {
-  EXPECT_LE(count_different(10, {.correlation = 0.8}), 2);
+TEST(Compare, RarelyTellsSpecimensOfOneLotApart) {
+  EXPECT_LE(count_different({}, {}, 6), 1);
+  EXPECT_GE(count_different({}, {}, 6, 0.0), 4) << "as tested, they do differ";
 }
 
-TEST(Compare, FindsATenthMoreKRho) {
-  for (int seed = 0; seed < 3; ++seed) {
-    const auto pair = compare_replicates(clean_bar(), clean_bar(copper_with(Parameter::K_rho, 1.1)), seed);
-    EXPECT_TRUE(pair.different());
-    EXPECT_LT(pair.one_set.p_value, 1e-4);
-    EXPECT_GE(pair.one_set.starts, 4) << "a difference needs global starts behind it";
+TEST(Compare, ReplicatesShowTheirOwnScatter) {
+  const Lot scattered{.replicates = 3, .scatter = 0.1};
+  EXPECT_LE(count_different(scattered, scattered, 3), 1);
+  const auto subjects =
+      subjects_of({quick_run(specimens_of({.replicates = 6, .scatter = 0.1}, 1)),
+                   quick_run(specimens_of({.replicates = 6, .scatter = 0.003}, 1)), quick_run(specimens_of({}, 1))});
+  EXPECT_EQ(subjects[0].scatter.basis, Basis::estimated);
+  EXPECT_GT(subjects[0].scatter.value, 0.04);
+  EXPECT_LT(subjects[1].scatter.value, 0.01);
+  EXPECT_EQ(subjects[2].scatter.basis, Basis::assumed);
+}
+
+TEST(Compare, FindsEightPerCentInStrengthWithThreeReplicates) {
+  EXPECT_GE(count_different({.replicates = 3}, {.replicates = 3, .strength = 1.08}, 3), 2);
+}
+
+TEST(Compare, NamesTheParameterThatDiffersWithItsRatio) {
+  int held = 0;
+  for (const auto& [parameter, factor] : {std::pair{rho_i, 4.0}, {K_rho, 1.3}, {K, 0.5}}) {
+    for (int seed = 0; seed < 2; ++seed) {
+      const PairComparison pair = compare_lots({}, {.clean = clean_bar(copper_with(parameter, factor))}, seed);
+      const std::optional<Ratio> ratio = sole_ratio(pair, parameter);
+      held += ratio && ratio->lower < factor && factor < ratio->upper ? 1 : 0;
+      if (parameter != rho_i || !ratio) continue;
+      EXPECT_EQ(pair.verdict, Verdict::initial_state);
+      EXPECT_LT(ratio->upper / ratio->ratio, 1.2);
+    }
   }
+  EXPECT_GE(held, 5);
 }
 
-TEST(Compare, CountsEffectiveParametersAndTheDoubtInTheNoise) {
-  const auto independent = compare_replicates(clean_bar(), clean_bar(), 1).one_set;
-  EXPECT_GT(independent.constraints, 3);
-  EXPECT_LT(independent.constraints, 7) << "one curve fixes four or five of the nine directions";
-  const auto correlated = compare_replicates(clean_bar(), clean_bar(), 1, {.correlation = 0.8}).one_set;
-  EXPECT_LT(correlated.noise_freedom, independent.noise_freedom / 3);
+TEST(Compare, GrowsAnExplanationWhereOneParameterIsNotEnough) {
+  Parameters changed = copper_with(rho_i, 4);
+  changed[K] *= 0.3;
+  const PairComparison pair = compare_lots({}, {.clean = clean_bar(changed)}, 1);
+  const auto is_true = [](const Explanation& one) {
+    return one.ratios.size() == 2 && one.ratios[0].name == "K" && one.ratios[1].name == "rho_i";
+  };
+  EXPECT_TRUE(std::ranges::any_of(pair.explanations, is_true));
 }
 
-TEST(Compare, TellsAnInitialStateFromAMaterial) {
-  const Study bar = clean_bar();
-  EXPECT_EQ(compare_replicates(bar, clean_bar(copper_with(Parameter::rho_i, 4)), 1).verdict, Verdict::initial_state);
-  EXPECT_EQ(compare_replicates(bar, clean_bar(copper_with(Parameter::chi0, 0.85)), 1).verdict, Verdict::material);
+TEST(Compare, SaysHowLargeAChangeCouldHide) {
+  const Fitted bar = quick_run(specimens_of({}, 1));
+  const PairComparison pair = compare_runs(bar, bar);
+  EXPECT_GT(pair.one_set.p_value, 0.99);
+  EXPECT_TRUE(pair.explanations.empty());
+  EXPECT_NEAR(pair.strength.upper, 1.08, 0.02);
+  ASSERT_EQ(pair.allowed_changes.size(), parameter_count);
+  EXPECT_TRUE(std::ranges::none_of(pair.allowed_changes, &Ratio::excludes_one));
 }
 
 TEST(Compare, OtherConditionsAndAssumptionsAreNoDifference) {
@@ -67,106 +83,102 @@ TEST(Compare, OtherConditionsAndAssumptionsAreNoDifference) {
   hot.temperature = 450;
   hot.radius /= 2;
   hot.shear_modulus = 44e9;
-  Study other{.tests = {clean_test("hot", hot)}};
-  other.parameters[Parameter::s] = {.min = 0.02, .max = 0.02};
-  Study bar = clean_bar();
-  bar.parameters[Parameter::s] = {.min = 0.015, .max = 0.015};
-  int different = 0;
-  for (int seed = 0; seed < 10; ++seed) {
-    const auto comparison =
-        compare({quick_run(with_noise(bar, 2 * seed + 1)), quick_run(with_noise(other, 2 * seed + 2))});
-    different += comparison.pairs.at(0).different() ? 1 : 0;
-    EXPECT_EQ(comparison.warnings.size(), 3U) << "no intervals, other fixed values, other moduli";
-  }
-  EXPECT_LE(different, 2);
+  Lot other{.clean = {.tests = {clean_test("hot", hot)}}};
+  other.clean.parameters[s] = {.min = 0.02, .max = 0.02};
+  Lot bar;
+  bar.clean.parameters[s] = {.min = 0.015, .max = 0.015};
+  EXPECT_TRUE(analysis::fix_differently(bar.clean, other.clean));
+  EXPECT_LE(count_different(bar, other, 4), 1);
+}
+
+TEST(Compare, AnotherMetalWithTheSameParametersDiffersAndIsNotExplained) {
+  Experiment stiff = paper_bar();
+  stiff.shear_modulus *= 3;
+  const PairComparison pair = compare_lots({}, {.clean = {.tests = {clean_test("stiff", stiff)}}}, 1);
+  EXPECT_EQ(pair.verdict, Verdict::material);
+  EXPECT_NEAR(pair.strength.ratio, 3, 0.3);
+  EXPECT_TRUE(pair.explanations.empty());
 }
 
 TEST(Compare, KeepsPerSampleParametersApart) {
-  Study two{.tests = {clean_test("soft", paper_bar(), paper_copper, 60),
-                      clean_test("hard", paper_bar(), copper_with(Parameter::rho_i, 4), 60)}};
-  two.parameters[Parameter::rho_i].per_sample = true;
-  EXPECT_EQ(compare_replicates(two, clean_bar(), 1).verdict, Verdict::same);
+  Lot two{.clean = {.tests = {clean_test("soft", paper_bar(), paper_copper, 60),
+                              clean_test("hard", paper_bar(), copper_with(rho_i, 4), 60)}}};
+  two.clean.parameters[rho_i].per_sample = true;
+  EXPECT_EQ(compare_lots(two, {}, 1).verdict, Verdict::same);
 }
 
 TEST(Compare, APoorFitIsNoDifference) {
-  Fitted stuck = quick_run(with_noise(clean_bar(), 1));
+  Fitted stuck = quick_run(specimens_of({}, 1));
   stuck.result->tests[0].parameters = Parameters{{9e4, 0.004, 0.16, 5e3, 2, 1e-6, 1e8, 1e-7, 0.3}};
-  stuck.result->complete = false;
-  const auto comparison = compare({stuck, quick_run(with_noise(clean_bar(), 2))});
-  EXPECT_FALSE(comparison.pairs.at(0).different());
-  EXPECT_TRUE(comparison.warnings.at(0).starts_with("run0: unfinished"));
+  EXPECT_FALSE(compare_runs(stuck, quick_run(specimens_of({}, 2))).different());
 }
 
-/// Spoils each start of a joint refit by another amount, as if each had stuck in a minimum of its own.
-class StickingRunner final : public parallel::TaskRunner {
- public:
-  std::vector<parallel::Numbers> run(const std::string& stage, const std::vector<parallel::Numbers>& inputs,
-                                     const parallel::Work& work) override {
-    if (stage.find("/joint") == std::string::npos) return parallel::InlineRunner().run(stage, inputs, work);
-    std::vector<parallel::Numbers> outputs(inputs.size());
-    for (parallel::Numbers& output : outputs) output = {excess_ *= 1.5, 5, 100, 100, 1e-9};
-    return outputs;
+TEST(Compare, RealLotsDifferButNotTheirSpecimens) {
+  if (!std::filesystem::exists(shared_folder() / "data")) GTEST_SKIP() << "../shared/data is absent";
+  std::vector<Fitted> lots;
+  int different = 0;
+  for (const char* name : {"B.toml", "C.toml"}) {
+    const Study lot = input::read_study(shared_folder() / "data/lots" / name);
+    lots.push_back(quick_run(lot, 4));
+    std::vector<Fitted> specimens;
+    for (const tdtfit::Test& test : lot.tests) specimens.push_back(quick_run({.tests = {test}}, 4));
+    for (std::size_t i = 0; i < 3; ++i)
+      different += compare_runs(specimens[i], specimens[(i + 1) % 3]).different() ? 1 : 0;
   }
-  void heartbeat() override {}
-
- private:
-  double excess_ = 100;
-};
-
-TEST(Compare, StartsThatDisagreeAreNoDifference) {
-  const Fitted bar = quick_run(with_noise(clean_bar(), 1));
-  StickingRunner runner;
-  const auto pair = analysis::compare({bar, bar}, {"a", "b"}, runner).pairs.at(0);
-  EXPECT_EQ(pair.verdict, Verdict::inconclusive);
-  EXPECT_EQ(pair.one_set.starts, 32);
-  EXPECT_EQ(pair.one_set.p_value, 1);
+  EXPECT_LE(different, 1);
+  EXPECT_TRUE(compare_runs(lots[0], lots[1]).different());
 }
 
-TEST(Compare, ARunEqualsItselfAndPredictsItselfBest) {
-  const Fitted bar = quick_run(with_noise(clean_bar(), 1));
-  const auto comparison = compare({bar, bar, quick_run(with_noise(clean_bar(copper_with(Parameter::s, 1.1)), 2))});
-  EXPECT_GT(comparison.pairs.at(0).one_set.p_value, 0.99);
-  EXPECT_TRUE(comparison.pairs.at(1).different());
-  EXPECT_GE(comparison.pairs[1].one_set.p_value, 2 * comparison.pairs[1].one_set.unadjusted_p);
-  EXPECT_NEAR(comparison.predictions[0][0], 0.005, 0.001);
-  EXPECT_EQ(comparison.predictions[1][0], comparison.predictions[0][0]);
-  EXPECT_GT(comparison.predictions[2][0], 0.03);
+TEST(Groups, HoldEveryPairThatIsNotToldApartAndNoOther) {
+  const std::vector<double> strengths{1.1, 1, 1.05, 2};
+  std::vector<PairComparison> pairs;
+  for (std::size_t a = 0; a < strengths.size(); ++a) {
+    for (std::size_t b = a + 1; b < strengths.size(); ++b) {
+      const Verdict verdict = std::abs(strengths[a] - strengths[b]) > 0.07 ? Verdict::material : Verdict::same;
+      pairs.push_back({.a = a, .b = b, .verdict = verdict, .strength = {.ratio = strengths[b] / strengths[a]}});
+    }
+  }
+  EXPECT_EQ(analysis::groups_of(pairs, 4), (std::vector<std::vector<std::size_t>>{{1, 2}, {2, 0}, {3}}));
 }
 
-TEST(Differences, HaveAnIntervalAndNeedTheJointRefitsConsent) {
-  const Fitted a = run_with(determined(100, 3));
-  const Fitted b = run_with(determined(120, 4));
-  const Difference difference = side_by_side(a, b, Verdict::material).at(0).differences.at(0);
-  EXPECT_DOUBLE_EQ(difference.lower, 15);
-  EXPECT_DOUBLE_EQ(difference.upper, 25);
-  EXPECT_EQ(difference.finding, Finding::different);
-  EXPECT_EQ(side_by_side(a, b, Verdict::same).at(0).differences.at(0).finding, Finding::not_significant);
-}
-
-TEST(Differences, AreCorrectedForTheirNumber) {
-  const auto quantities = side_by_side(run_with(determined(100, 3)), run_with(determined(105, 4)), Verdict::material);
-  EXPECT_NEAR(quantities.at(0).differences.at(0).p_value, 2 * 0.05, 1e-9) << "two, each at the edge of its interval";
+TEST(Holm, MultipliesByTheNumberOfTestsLeft) {
   const std::vector<double> corrected = analysis::holm({0.04, 0.01, 0.03, 0.9});
   const std::vector<double> expected{0.09, 0.04, 0.09, 0.9};
   for (std::size_t i = 0; i < expected.size(); ++i) EXPECT_DOUBLE_EQ(corrected[i], expected[i]);
 }
 
-TEST(Differences, NeverConcernWhatIsNotDetermined) {
-  for (const Estimate& open : {Estimate{900}, Estimate{900, Status::lower_limit, 800}, Estimate{900, Status::fixed}}) {
-    for (const auto& quantity : side_by_side(run_with(determined(100, 3)), run_with(open), Verdict::material)) {
-      EXPECT_EQ(quantity.entries.size(), 2U);
-      EXPECT_TRUE(quantity.differences.empty());
+/// Two runs whose flow stresses are given, with a stated scatter of 2 %.
+class Differences : public ::testing::Test {
+ protected:
+  static Fitted run_with(const std::vector<Estimate>& stresses) {
+    Fitted run = quick_run(specimens_of({.replicates = static_cast<int>(stresses.size())}, 1));
+    for (std::size_t i = 0; i < stresses.size(); ++i) {
+      run.result->derived.push_back({"flow_stress", run.study.tests[i].name, 0.1, stresses[i], 1e-3});
     }
+    return run;
   }
+  static Estimate exactly(double value) { return {value, Status::determined, value, value}; }
+  static std::vector<Difference> between(const Fitted& a, const Fitted& b, Verdict verdict = Verdict::material) {
+    return analysis::compare_quantities({a, b}, subjects_of({a, b}, 0.02), {{0, 1, verdict}}).at(0).differences;
+  }
+};
+
+TEST_F(Differences, AreBetweenMeansAndAllowForScatter) {
+  const Fitted a = run_with({exactly(99), exactly(101)});
+  const Fitted b = run_with({exactly(120)});
+  const Difference difference = between(a, b).at(0);
+  EXPECT_DOUBLE_EQ(difference.value, 20);
+  EXPECT_NEAR(difference.upper - 20, 1.96 * std::sqrt(2.0 * 2.0 / 2 + 2.4 * 2.4), 0.01);
+  EXPECT_EQ(difference.finding, Finding::different);
+  EXPECT_EQ(between(a, b, Verdict::same).at(0).finding, Finding::not_significant);
 }
 
-TEST(Differences, AreNotClaimedAcrossConditionsOrAssumptions) {
-  Fitted b = run_with(determined(120, 4));
-  b.study.tests[0].experiment.temperature = 400;
-  b.study.parameters[Parameter::T_P] = {.min = 3e4, .max = 3e4};
-  const auto quantities = side_by_side(run_with(determined(100, 3)), b, Verdict::material);
-  EXPECT_EQ(quantities.at(0).differences.at(0).finding, Finding::other_conditions);
-  EXPECT_EQ(quantities.at(1).differences.at(0).finding, Finding::other_assumptions);
+TEST_F(Differences, NeedDeterminedValuesAtTheSameConditions) {
+  const Fitted a = run_with({exactly(100)});
+  EXPECT_TRUE(between(a, run_with({{900, Status::lower_limit, 800}})).empty());
+  Fitted faster = run_with({exactly(120)});
+  faster.result->derived[0].strain_rate = 1;
+  EXPECT_EQ(between(a, faster).at(0).finding, Finding::other_conditions);
 }
 
 }  // namespace

@@ -45,7 +45,7 @@ def runs(tdtfit, tmp_path_factory):
     folder = tmp_path_factory.mktemp("runs")
     bar = replace(BAR, points=60)
     clean = simulate(tdtfit.path, [bar])
-    harder = simulate(tdtfit.path, [bar], {**PAPER_COPPER, "K_rho": 1.2 * PAPER_COPPER["K_rho"]})
+    harder = simulate(tdtfit.path, [bar], {**PAPER_COPPER, "K_rho": 1.5 * PAPER_COPPER["K_rho"]})
     runs = [folder / "first", folder / "second", folder / "=1+1 <b>{{title}}"]
     for seed, (run, curves) in enumerate(zip(runs, (clean, clean, harder))):
         study = write_study(folder, f"study{seed}", add_noise(curves, seed))

@@ -14,19 +14,6 @@ def run(tdtfit, source, tmp_path_factory):
     return folder
 
 
-def test_the_top_suggestion_narrows_intervals_about_as_forecast(build, source, tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(source / "experiments")
-    monkeypatch.setattr("sys.dont_write_bytecode", True)
-    from recovery import follow_suggestion
-
-    outcomes = follow_suggestion(build / "tdtfit", tmp_path, seed=1)
-    promised = [pair for pair in outcomes if pair[0]["width_expected"] < 0.9 * pair[0]["width_now"]]
-    assert promised
-    for forecast, row in promised:
-        assert row["status"] == "determined", row
-        assert 1 / 3 < math.log(row["upper"] / row["lower"]) / math.log(forecast["width_expected"]) < 3, row
-
-
 def test_suggestions_are_ranked_and_keep_to_the_limits(tdtfit, run):
     limits = ["--min-radius", "2mm", "--min-temperature", "20degC", "--max-rate", "1deg/s", "--max-twist", "200deg"]
     suggestions = json.loads(tdtfit("suggest", run, "--json", *limits).stdout)["suggestions"]
@@ -39,11 +26,26 @@ def test_suggestions_are_ranked_and_keep_to_the_limits(tdtfit, run):
 
 def test_the_printed_block_is_a_valid_test(tdtfit, source, run, tmp_path):
     text = tdtfit("suggest", run).stdout
+    assert "replicate" in text
     block = text[text.index("[[test]]"):].split("\n\n")[0]
     shutil.copytree(source / "experiments/demo", tmp_path / "demo")
     shutil.copy(tmp_path / "demo/synthetic-bar.csv", tmp_path / "test-2.csv")
     (tmp_path / "study.toml").write_text((source / "experiments/demo.toml").read_text() + block)
     assert "test-2" in tdtfit("inspect", tmp_path / "study.toml", "--csv").stdout
+
+
+def test_the_block_keeps_a_tests_own_constants(tdtfit, source, tmp_path):
+    """The study has no [material], so the block loads only if it has them all."""
+    shutil.copy(source / "experiments/demo/synthetic-bar.csv", tmp_path / "test-2.csv")
+    study = tmp_path / "study.toml"
+    study.write_text('[[test]]\nname = "bar"\ndata = "test-2.csv"\nradius = "6.35 mm"\nlength = "17.6 mm"\n'
+                     'temperature = "298 K"\nrate = "0.25 deg/s"\n'
+                     'shear_modulus = "48 GPa"\nburgers_vector = "0.3 nm"\n[search]\ndraws = 200\n')
+    tdtfit("fit", study, "-o", tmp_path / "run", "--starts", 2, "--no-intervals")
+    block = json.loads(tdtfit("suggest", tmp_path / "run", "--json").stdout)["suggestions"][0]["test"]
+    assert 'burgers_vector = "0.3 nm"' in block
+    study.write_text(study.read_text() + block)
+    assert "test-2" in tdtfit("inspect", study, "--csv").stdout
 
 
 @pytest.mark.parametrize("words, message", [

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -8,10 +9,9 @@
 
 namespace tdtfit::analysis {
 
-/// The chance of any false claim in a family of tests.
-inline constexpr double significance = 0.05;
-
-/// Compares two or more runs, each of which has a result. The refits are tasks.
-Comparison compare(const std::vector<Run>& runs, const std::vector<std::string>& names, parallel::TaskRunner& runner);
+/// Compares two or more runs, each of which has a result. The work runs as tasks. A run without a posterior is given
+/// one first. The warnings and the documents are left to report/.
+Comparison compare(std::vector<Run>& runs, const std::vector<std::string>& names, std::optional<double> scatter,
+                   parallel::TaskRunner& runner);
 
 }  // namespace tdtfit::analysis

@@ -2,109 +2,148 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
+#include "analysis/compare/pairs.hpp"
+#include "analysis/compare/statistic.hpp"
+#include "analysis/derived/derived.hpp"
 #include "analysis/distributions.hpp"
-#include "model/loading/load_path.hpp"
+#include "sampling/normal.hpp"
 
 namespace tdtfit::analysis {
 namespace {
 
+using Indices = std::vector<std::size_t>;
+
+/// Machines seldom repeat a rate exactly. Within this factor, the flow stress of a cold metal changes by under 1 %.
+constexpr double same_rate = 1.5;
+
 std::vector<ComparedQuantity> gather(const std::vector<Run>& runs) {
   std::vector<ComparedQuantity> quantities;
-  const auto add = [&](std::string_view name, std::optional<double> strain, Entry entry) {
-    auto found = std::ranges::find_if(quantities,
-                                      [&](const ComparedQuantity& q) { return q.name == name && q.strain == strain; });
-    if (found == quantities.end()) {
-      // After the last of its name at a lower strain, so that the flow stresses stand together and in order.
-      found = std::ranges::find_if(quantities, [&](const ComparedQuantity& q) { return q.name == name; });
-      while (found != quantities.end() && found->name == name && found->strain < strain) ++found;
-      found = quantities.insert(found, {std::string(name), strain});
+  const auto add = [&](const ComparedQuantity& key, Entry entry) {
+    const auto same_name = [&](const ComparedQuantity& other) { return other.name == key.name; };
+    // After the last of its name at a lower strain, so that the flow stresses stand together and in order.
+    auto found = std::ranges::find_if(quantities, same_name);
+    while (found != quantities.end() && same_name(*found) && found->strain < key.strain) ++found;
+    if (found == quantities.end() || !same_name(*found) || found->strain != key.strain) {
+      found = quantities.insert(found, key);
     }
     found->entries.push_back(std::move(entry));
   };
   for (std::size_t run = 0; run < runs.size(); ++run) {
-    for (const DerivedResult& one : runs[run].result->derived) add(one.name, one.strain, {run, one.test, one.estimate});
+    for (const DerivedResult& one : runs[run].result.value().derived) {
+      const Experiment& test = std::ranges::find(runs[run].study.tests, one.test, &Test::name)->experiment;
+      add({one.name, one.strain}, {run, one.test, one.estimate, {}, test.temperature, one.strain_rate, test.kind});
+    }
   }
   for (std::size_t run = 0; run < runs.size(); ++run) {
-    for (const ParameterResult& one : runs[run].result->parameters) {
-      add(one.name, std::nullopt, {run, one.sample.value_or(""), one.estimate});
+    for (const ParameterResult& one : runs[run].result.value().all_parameters()) {
+      add({.name = one.name, .is_parameter = true}, {run, one.sample.value_or(""), one.estimate, one.posterior});
     }
   }
   return quantities;
 }
 
-const Experiment& experiment_of(const std::vector<Run>& runs, const Entry& entry) {
-  return std::ranges::find(runs[entry.run].study.tests, entry.part, &Test::name)->experiment;
+bool same_conditions(const Entry& a, const Entry& b) {
+  return a.kind == b.kind && same_temperature(a.temperature, b.temperature) &&
+         std::abs(std::log(a.strain_rate / b.strain_rate)) < std::log(same_rate);
 }
 
-/// The flow stress varies only with the logarithm of the rate, so a tenth more or less does not show.
-bool same_conditions(const Experiment& a, const Experiment& b) {
-  const auto rate = [](const Experiment& one) { return model::strain_per_load(one) * one.program.front().rate; };
-  return a.kind == b.kind && std::abs(a.temperature / b.temperature - 1) < 0.005 &&
-         std::abs(std::log(rate(a) / rate(b))) < 0.1;
+const Test& test_of(const Subject& subject, const Entry& entry) {
+  return *std::ranges::find(subject.study.tests, entry.part, &Test::name);
 }
 
-/// The entries of two runs that stand for the same thing: the only ones, those of one name, or else tests at the same
-/// conditions.
-std::vector<std::pair<std::size_t, std::size_t>> counterparts(const std::vector<Run>& runs,
-                                                              const ComparedQuantity& quantity,
-                                                              const PairComparison& pair) {
-  std::vector<std::size_t> left;
-  std::vector<std::size_t> right;
+/// The determined entries of one run, with those together that are replicates of each other.
+std::vector<Indices> replicates_of(const ComparedQuantity& quantity, const Subject& subject, std::size_t run) {
+  const bool one_material = std::ranges::all_of(
+      subject.specimens, [&](const Specimen& specimen) { return specimen.mode == subject.specimens.front().mode; });
+  std::vector<Indices> sets;
   for (std::size_t i = 0; i < quantity.entries.size(); ++i) {
-    if (quantity.entries[i].run == pair.a) left.push_back(i);
-    if (quantity.entries[i].run == pair.b) right.push_back(i);
-  }
-  if (left.size() == 1 && right.size() == 1) return {{left[0], right[0]}};
-
-  std::vector<std::pair<std::size_t, std::size_t>> matches;
-  const auto match_where = [&](const auto& alike) {
-    std::erase_if(left, [&](std::size_t a) {
-      const auto b =
-          std::ranges::find_if(right, [&](std::size_t i) { return alike(quantity.entries[a], quantity.entries[i]); });
-      if (b == right.end()) return false;
-      matches.emplace_back(a, *b);
-      right.erase(b);
-      return true;
+    const Entry& entry = quantity.entries[i];
+    if (entry.run != run || entry.estimate.status != Status::determined) continue;
+    const auto set = std::ranges::find_if(sets, [&](const Indices& others) {
+      const Entry& other = quantity.entries[others.front()];
+      return !quantity.is_parameter && same_conditions(entry, other) &&
+             (one_material || test_of(subject, entry).sample == test_of(subject, other).sample);
     });
-  };
-  match_where([](const Entry& a, const Entry& b) { return a.part == b.part; });
-  if (find_parameter(quantity.name)) return matches;
-  match_where(
-      [&](const Entry& a, const Entry& b) { return same_conditions(experiment_of(runs, a), experiment_of(runs, b)); });
-  return matches;
+    (set == sets.end() ? sets.emplace_back() : *set).push_back(i);
+  }
+  return sets;
 }
 
-/// Each end of the interval of b − a joins the two half-widths that face it, which keeps their asymmetry.
-Difference difference_of(const Estimate& a, const Estimate& b, double freedom) {
-  Difference difference{.value = b.value - a.value};
-  const double below = std::hypot(b.value - *b.lower, *a.upper - a.value);
-  const double above = std::hypot(*b.upper - b.value, a.value - *a.lower);
-  difference.lower = difference.value - below;
-  difference.upper = difference.value + above;
-  const double t = student_quantile(freedom, 0.975) * difference.value / (difference.value > 0 ? below : above);
-  difference.p_value = std::isfinite(t) ? fisher_tail(t * t, 1, freedom) : 1;
+struct Mean {
+  double value = 0;
+  double deviation = 0;
+};
+
+/// A derived value describes one specimen, so the sample's is uncertain by their scatter too.
+Mean mean_of(const ComparedQuantity& quantity, const Subject& subject, const Indices& set) {
+  // What is read off each curve has its own error. What is extrapolated by shared parameters has the same in all.
+  const bool read_off = quantity.name == flow_stress || quantity.name == proof_stress;
+  const auto count = static_cast<double>(set.size());
+  double mean = 0;
+  double variance = 0;
+  for (const std::size_t i : set) {
+    const Estimate& estimate = quantity.entries[i].estimate;
+    const double own = (estimate.upper.value() - estimate.lower.value()) / (2 * sampling::normal_95);
+    mean += estimate.value / count;
+    variance += own * own / (read_off ? count * count : count);
+    if (quantity.is_parameter) continue;
+    const auto test = &test_of(subject, quantity.entries[i]) - subject.study.tests.data();
+    variance += std::pow(subject.specimens[test].deviation * estimate.value / count, 2);
+  }
+  return {mean, std::sqrt(variance)};
+}
+
+Difference difference_of(const Mean& a, const Mean& b) {
+  const double value = b.value - a.value;
+  const double deviation = std::hypot(a.deviation, b.deviation);
+  Difference difference{.value = value,
+                        .lower = value - sampling::normal_95 * deviation,
+                        .upper = value + sampling::normal_95 * deviation,
+                        .p_value = chi_squared_tail(std::pow(value / deviation, 2), 1)};
+  if (a.value > 0 && b.value > 0) {
+    const LogRatio logarithm{std::log(b.value / a.value), std::hypot(a.deviation / a.value, b.deviation / b.value)};
+    difference.ratio = ratio_of("", logarithm);
+  }
   return difference;
 }
 
-void add_differences(ComparedQuantity& quantity, const std::vector<Run>& runs, const PairComparison& pair) {
-  for (const auto& [a, b] : counterparts(runs, quantity, pair)) {
-    const Entry& first = quantity.entries[a];
-    const Entry& second = quantity.entries[b];
-    if (first.estimate.status != Status::determined || second.estimate.status != Status::determined) continue;
-    Difference difference = difference_of(first.estimate, second.estimate, pair.one_set.slow_noise_freedom);
+/// The sets of two runs that stand for the same thing: those at the same conditions, those of one sample's name for a
+/// parameter, or else the only ones.
+std::vector<std::pair<Indices, Indices>> counterparts(const ComparedQuantity& quantity,
+                                                      const std::vector<Indices>& left,
+                                                      const std::vector<Indices>& right) {
+  if (left.size() == 1 && right.size() == 1) return {{left[0], right[0]}};
+  std::vector<std::pair<Indices, Indices>> matches;
+  for (const Indices& a : left) {
+    for (const Indices& b : right) {
+      const Entry& first = quantity.entries[a.front()];
+      const Entry& second = quantity.entries[b.front()];
+      if (quantity.is_parameter ? first.part == second.part : same_conditions(first, second))
+        matches.emplace_back(a, b);
+    }
+  }
+  return matches;
+}
+
+void add_differences(ComparedQuantity& quantity, const std::vector<Subject>& subjects, const PairComparison& pair) {
+  const Subject& left = subjects[pair.a];
+  const Subject& right = subjects[pair.b];
+  for (const auto& [a, b] :
+       counterparts(quantity, replicates_of(quantity, left, pair.a), replicates_of(quantity, right, pair.b))) {
+    const Entry& first = quantity.entries[a.front()];
+    const Entry& second = quantity.entries[b.front()];
+    if (first.kind != second.kind) continue;  // A shear stress and a true stress are not the same quantity.
+    Difference difference = difference_of(mean_of(quantity, left, a), mean_of(quantity, right, b));
     difference.a = a;
     difference.b = b;
+    if (difference.ratio) difference.ratio->name = quantity.name;
     difference.finding = pair.different() ? Finding::different : Finding::not_significant;
-    if (find_parameter(quantity.name)) {
-      if (fix_differently(runs[pair.a].study, runs[pair.b].study)) difference.finding = Finding::other_assumptions;
-    } else if (experiment_of(runs, first).kind != experiment_of(runs, second).kind) {
-      continue;  // A shear stress and a true stress are not the same quantity.
-    } else if (!same_conditions(experiment_of(runs, first), experiment_of(runs, second))) {
-      difference.finding = Finding::other_conditions;
-    }
-    quantity.differences.push_back(difference);
+    if (quantity.is_parameter && fix_differently(left.study, right.study))
+      difference.finding = Finding::other_assumptions;
+    if (!quantity.is_parameter && !same_conditions(first, second)) difference.finding = Finding::other_conditions;
+    quantity.differences.push_back(std::move(difference));
   }
 }
 
@@ -127,35 +166,22 @@ void correct_for_their_number(std::vector<ComparedQuantity>& quantities) {
 
 }  // namespace
 
-std::vector<ComparedQuantity> compare_quantities(const std::vector<Run>& runs,
+std::vector<ComparedQuantity> compare_quantities(const std::vector<Run>& runs, const std::vector<Subject>& subjects,
                                                  const std::vector<PairComparison>& pairs) {
   std::vector<ComparedQuantity> quantities = gather(runs);
   for (ComparedQuantity& quantity : quantities) {
-    for (const PairComparison& pair : pairs) add_differences(quantity, runs, pair);
+    for (const PairComparison& pair : pairs) add_differences(quantity, subjects, pair);
   }
   correct_for_their_number(quantities);
   return quantities;
 }
 
 bool fix_differently(const Study& a, const Study& b) {
-  return std::ranges::any_of(parameter_table.items, [&](const ParameterInfo& info) {
-    const ParameterSetting& first = a.parameters[info.id];
-    const ParameterSetting& second = b.parameters[info.id];
-    return (first.fixed() || second.fixed()) && (first.min != second.min || first.max != second.max);
-  });
-}
-
-std::vector<double> holm(const std::vector<double>& p_values) {
-  std::vector<std::size_t> order(p_values.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return p_values[a] < p_values[b]; });
-  std::vector<double> corrected(p_values.size());
-  double highest = 0;
-  for (std::size_t rank = 0; rank < order.size(); ++rank) {
-    highest = std::max(highest, static_cast<double>(order.size() - rank) * p_values[order[rank]]);
-    corrected[order[rank]] = std::min(highest, 1.0);
-  }
-  return corrected;
+  const model::LawInfo& law = solver::tdt_law().info;
+  const auto alike = [](const problem::Setting& first, const problem::Setting& second) {
+    return (!first.fixed() && !second.fixed()) || (first.min == second.min && first.max == second.max);
+  };
+  return !std::ranges::equal(problem::settings_of(a, law), problem::settings_of(b, law), alike);
 }
 
 }  // namespace tdtfit::analysis

@@ -1,178 +1,230 @@
 #include "analysis/compare/refit.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <limits>
-
-#include "analysis/compare/statistic.hpp"
-#include "problem/start.hpp"
+#include <numbers>
+#include <numeric>
+#include <utility>
 
 namespace tdtfit::analysis {
 namespace {
 
-using parallel::Numbers;
-using Settings = PerParameter<ParameterSetting>;
+using Eigen::MatrixXd, Eigen::VectorXd;
+using search::Derivatives, search::Evaluation;
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
+/// Costs are χ² of some tens, and are judged to about a tenth.
+const search::DescentOptions descent{.max_evaluations = 80, .cost_tolerance = 1e-3};
 
-/// The first two starts of a joint refit are the runs' own optima, and the others are global.
-constexpr int warm_starts = 2;
-constexpr int most_starts = 32;
+/// The unit interval stands for this range of the logarithm of the ratio of strengths: wider than from lead to steel.
+constexpr double strength_range = 12;
 
-/// A minimum is sure once this many starts have ended within this factor of its excess.
-constexpr int agreeing_starts = 3;
-constexpr double agreement = 1.2;
-
-/// Both sides of the test may take any value that either study allows, so differing assumptions make no difference.
-Settings settings_for(const Subject& a, const Subject& b, Hypothesis hypothesis) {
+problem::Settings settings_for(const Study& own, const Study& other) {
   const model::LawInfo& law = solver::tdt_law().info;
-  Settings settings;
-  for (const ParameterInfo& info : parameter_table) {
-    const ParameterSetting& first = a.study.parameters[info.id];
-    const ParameterSetting& second = b.study.parameters[info.id];
-    ParameterSetting& setting = settings[info.id];
-    setting = {.min = std::min(first.min, second.min),
-               .max = std::max(first.max, second.max),
-               .per_sample = first.per_sample || second.per_sample};
-    if (hypothesis == Hypothesis::one_material && law[*law.find(info.name)].role == model::Role::initial_state) {
-      setting = {.min = std::min(setting.min, info.min), .max = std::max(setting.max, info.max), .per_sample = true};
-    }
+  problem::Settings settings = problem::settings_of(own, law);
+  const problem::Settings others = problem::settings_of(other, law);
+  for (std::size_t row = 0; row < law.size(); ++row) {
+    problem::Setting& setting = settings[row];
+    const double min = std::min(setting.min, others[row].min);
+    setting.max = std::max(setting.max, others[row].max);
+    // A term that only one run has on is as good as off at the foot of its default range.
+    const bool mixed = min == 0 && setting.max > 0;
+    setting.min = mixed ? std::min(law[row].min, std::max(setting.min, others[row].min)) : min;
   }
   return settings;
 }
 
-Subject with_settings(Subject subject, const Settings& settings) {
-  subject.study.parameters = settings;
-  return subject;
-}
-
-Subject joined(Subject a, const Subject& b) {
-  a.study.tests.insert(a.study.tests.end(), b.study.tests.begin(), b.study.tests.end());
-  a.optimum.insert(a.optimum.end(), b.optimum.begin(), b.optimum.end());
-  a.noise.insert(a.noise.end(), b.noise.begin(), b.noise.end());
-  return a;
-}
-
-search::Minimum refit(WhitenedProblem& problem, const Eigen::VectorXd& start) {
-  return search::descend(problem, start, {.max_evaluations = 400, .cost_tolerance = 1e-4});
-}
-
-/// The refits of one pair, as they come in.
-class Trial {
- public:
-  Trial(const Subject& a, const Subject& b, Hypothesis hypothesis)
-      : a_(&a), b_(&b), settings_(settings_for(a, b, hypothesis)) {}
-
-  /// The optima of the two runs when they are refitted apart, one after the other.
-  Numbers refit_separately(parallel::TaskRunner& runner) const {
-    Numbers optima;
-    for (const Subject* subject : {a_, b_}) {
-      WhitenedProblem problem(with_settings(*subject, settings_), runner);
-      const Eigen::VectorXd x = refit(problem, problem.place_of(subject->optimum)).x;
-      optima.insert(optima.end(), x.begin(), x.end());
-    }
-    return optima;
-  }
-
-  /// The test after one start of the joint refit. Empty without a solution.
-  Numbers refit_jointly(int start, parallel::TaskRunner& runner) const {
-    const Subject both = with_settings(joined(*a_, *b_), settings_);
-    WhitenedProblem problem(both, runner);
-    const search::Minimum minimum =
-        refit(problem, start < warm_starts ? problem.place_of(optimum_of_one(start == 0))
-                                           : problem::run_start(problem.weighted(), start - warm_starts).x);
-    const auto joint = problem.evaluate(minimum.x, search::Derivatives::yes);
-    const auto separate = evaluate_separately(runner);
-    if (!joint || !separate) return {};
-    const JointTest test = likelihood_ratio(*joint, *separate, both.noise, a_->noise.size(), problem.dimension());
-    return {test.excess, test.constraints, test.noise_freedom, test.slow_noise_freedom, test.unadjusted_p};
-  }
-
-  void take_separate(const Numbers& optima) { separate_ = optima; }
-
-  void take_joint(const Numbers& output) {
-    excesses_.push_back(output.empty() ? infinity : output[0]);
-    if (excesses_.back() < test_.excess) test_ = {output[0], output[1], output[2], output[3], output[4]};
-    test_.starts = static_cast<int>(excesses_.size());
-    const auto agrees = [&](double other) { return other < infinity && other <= agreement * test_.excess + 1; };
-    test_.minimum_is_sure = std::ranges::count_if(excesses_, agrees) >= agreeing_starts;
-  }
-
-  /// A fit that is good enough needs no better one. A poor one counts only if it is surely the best.
-  bool settled() const { return test_.unadjusted_p >= significance || test_.minimum_is_sure; }
-  const JointTest& test() const { return test_; }
-
- private:
-  /// For each test of both runs, the parameters that one of the runs found.
-  std::vector<Parameters> optimum_of_one(bool first) const {
-    std::vector<Parameters> parameters = (first ? a_ : b_)->optimum;
-    const Parameters typical = typical_of(parameters);
-    parameters.insert(first ? parameters.end() : parameters.begin(), (first ? b_ : a_)->optimum.size(), typical);
-    return parameters;
-  }
-
-  std::optional<search::Evaluation> evaluate_separately(parallel::TaskRunner& runner) const {
-    search::Evaluation both;
-    const double* next = separate_.data();
-    for (const Subject* subject : {a_, b_}) {
-      WhitenedProblem problem(with_settings(*subject, settings_), runner);
-      const Eigen::Map<const Eigen::VectorXd> x(next, problem.dimension());
-      const auto own = problem.evaluate(x, search::Derivatives::no);
-      if (!own) return std::nullopt;
-      both.blocks.insert(both.blocks.end(), own->blocks.begin(), own->blocks.end());
-      next += x.size();
-    }
-    return both;
-  }
-
-  const Subject* a_;
-  const Subject* b_;
-  Settings settings_;
-  Numbers separate_;
-  Numbers excesses_;
-  JointTest test_{.excess = infinity, .unadjusted_p = 0};
-};
-
-/// Runs the starts from `first` up to `end` for each pair that is not settled.
-void run_round(std::vector<Trial>& trials, int first, int end, const std::string& stage, parallel::TaskRunner& runner) {
-  std::vector<Numbers> inputs;
-  for (std::size_t pair = 0; pair < trials.size(); ++pair) {
-    if (trials[pair].settled()) continue;
-    for (int start = first; start < end; ++start) inputs.push_back({static_cast<double>(pair), 1.0 * start});
-  }
-  if (inputs.empty()) return;
-  const auto trial_of = [&](const Numbers& input) -> Trial& { return trials[static_cast<std::size_t>(input[0])]; };
-  const auto outputs = runner.run(stage, inputs, [&](std::size_t /*id*/, const Numbers& input) {
-    return trial_of(input).refit_jointly(static_cast<int>(input[1]), runner);
-  });
-  for (std::size_t i = 0; i < inputs.size(); ++i) trial_of(inputs[i]).take_joint(outputs[i]);
+std::vector<model::Values> modes_of(const Subject& subject) {
+  std::vector<model::Values> modes;
+  modes.reserve(subject.specimens.size());
+  for (const Specimen& specimen : subject.specimens) modes.push_back(specimen.mode);
+  return modes;
 }
 
 }  // namespace
 
-std::vector<JointTest> test_jointly(const std::vector<Subject>& subjects, const std::vector<RunPair>& pairs,
-                                    Hypothesis hypothesis, parallel::TaskRunner& runner) {
-  if (pairs.empty()) return {};
-  const std::string stage = hypothesis == Hypothesis::one_set ? "compare/one-set" : "compare/one-material";
-  std::vector<Trial> trials;
-  std::vector<Numbers> inputs;
-  for (const auto& [a, b] : pairs) {
-    trials.emplace_back(subjects[a], subjects[b], hypothesis);
-    inputs.push_back({static_cast<double>(a), static_cast<double>(b)});
-  }
-  const auto separate = runner.run(stage + "/separate", inputs,
-                                   [&](std::size_t id, const Numbers&) { return trials[id].refit_separately(runner); });
-  for (std::size_t pair = 0; pair < trials.size(); ++pair) trials[pair].take_separate(separate[pair]);
+RunPair::Side::Side(const Subject& run, const Subject& other, const solver::Heartbeat& heartbeat)
+    : subject(&run),
+      problem(run.study, settings_for(run.study, other.study), {.accuracy = run.accuracy}, heartbeat),
+      priors(problem) {}
 
-  for (int first = 0, end = warm_starts; end <= most_starts; first = end, end *= 2) {
-    run_round(trials, first, end, fmt::format("{}/joint-{}", stage, end), runner);
+std::optional<Evaluation> RunPair::Side::evaluate(const VectorXd& x, double log_strength, Derivatives derivatives) {
+  std::optional<Evaluation> evaluation = problem.evaluate(x, derivatives);
+  if (!evaluation) return std::nullopt;
+  for (std::size_t test = 0; test < subject->specimens.size(); ++test) {
+    const Specimen& specimen = subject->specimens[test];
+    search::ResidualBlock& block = evaluation->blocks[test];
+    block = specimen.measurement.reduce(block, problem.weights(test)[0]);
+    block.residuals += log_strength * specimen.measurement.measured();
+    specimen.errors.solve(block.residuals);
+    specimen.errors.solve(block.jacobian);
   }
-  std::vector<JointTest> tests;
-  tests.reserve(trials.size());
-  for (const Trial& trial : trials) tests.push_back(trial.test());
-  return tests;
+  search::ResidualBlock& prior = evaluation->blocks.emplace_back(priors.residuals(x, derivatives));
+  prior.residuals /= std::numbers::sqrt2;
+  prior.jacobian /= std::numbers::sqrt2;
+  return evaluation;
+}
+
+/// Its variables are the first run's, then those of the second that are not shared, then the ratio of strengths.
+class RunPair::JointProblem final : public search::LeastSquaresProblem {
+ public:
+  JointProblem(RunPair& pair, const Hypothesis& hypothesis) : pair_(pair), hypothesis_(hypothesis) {
+    dimension_ = pair.sides_[0].problem.dimension();
+    index_[0].resize(dimension_);
+    std::iota(index_[0].begin(), index_[0].end(), 0);
+    for (const problem::Variable& variable : pair.sides_[1].problem.variables()) {
+      const auto both = pair.counterparts(variable.row);
+      const bool shared = both && std::ranges::count(hypothesis.changed, variable.row) == 0;
+      index_[1].push_back(shared ? (*both)[0] : dimension_++);
+    }
+    if (hypothesis.strength) ++dimension_;
+  }
+
+  int dimension() const override { return dimension_; }
+
+  VectorXd join(const Places& places) const {
+    VectorXd x = VectorXd::Constant(dimension_, 0.5);
+    x.head(places[0].size()) = places[0];
+    for (int i = 0; i < places[1].size(); ++i) {
+      const int joint = index_[1][i];
+      x[joint] = joint < places[0].size() ? 0.5 * (x[joint] + places[1][i]) : places[1][i];
+    }
+    return x;
+  }
+
+  VectorXd part_of(const VectorXd& x, std::size_t side) const {
+    VectorXd part(index_[side].size());
+    for (int i = 0; i < part.size(); ++i) part[i] = x[index_[side][i]];
+    return part;
+  }
+
+  void make_admissible(VectorXd& x, const std::vector<int>& /*held*/) const override {
+    for (std::size_t side = 0; side < 2; ++side) {
+      VectorXd part = part_of(x, side);
+      pair_.sides_[side].problem.make_admissible(part, {});
+      for (int i = 0; i < part.size(); ++i) x[index_[side][i]] = part[i];
+    }
+  }
+
+  /// The blocks of the specimens, and then the two of the priors.
+  std::optional<Evaluation> evaluate(const VectorXd& x, Derivatives derivatives) override {
+    Evaluation both;
+    std::vector<search::ResidualBlock> priors;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const double half = side == 0 ? -0.5 : 0.5;
+      auto own = pair_.sides_[side].evaluate(part_of(x, side), half * log_strength(x), derivatives);
+      if (!own) return std::nullopt;
+      const std::vector<Specimen>& specimens = pair_.subject(side).specimens;
+      for (std::size_t i = 0; i < own->blocks.size(); ++i) {
+        search::ResidualBlock& block = own->blocks[i];
+        for (int& variable : block.variables) variable = index_[side][variable];
+        if (hypothesis_.strength && i < specimens.size()) add_strength(block, specimens[i], half, derivatives);
+        (i < specimens.size() ? both.blocks : priors).push_back(std::move(block));
+      }
+    }
+    both.blocks.insert(both.blocks.end(), priors.begin(), priors.end());
+    return both;
+  }
+
+  /// Laplace's approximation at a minimum.
+  void describe(const VectorXd& x, Evaluation evaluation, Refit& refit) const {
+    const sampling::Cholesky factor(evaluation.curvature(dimension_));
+    MatrixXd covariance = MatrixXd::Identity(dimension_, dimension_);
+    factor.solve(covariance);
+    factor.solve_transposed(covariance);
+    evaluation.blocks.resize(evaluation.blocks.size() - 2);
+    refit.parameters = covariance.cwiseProduct(evaluation.curvature(dimension_)).sum();
+
+    for (const std::size_t row : hypothesis_.changed) {
+      const auto both = pair_.counterparts(row);
+      if (!both) continue;
+      const int a = (*both)[0];
+      const int b = index_[1][(*both)[1]];
+      const double range = pair_.sides_[0].problem.variables()[a].log_range();
+      const double variance = covariance(a, a) + covariance(b, b) - 2 * covariance(a, b);
+      refit.ratios.push_back({range * (x[b] - x[a]), range * std::sqrt(variance)});
+    }
+    const int last = dimension_ - 1;
+    if (hypothesis_.strength)
+      refit.ratios.push_back({log_strength(x), strength_range * std::sqrt(covariance(last, last))});
+  }
+
+ private:
+  double log_strength(const VectorXd& x) const {
+    return hypothesis_.strength ? strength_range * (x[dimension_ - 1] - 0.5) : 0;
+  }
+
+  void add_strength(search::ResidualBlock& block, const Specimen& specimen, double half,
+                    Derivatives derivatives) const {
+    block.variables.push_back(dimension_ - 1);
+    if (derivatives == Derivatives::no) return;
+    VectorXd column = half * strength_range * specimen.measurement.measured();
+    specimen.errors.solve(column);
+    block.jacobian.conservativeResize(column.size(), std::ssize(block.variables));
+    block.jacobian.rightCols(1) = column;
+  }
+
+  RunPair& pair_;
+  const Hypothesis& hypothesis_;
+  std::array<std::vector<int>, 2> index_;  // of each side's variables
+  int dimension_ = 0;
+};
+
+RunPair::RunPair(const Subject& a, const Subject& b, const solver::Heartbeat& heartbeat)
+    : sides_{Side(a, b, heartbeat), Side(b, a, heartbeat)} {}
+
+std::optional<std::array<int, 2>> RunPair::counterparts(std::size_t row) const {
+  const auto is_single = [&](const Side& side) {
+    return std::ranges::count(side.problem.variables(), row, &problem::Variable::row) == 1;
+  };
+  if (!std::ranges::all_of(sides_, is_single)) return std::nullopt;
+  return std::array{sides_[0].problem.variable_of(0, row).value(), sides_[1].problem.variable_of(0, row).value()};
+}
+
+std::vector<std::size_t> RunPair::comparable_rows() const {
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < law().size(); ++row) {
+    const auto both = counterparts(row);
+    if (both && !sides_[0].problem.variables()[(*both)[0]].inert && !sides_[1].problem.variables()[(*both)[1]].inert) {
+      rows.push_back(row);
+    }
+  }
+  return rows;
+}
+
+Places RunPair::own_modes() const {
+  return {sides_[0].problem.place_of(modes_of(subject(0))), sides_[1].problem.place_of(modes_of(subject(1)))};
+}
+
+Places RunPair::mode_of(std::size_t side) const {
+  Places places = own_modes();
+  const std::size_t other = 1 - side;
+  places[other] = sides_[other].problem.place_of(
+      std::vector(subject(other).specimens.size(), geometric_mean(modes_of(subject(side)))));
+  return places;
+}
+
+Places RunPair::random_start(sampling::Random& random) const {
+  Places places{sides_[0].priors.random_point(random), VectorXd()};
+  places[1] =
+      sides_[1].problem.place_of(std::vector(subject(1).specimens.size(), sides_[0].problem.values_of(0, places[0])));
+  return places;
+}
+
+Refit RunPair::refit(const Hypothesis& hypothesis, const Places& start) {
+  JointProblem problem(*this, hypothesis);
+  const search::Minimum minimum = search::descend(problem, problem.join(start), descent);
+  Refit refit{.places = {problem.part_of(minimum.x, 0), problem.part_of(minimum.x, 1)}, .cost = HUGE_VAL};
+  if (auto evaluation = std::isfinite(minimum.cost) ? problem.evaluate(minimum.x, Derivatives::yes) : std::nullopt) {
+    refit.cost = evaluation->cost();
+    problem.describe(minimum.x, std::move(*evaluation), refit);
+  }
+  return refit;
+}
+
+Refit RunPair::refit_apart(const Places& start) {
+  Hypothesis all{.changed = std::vector<std::size_t>(law().size())};
+  std::iota(all.changed.begin(), all.changed.end(), 0);
+  return refit(all, start);
 }
 
 }  // namespace tdtfit::analysis

@@ -2,74 +2,66 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <string>
 
 #include "analysis/distributions.hpp"
-#include "search/dense.hpp"
+#include "sampling/normal.hpp"
 
 namespace tdtfit::analysis {
 namespace {
 
-/// Along a curved valley a separate fit gains a little more than its slopes foretell. On synthetic pairs the mean
-/// excess lies up to this much above the linear count of constraints.
-constexpr double curved_valleys = 0.5;
+/// Student's t with this many is normal for all purposes.
+constexpr double most_freedom = 1000;
 
-/// The number of directions that the data fix, each counted by λ/(λ + 1): in full if its deviation is far less than
-/// the width of the bounds, and not at all if it is flat.
-double effective_parameters(const search::Evaluation& evaluation, int dimension) {
-  if (dimension == 0) return 0;
-  double count = 0;
-  for (const double curvature : search::symmetric_eigen(evaluation.curvature(dimension)).values) {
-    count += std::max(curvature, 0.0) / (std::max(curvature, 0.0) + 1);
-  }
-  return count;
-}
-
-/// What sharing parameters between the first `split` blocks and the others takes away.
-double count_constraints(const search::Evaluation& joint, std::size_t split, int dimension) {
-  const auto middle = joint.blocks.begin() + static_cast<std::ptrdiff_t>(split);
-  const double separate = effective_parameters({{joint.blocks.begin(), middle}}, dimension) +
-                          effective_parameters({{middle, joint.blocks.end()}}, dimension);
-  return std::max(separate - effective_parameters(joint, dimension) + curved_valleys, 1.0);
-}
-
-/// How well the noise is known in one whitened pattern. Doubt in the correlation φ matters most for a constant offset,
-/// and little for an abrupt change. With g = ∂ ln|pattern|²/∂φ at fixed innovations, ν = n/(1 + g²(1 − φ²)/2).
-double freedom_in(const BlockNoise& noise, const Eigen::VectorXd& white) {
-  const double phi = noise.correlation;
-  const double innovation = std::sqrt(1 - phi * phi);
-  double coloured = white[0];
-  double overlap = phi * coloured * coloured / innovation;
-  for (Eigen::Index i = 1; i < white.size(); ++i) {
-    overlap += white[i] * coloured;
-    coloured = phi * coloured + innovation * white[i];
-  }
-  // The noise model states ν for the offset, where the formula gives n (1 − φ)/(3 + φ).
-  const double count =
-      std::min(noise.degrees_of_freedom * (3 + phi) / (1 - phi), static_cast<double>(white.size()) - 5);
-  return std::max(count / (1 + 2 * std::pow(overlap / white.squaredNorm(), 2)), noise.degrees_of_freedom);
+/// A normal variable whose standard deviation is log-normal with the variance v has the excess kurtosis 3 (e^{4v} − 1).
+/// In a sum, each part's counts by the square of its share of the variance.
+double excess_kurtosis(const Subject& subject, double total_variance) {
+  if (subject.scatter.basis == SampleScatter::Basis::stated) return 0;
+  double precision = 0;
+  for (const Specimen& specimen : subject.specimens) precision += std::pow(specimen.deviation, -2);
+  const double share = std::min(1 / (precision * total_variance), 1.0);
+  const double log_deviation = std::log(subject.scatter.upper / subject.scatter.value) / sampling::normal_95;
+  return share * share * 3 * std::expm1(4 * log_deviation * log_deviation);
 }
 
 }  // namespace
 
-JointTest likelihood_ratio(const search::Evaluation& joint, const search::Evaluation& separate, const NoiseModel& noise,
-                           std::size_t split, int dimension) {
-  JointTest test{.excess = std::max(joint.cost() - separate.cost(), 0.0),
-                 .constraints = count_constraints(joint, split, dimension)};
-  // Welch and Satterthwaite's rule: the noise of each test matters by how far the joint refit moves its curve.
-  double moved = 0;
-  double doubt = 0;
-  double slow_doubt = 0;
-  for (std::size_t i = 0; i < noise.size(); ++i) {
-    const Eigen::VectorXd change = joint.blocks[i].residuals - separate.blocks[i].residuals;
-    const double share = std::max(change.squaredNorm(), 1e-12);
-    moved += share;
-    doubt += share * share / (share > 1e-12 ? freedom_in(noise[i], change) : noise[i].degrees_of_freedom);
-    slow_doubt += share * share / noise[i].degrees_of_freedom;
-  }
-  test.noise_freedom = moved * moved / doubt;
-  test.slow_noise_freedom = moved * moved / slow_doubt;
-  test.unadjusted_p = fisher_tail(test.excess / test.constraints, test.constraints, test.noise_freedom);
+JointTest likelihood_ratio(const Refit& joint, const Refit& apart) {
+  JointTest test{.excess = std::max(joint.cost - apart.cost, 0.0),
+                 .constraints = std::max(apart.parameters - joint.parameters, 1.0)};
+  test.unadjusted_p = chi_squared_tail(test.excess, test.constraints);
   return test;
+}
+
+// Student's t has the excess kurtosis 6/(ν − 4).
+double strength_freedom(const Subject& a, const Subject& b, double deviation) {
+  const double kurtosis = excess_kurtosis(a, deviation * deviation) + excess_kurtosis(b, deviation * deviation);
+  return kurtosis > 0 ? std::min(4 + 6 / kurtosis, most_freedom) : most_freedom;
+}
+
+// Student's t has the variance ν/(ν − 2).
+double student_p(double deviations, double freedom) {
+  return fisher_tail(deviations * deviations * freedom / (freedom - 2), 1, freedom);
+}
+
+Ratio ratio_of(std::string_view name, const LogRatio& logarithm) {
+  const double reach = sampling::normal_95 * logarithm.deviation;
+  return {std::string(name), std::exp(logarithm.value), std::exp(logarithm.value - reach),
+          std::exp(logarithm.value + reach)};
+}
+
+std::vector<double> holm(const std::vector<double>& p_values) {
+  std::vector<std::size_t> order(p_values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t i) { return p_values[i]; });
+  std::vector<double> corrected(p_values.size());
+  double highest = 0;
+  for (std::size_t rank = 0; rank < order.size(); ++rank) {
+    highest = std::max(highest, static_cast<double>(order.size() - rank) * p_values[order[rank]]);
+    corrected[order[rank]] = std::min(highest, 1.0);
+  }
+  return corrected;
 }
 
 }  // namespace tdtfit::analysis

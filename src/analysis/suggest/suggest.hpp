@@ -2,13 +2,12 @@
 
 #include <cstddef>
 
-#include "analysis/suggest/designs.hpp"
 #include "tdtfit/suggest.hpp"
 
 namespace tdtfit::analysis {
 
-/// Ranks next tests by how much they would narrow the parameters that are not determined, or all if none is left.
-/// Each varies the fitted test `like`. Throws InputError.
-Advice suggest(const Study& study, const Result& result, const DesignLimits& limits, std::size_t like);
+/// Ranks next tests by how much they would narrow the posterior. Each varies the fitted test `like`. A result without
+/// a posterior is given one first. Throws InputError.
+Advice suggest(const Study& study, Result result, const DesignLimits& limits, std::size_t like);
 
 }  // namespace tdtfit::analysis

@@ -3,12 +3,14 @@
 #include <string>
 #include <vector>
 
-#include "analysis/compare/compare.hpp"
-#include "tdtfit/run.hpp"
+#include "tdtfit/compare.hpp"
 
-// What users read of a comparison. None of these shows a value that the data do not determine.
+// What users read of a comparison.
 
 namespace tdtfit::report {
+
+/// Each reason to doubt it.
+std::vector<std::string> comparison_warnings(const std::vector<Run>& runs, const Comparison& comparison);
 
 /// comparison.json. Equal comparisons give equal bytes.
 std::string comparison_json(const std::vector<Run>& runs, const Comparison& comparison);
