@@ -17,8 +17,8 @@ constexpr double widest_measured = 2;
 /// The saturation stress is an extrapolation, so it is quoted only where it is this sharp.
 constexpr double widest_saturation = 1.2;
 
-/// How one point of a specimen departs from the material's curve: by its strength, its stretch and the misfit there.
-/// The rig and the noise are left out, since they are no part of the specimen.
+/// How one point of a specimen departs from the material's curve: by its strength, stretch and temperature, and the
+/// misfit there. The rig and the noise are left out, since they are no part of the specimen.
 class Departure {
  public:
   Departure(const problem::Measurement& measurement, std::size_t point) : measurement_(measurement) {
@@ -26,6 +26,8 @@ class Departure {
     const auto i = static_cast<Index>(point);
     const double response = measurement.curve()[i];
     by_stretch_ = response != 0 ? measurement.influences().stretch[i] / response : 0;
+    by_warming_ = response != 0 ? measurement.per_kelvin()[i] / response : 0;
+    warming_ = measurement.binned(measurement.per_kelvin());
     by_misfit_ = response != 0 ? measurement.peak() / response : 0;
     stretch_ = measurement.binned(measurement.influences().stretch);
     misfit_ = measurement.bins().means(
@@ -37,10 +39,11 @@ class Departure {
               const VectorXd& white_residuals, double normal) const {
     VectorXd with_bins = std::pow(sizes.strength, 2) * measurement_.measured() +
                          std::pow(sizes.stretch, 2) * by_stretch_ * stretch_ +
+                         std::pow(sizes.temperature, 2) * by_warming_ * warming_ +
                          std::pow(sizes.allowed_misfit, 2) * by_misfit_ * misfit_;
     covariance.solve(with_bins);
     const double unseen = std::pow(sizes.strength, 2) + std::pow(sizes.stretch * by_stretch_, 2) +
-                          std::pow(sizes.allowed_misfit * by_misfit_, 2);
+                          std::pow(sizes.temperature * by_warming_, 2) + std::pow(sizes.allowed_misfit * by_misfit_, 2);
     const double variance = std::max(unseen - with_bins.squaredNorm(), 0.0);
     return -with_bins.dot(white_residuals) + std::sqrt(variance) * normal;
   }
@@ -48,8 +51,10 @@ class Departure {
  private:
   const problem::Measurement& measurement_;
   double by_stretch_;
+  double by_warming_;
   double by_misfit_;
   VectorXd stretch_;
+  VectorXd warming_;
   VectorXd misfit_;
 };
 

@@ -21,13 +21,14 @@ struct ScalePrior {
   double max = std::numeric_limits<double>::infinity();
 };
 
-/// Specimens of one material harden at a pace that differs by about this much: 3 K in temperature would do it. Six
-/// tests can hardly show that, so this prior does not let it vanish.
-constexpr ScalePrior stretch_prior{{0.007, 5}, 0.03};
-
+constexpr ScalePrior stretch_prior{{0.003, 10}, 0.03};
 constexpr ScalePrior load_zero_prior{{0.005, 50}, 0.3};       // of the elastic load at the peak response
 constexpr ScalePrior response_zero_prior{{2e-4, 30}, 0.005};  // of the peak
 constexpr ScalePrior misfit_prior{{1e-4, 200}};               // of the peak, beyond the least misfit
+
+/// The error of a specimen's temperature, in K: that of a common thermocouple. It changes a curve just as T_P does, and
+/// a few tests can hardly show it, so this prior does not let it vanish.
+constexpr ScalePrior temperature_prior{{2, 3}, 15};
 
 /// The rig's give over the specimen's elastic compliance, and the error of the modulus. The elastic slopes of one
 /// aluminium alloy, measured with an extensometer, run from 55 to 69 GPa.
@@ -72,6 +73,7 @@ Likelihood::Likelihood(FitProblem& problem, const VectorXd& x) : Likelihood(prob
 void Likelihood::add_shared_scales() {
   if (!stated_scatter_) shared_.scatter = errors_.add(scale_with("scatter", {default_scatter}));
   if (stated_scatter_ != 0.0) shared_.stretch = errors_.add(scale_with("stretch", stretch_prior));
+  if (stated_scatter_ != 0.0) shared_.temperature = errors_.add(scale_with("temperature", temperature_prior));
   shared_.load_zero = errors_.add(scale_with("load_zero", load_zero_prior));
   shared_.response_zero = errors_.add(scale_with("response_zero", response_zero_prior));
   shared_.give = errors_.add(scale_with("give", give_prior));
@@ -104,6 +106,9 @@ void Likelihood::add_test(const Test& test, const Measurement& measurement, doub
       {misfit, {shared_.misfit}},
       {measurement.noise_covariance(), {noise}}};
   if (shared_.stretch) parts.push_back({outer(measurement.binned(influences.stretch)), {*shared_.stretch}});
+  if (shared_.temperature) {
+    parts.push_back({outer(measurement.binned(measurement.per_kelvin())), {*shared_.temperature}});
+  }
   if (shared_.scatter) {
     outliers_.push_back(errors_.add(scale_with("outlier" + suffix, {outlier_prior})));
     parts.push_back({strength, {*shared_.scatter, outliers_.back()}});
@@ -129,6 +134,7 @@ SpecimenDeviations Likelihood::deviations(std::size_t block, const VectorXd& log
   const double extra = std::exp(log_scales[shared_.misfit]);
   return {.strength = scatter(log_scales) * (shared_.scatter ? std::exp(log_scales[outliers_[block]]) : 1),
           .stretch = shared_.stretch ? std::exp(log_scales[*shared_.stretch]) : 0,
+          .temperature = shared_.temperature ? std::exp(log_scales[*shared_.temperature]) : 0,
           .misfit = std::hypot(measurements_[block].least_misfit(), extra),
           .allowed_misfit = std::hypot(misfit_margin * measurements_[block].least_misfit(), extra)};
 }
@@ -156,7 +162,8 @@ VectorXd Likelihood::imitate(std::size_t block, const VectorXd& log_scales, cons
 }
 
 VectorXd Likelihood::as_tested(VectorXd log_scales) const {
-  for (const std::optional<int> scale : {shared_.scatter, shared_.stretch, std::optional(shared_.give)}) {
+  for (const std::optional<int> scale :
+       {shared_.scatter, shared_.stretch, shared_.temperature, std::optional(shared_.give)}) {
     if (scale) log_scales[*scale] = std::log(stated_accuracy);
   }
   return log_scales;

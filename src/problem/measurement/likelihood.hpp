@@ -11,9 +11,10 @@
 #include "sampling/error_model.hpp"
 #include "sampling/normal.hpp"
 
-// A measured curve is the material's curve, times the specimen's strength, stretched along the load, seen through a rig
-// with zeros and give, plus smooth misfit, plus noise. All but the material's curve enter linearly and are normal, so
-// they are integrated out: each is one variance component of the residuals. Their sizes are the unknown scales.
+// A measured curve is the material's curve, times the specimen's strength, stretched along the load and a little warmer
+// or colder, seen through a rig with zeros and give, plus smooth misfit, plus noise. All but the material's curve enter
+// linearly and are normal, so they are integrated out: each is one variance component of the residuals. Their sizes are
+// the unknown scales.
 
 namespace tdtfit::problem {
 
@@ -25,6 +26,7 @@ inline constexpr Prior default_scatter{.median = 0.02, .factor = 3};
 struct SpecimenDeviations {
   double strength = 0;  ///< Of the logarithm.
   double stretch = 0;
+  double temperature = 0;     ///< In K.
   double misfit = 0;          ///< As a fraction of the peak.
   double allowed_misfit = 0;  ///< That of the process which stands for it in the likelihood.
 };
@@ -61,10 +63,12 @@ class Likelihood {
   double needed_accuracy() const;
 
  private:
-  /// The scales that all tests share. Strength has none if its scatter is stated, and stretch none if that is zero.
+  /// The scales that all tests share. Strength has none if its scatter is stated, and the next two none if that is
+  /// zero.
   struct SharedScales {
     std::optional<int> scatter;
     std::optional<int> stretch;
+    std::optional<int> temperature;
     int load_zero = 0;
     int response_zero = 0;
     int give = 0;

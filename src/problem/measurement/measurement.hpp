@@ -47,6 +47,9 @@ class Measurement {
   /// The standard deviation of the misfit that no choice of parameters removes, as a fraction of the peak.
   double least_misfit() const { return least_misfit_; }
   void set_least_misfit(double misfit) { least_misfit_ = misfit; }
+  /// How each point changes if the specimen is one kelvin warmer than the study says. Zero if that is not known.
+  const Eigen::VectorXd& per_kelvin() const { return per_kelvin_; }
+  void set_per_kelvin(const Eigen::VectorXd& at_points) { per_kelvin_ = at_points; }
   double peak() const { return peak_; }
   /// The model, scaled to the specimen, at each point.
   const Eigen::VectorXd& curve() const { return curve_; }
@@ -66,6 +69,7 @@ class Measurement {
   Noise noise_;
   Influences influences_;
   Eigen::VectorXd measured_;  // of the bins
+  Eigen::VectorXd per_kelvin_ = Eigen::VectorXd::Zero(curve_.size());
   double least_misfit_ = 0;
 };
 

@@ -34,6 +34,24 @@ struct Excess {
   double variance() const { return std::max(squares - significant * std::sqrt(chance_variance), 0.0) / bins; }
 };
 
+/// By a difference over this many kelvin, which is far more than the solver's error and too few to bend the curve.
+constexpr double warming = 5;
+
+void add_temperature_effect(Measurement& measurement, FitProblem& problem, std::size_t index, const VectorXd& x,
+                            const VectorXd& model) {
+  const Test& test = problem.study().tests[index];
+  // A warmer specimen may have no solution where the best fit lies on the edge of what is feasible.
+  for (const double change : {warming, -warming}) {
+    Experiment changed = test.experiment;
+    changed.temperature += change;
+    if (!(changed.temperature > 0)) return;
+    if (const auto other = problem.solver().solve(changed, problem.values_of(index, x), test.points)) {
+      return measurement.set_per_kelvin((Eigen::Map<const VectorXd>(other->response.data(), model.size()) - model) /
+                                        change);
+    }
+  }
+}
+
 /// The part of the residuals that neither the specimen's strength nor a likely give of the rig could remove.
 search::ResidualBlock shape_of(search::ResidualBlock block, const Measurement& measurement) {
   const auto remove = [&](const VectorXd& direction, double damping) {
@@ -101,6 +119,7 @@ std::vector<Measurement> measure(FitProblem& problem, const VectorXd& x) {
     VectorXd model = fit->blocks[measurements.size()].residuals / problem.weights(index)[0];
     model += Eigen::Map<const VectorXd>(test.measured.data(), model.size());
     measurements.emplace_back(test, std::span(model.data(), test.measured.size()));
+    add_temperature_effect(measurements.back(), problem, index, x, model);
   }
 
   Shapes unbending(problem, measurements);
