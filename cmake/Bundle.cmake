@@ -18,10 +18,20 @@ endforeach()
 # A few have no source in their Debian packages, and come as shared libraries. They are installed beside ours.
 file(GLOB carried_binaries ${PROJECT_SOURCE_DIR}/third-party/*/lib/*.so.*)
 install(FILES ${carried_binaries} DESTINATION ${CMAKE_INSTALL_LIBDIR}/tdtfit)
-file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tdtfit)
 file(GLOB carried_folders ${PROJECT_SOURCE_DIR}/third-party/*/lib)
-set(from_python ../../../../${CMAKE_INSTALL_LIBDIR}/tdtfit) # From lib/python3.N/site-packages/tdtfit.
-list(APPEND CMAKE_INSTALL_RPATH $ORIGIN/${from_program} $ORIGIN/tdtfit $ORIGIN/${from_python} ${carried_folders})
+
+# What is installed looks for them relative to itself, and never in the unpacked bundle.
+function(tdtfit_point_to_carried target path)
+  if(TARGET ${target})
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN/${path} BUILD_WITH_INSTALL_RPATH OFF)
+  endif()
+endfunction()
+file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tdtfit)
+cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit ${from_program})
+cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit_shared tdtfit)
+# From lib/python3.N/site-packages/tdtfit.
+cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit_python ../../../../${CMAKE_INSTALL_LIBDIR}/tdtfit)
+
 # The run path serves only the libraries that a program names itself, so it must also name those that libzip needs.
 add_link_options(LINKER:--no-as-needed)
 

@@ -32,11 +32,10 @@ run=${runs[index]:?there is no run folder for this array index}
 job=${SLURM_JOB_ID:?submit this script with sbatch}
 [[ -z ${SLURM_ARRAY_TASK_ID:-} ]] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 
-# An allocation that a signal ends within this many seconds was cut short, and may well have finished no task. The job
-# tries again after each, up to a number in a row that no run of bad luck reaches. This file has a line for each.
-short=600
+# An allocation that a signal cuts short may well have finished no task. The job tries again after each, up to a number
+# in a row that no run of bad luck reaches. This file has a line for each.
 most_false_starts=10
-false_starts=$run.false-starts-$job
+false_starts=${run%/}.false-starts-$job
 
 say() { printf '%(%F %T)T job %s: %s\n' -1 "$job" "$1" >&2; }
 
@@ -103,9 +102,14 @@ fit() {
   wait "$child"
 }
 
+# SLURM's warning comes in the last minutes of an allocation. It shows nothing if those were the first ones too.
+had_its_time() {
+  ((SECONDS >= 120)) && [[ $(squeue --noheader --jobs="$job" --format=%L) =~ ^([0-4]:[0-9]{2}|INVALID)$ ]]
+}
+
 # A signal may also go straight to the ranks. They then die of it, or stop with 75 as they do when their time is up.
 was_cut_short() {
-  ((SECONDS < short)) || return
+  ! had_its_time || return
   [[ ! $signalled ]] || return 0
   if ((status == 75)); then
     ! tail --bytes=+$((log_start + 1)) -- "$run/run.log" 2>/dev/null | grep -qE 'stopped .*(--max-time|time limit)'

@@ -31,6 +31,7 @@ class Library:
     needs: str = ""  # Another target.
     include: str = "include"
     pkg_config: bool = False
+    optional: bool = False  # Carried only if it is installed.
 
 
 LIBRARIES = (
@@ -46,6 +47,7 @@ LIBRARIES = (
     Library("nlohmann_json", ("nlohmann-json3-dev",), target="nlohmann_json::nlohmann_json"),
     Library("nlopt", ("libnlopt-dev", "libnlopt0"), ("libnlopt.so.0",), pkg_config=True),
     Library("pugixml", ("libpugixml-dev", "libpugixml1v5"), ("libpugixml.so.1",), "pugixml::pugixml"),
+    Library("pybind11", ("pybind11-dev",), target="pybind11::headers", optional=True),
     Library("spdlog", ("libspdlog-dev",), target="spdlog::spdlog", needs="fmt::fmt"),
     Library("tomlplusplus", ("libtomlplusplus-dev",), target="tomlplusplus::tomlplusplus"),
     Library("utf8cpp", ("libutfcpp-dev",)),
@@ -169,6 +171,8 @@ def assemble(top: Path) -> None:
 
     notice = NOTICE
     for library in LIBRARIES:
+        if library.optional and not Path("/usr/share/doc", library.packages[0], "copyright").exists():
+            continue
         carry(library, top / "third-party" / library.name, [ROOT / name for name in names])
         for package in library.packages:
             source = " ".join(field_of(package, name) for name in ("source:Package", "source:Version"))

@@ -52,8 +52,10 @@ bool launched_by_srun() {
 bool in_interactive_shell() {
   if (!setting({"SLURM_PTY_PORT"}) || setting({"SLURM_PROCID"}).value_or(0) != 0) return false;
   const long task = setting({"SLURM_TASK_PID"}).value_or(0);
+  if (task == 0) return true;
   const std::vector<std::string> words = command_line_of(task);
-  if (words.empty()) return true;  // A container in the shell hides the task.
+  // A container hides the task. Only in the shell does it have a controlling terminal.
+  if (words.empty()) return std::ifstream("/dev/tty").is_open();
   // The steps and jobs that were started from the shell inherit SLURM_PTY_PORT too. A batch script runs only once.
   if (!is_on_terminal(task, STDIN_FILENO)) return words.size() > 1 && words[1].ends_with("/slurm_script");
   const bool has_job_control = ::getpgrp() != task;

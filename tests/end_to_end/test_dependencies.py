@@ -7,7 +7,7 @@ import pytest
 
 # What a cluster's modules provide, and what the build can do without.
 NOT_CARRIED = {"g++", "cmake", "ninja-build", "pkgconf", "openmpi-bin", "libopenmpi-dev", "libpetsc-real-dev",
-               "libhdf5-openmpi-dev", "libnlopt-cxx-dev", "pybind11-dev", "python3-dev"}
+               "libhdf5-openmpi-dev", "libnlopt-cxx-dev"}
 
 BANNER = "/*!\n * Chart.js v{}\n */\n"
 SCRIPT = '!function(t,e){"object"==typeof exports}'

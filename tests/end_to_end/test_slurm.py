@@ -17,6 +17,7 @@ pytest_plugins = ["slurm_fixtures"]
 FIT = ["--starts", "24", "--no-intervals"]
 AWKWARD = "it's \"$HOME\" `id` 100%j #1"
 UNDER_WAY = faults("tdtfit fit", freeze="under-way")
+AN_HOUR_IN = {"SECONDS": "3600"}  # Bash counts on from this.
 
 # Each moment of start-up at which the job script may get its signal: the launcher, and what is frozen then.
 START_UP = {
@@ -95,8 +96,11 @@ def under_way(cluster, start):
     """Jobs that have saved some tasks, and are frozen. They wait side by side, each for another end."""
     # A warning that is due from the start comes at the controller's next look. These jobs get it once they are frozen.
     warned = {"sbatch": ["--time=infinite", "--signal=B:USR1@600"], "env": UNDER_WAY}
+    # This one has a minute in which to begin, so it has the machine to itself until it has.
+    unwarned = start("unwarned", "--time", "1", "--module", "petsc", sbatch=["--signal=B:URG@1"], env=UNDER_WAY)
+    cluster.wait_until_frozen(*unwarned.ids)
     jobs = SimpleNamespace(
-        unwarned=start("unwarned", "--time", "1", "--module", "petsc", sbatch=["--signal=B:URG@1"], env=UNDER_WAY),
+        unwarned=unwarned,
         array=start(f"{AWKWARD}\n", count=2, **warned),
         mpirun=start(f"back\\slash {AWKWARD}", "--launcher", "mpirun", **warned),
         killed=start("killed", env=UNDER_WAY),
@@ -113,7 +117,7 @@ def under_way(cluster, start):
 @pytest.fixture(scope="module")
 def signalled_early(cluster, start, under_way):
     """A job for each moment of start-up, which has had its signal. They start while `under_way` waits."""
-    jobs = {"loading-modules": start("loading-modules", "--module", "signal"),
+    jobs = {"loading-modules": start("loading-modules", "--module", "signal", env=AN_HOUR_IN),
             "straight-to-loading-ranks": start("straight-loading", env=faults("tdtfit fit", freeze="loading")),
             "straight-to-begun-ranks": start("straight-begun", env=faults("tdtfit fit", freeze="begun"))}
     jobs |= {name: start(name, "--launcher", launcher, env=env) for name, (launcher, env) in START_UP.items()}
@@ -148,8 +152,10 @@ def test_a_job_that_is_always_cut_short_gives_up_in_the_end(cluster, start):
     assert "too many allocations in a row" in log_of(job.folder)
 
 
-def test_a_job_without_progress_gives_up(cluster, start):
-    job = start("stuck", "--max-time", "0.001s")
+@pytest.mark.parametrize("name, words", [("stopped-by-itself", ["--max-time", "0.001s"]),
+                                         ("warned-at-its-end", ["--time", "4", "--module", "signal"])])
+def test_a_job_that_had_its_time_without_progress_gives_up(cluster, start, name, words):
+    job = start(name, *words, env=AN_HOUR_IN)
     assert cluster.final_state(*job.ids) == "FAILED"
     assert cluster.field(*job.ids, "RestartCnt") == "0"
     assert "no progress" in log_of(job.folder)
