@@ -6,6 +6,7 @@ option(TDTFIT_TESTS "Build the tests, if GoogleTest is found" ON)
 option(TDTFIT_BENCHMARKS "Build the benchmarks (needs Google Benchmark and SUNDIALS)" OFF)
 option(TDTFIT_WERROR "Treat compiler warnings as errors" OFF)
 option(TDTFIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+set(TDTFIT_PYTHON AUTO CACHE STRING "Build the Python module: ON, OFF, or AUTO if Python and pybind11 are found")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Compiler)
@@ -13,7 +14,7 @@ include(Dependencies)
 include(Modules)
 
 # Lowest layer first: a module may use only those before it.
-set(TDTFIT_MODULES model parallel solver text input search sampling problem analysis store report cluster fit run api cli)
+set(TDTFIT_MODULES model parallel solver text input search sampling problem analysis store report cluster fit run api cli python)
 foreach(module IN LISTS TDTFIT_MODULES)
   add_subdirectory(src/${module})
 endforeach()

@@ -1,6 +1,13 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
+# All that is installed.
+add_custom_target(tdtfit_product)
+add_dependencies(tdtfit_product tdtfit tdtfit_shared)
+if(TARGET tdtfit_python)
+  add_dependencies(tdtfit_product tdtfit_python)
+endif()
+
 # The program holds its templates and needs no file beside it, so a prefix can be moved. Libraries that came from a
 # cluster's modules are still found when those are not loaded.
 set_target_properties(tdtfit tdtfit_shared PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
@@ -20,7 +27,7 @@ install(FILES README.md TYPE DOC OPTIONAL)
 
 # The notices of the libraries that are compiled in, where Debian provided them.
 foreach(package libjs-chart.js libkainjow-mustache-dev libcli11-dev libtomlplusplus-dev nlohmann-json3-dev
-                libeigen3-dev libhwy-dev)
+                libeigen3-dev libhwy-dev libutfcpp-dev pybind11-dev)
   file(REAL_PATH /usr/share/doc/${package}/copyright notice)
   install(FILES ${notice} DESTINATION ${CMAKE_INSTALL_DOCDIR}/third-party RENAME ${package} OPTIONAL)
 endforeach()
@@ -38,15 +45,20 @@ install(FILES ${generated}/tdtfit DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-comp
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
+# The folder of the Python module depends on the real prefix, which a staging folder in its place would hide.
+set(CPACK_SET_DESTDIR ON)
+set(CPACK_INSTALL_PREFIX /usr)
 set(CPACK_PACKAGE_CONTACT "The tdtfit project" CACHE STRING "The Maintainer field of the Debian package")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
-    "Fits the nine parameters of the theory to torque-twist curves, on one core or
-on a cluster, and says which of them the data determine. This package has the
-program, the C++ library, examples and a SLURM job script.")
+    "Fits the parameters of the theory to torque-twist and stress-strain curves, on
+one core or on a cluster, and says which of them the data determine. This
+package has the program, the C++ library, the Python module, examples and a
+SLURM job script.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(depends openmpi-bin ${TDTFIT_PYTHON_DEPENDS})
+list(JOIN depends ", " CPACK_DEBIAN_PACKAGE_DEPENDS)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "slurm-client, bash-completion")
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 include(CPack)

@@ -1,18 +1,18 @@
 #!/usr/bin/env bash
 # Usage: scripts/build.sh [--all] [CMAKE_OPTION...]
-# Installs what is missing, and builds build/tdtfit and the library. With --all it builds the tests too.
+# Installs what is missing, and builds build/tdtfit, the library and the Python module. --all adds the tests.
 # TDTFIT_BUILD names another build folder, and CMAKE_BUILD_PARALLEL_LEVEL limits the number of compilers.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 build=${TDTFIT_BUILD:-$root/build}
-targets=(tdtfit tdtfit_shared)
+targets=(tdtfit_product)
 if [[ ${1:-} == --all ]]; then
   targets=(all)
   shift
 fi
 
-"$root/scripts/setup.sh" build
+"$root/scripts/setup.sh" build python
 if [[ ! -f $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then
   export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
 fi

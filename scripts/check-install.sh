@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Checks both ways of installing, as an ordinary user who can read neither this checkout nor any build folder.
+# Checks each way of installing, as an ordinary user who can read neither this checkout nor any build folder.
 #   1. A clone of this repository's HEAD is built without a network, installed into a prefix, and deleted.
-#   2. Its Debian package is installed on this machine, and removed again.
-# Each must fit the example under mpirun and build the example program. Run it as root; it takes a few minutes.
+#   2. pip installs it into one virtual environment from that clone, and into another from its git URL.
+#   3. Its Debian package is installed on this machine, and removed again.
+# Each must fit the example to the same bytes with all that it installs. Run it as root. It compiles tdtfit twice.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -11,7 +12,7 @@ if dpkg-query --status tdtfit &>/dev/null; then
   echo "error: the package tdtfit is installed, and this check would remove it" >&2
   exit 2
 fi
-"$root/scripts/setup.sh" build package
+"$root/scripts/setup.sh" build python package
 
 work=$(mktemp -d)
 trap 'dpkg --purge tdtfit &>/dev/null; rm -rf "$work"' EXIT
@@ -32,6 +33,19 @@ as_user() {
     exec setpriv --reuid=nobody --regid=nogroup --clear-groups env -i HOME="$PWD" PATH=/usr/bin:/bin "$@"' "$root" "$@"
 }
 
+# try_python NAME PREFIX COMMAND...
+try_python() {
+  as_user "${@:3}" -c 'import sys, tdtfit; print(tdtfit.__file__, tdtfit.fit(*sys.argv[1:]).quality)' \
+    "$2/share/tdtfit/experiments/demo.toml" "$1/python"
+  cmp from-prefix/program/result.json "$1/python/result.json"
+}
+
+# try_pip NAME SOURCE SETTING...
+try_pip() {
+  as_user python3 -m venv --system-site-packages "$1/venv"
+  as_user env "${@:3}" "$1/venv/bin/pip" install "$2"
+}
+
 # try PREFIX NAME
 try() {
   as_user "$1/bin/tdtfit" --version
@@ -46,13 +60,22 @@ try() {
 as_user clone/scripts/build.sh -DTDTFIT_TESTS=OFF
 as_user cmake --install clone/build --prefix "$work/prefix"
 as_user cpack --config clone/build/CPackConfig.cmake -B "$work/package"
+try_pip from-checkout ./clone TDTFIT_BUILD="$work/clone/build"
+try_pip from-url "git+file://$work/clone"
 rm -rf clone
 mv prefix moved
 try "$work/moved" from-prefix
+try_python from-prefix moved env PYTHONPATH="$(echo "$work"/moved/lib/python3*/site-packages)" python3
 rm -rf moved
+
+for name in from-checkout from-url; do
+  try_python "$name" "$name/venv" "$name/venv/bin/python"
+  as_user "$name/venv/bin/tdtfit" status "$name/python"
+done
 
 dpkg-deb --field package/tdtfit_*.deb Depends
 dpkg --install package/tdtfit_*.deb
 try /usr from-package
 cmp from-prefix/program/result.json from-package/program/result.json
-echo "Both installations work."
+try_python from-package /usr python3
+echo "All installations work."

@@ -28,6 +28,7 @@ forbid src/parallel "$physics|search/" "knows no physics and no search"
 # The clients see what any program sees, and beside that only what makes a program of a launch or a batch job.
 mapfile -t internal < <(printf '%s\n' "${modules[@]}" | grep -vxE 'text|parallel|cluster|cli|python')
 forbid src/cli "$(folders "${internal[@]}")|parallel/(farm|ledger|task_runner|world)" "is a client of the public API"
+forbid src/python "$(folders "${internal[@]}" text parallel cluster cli)" "is a client of the public API"
 forbid include "$(folders "${modules[@]}" Eigen boost fmt spdlog nlohmann hwy)|mpi|petsc|hdf5|H5|nlopt" \
   "may include only the standard library"
 for folder in src include tests examples; do

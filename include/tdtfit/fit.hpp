@@ -23,7 +23,7 @@ inline constexpr int most_draws = 1'000'000;
 
 struct FitOptions {
   SolverOptions solver;               ///< The solver of the search. The best fit is always confirmed on PETSc.
-  bool intervals = true;              ///< False skips the profiles, for a quick look.
+  bool intervals = true;              ///< False skips the profiles and the posterior, for a quick look.
   std::filesystem::path folder;       ///< The run folder, which is continued if it exists. Empty writes nothing.
   bool overwrite = false;             ///< Start afresh if the folder holds a run.
   std::optional<double> max_seconds;  ///< Stop after this long.
@@ -44,6 +44,7 @@ void check_fit(const Study& study, const FitOptions& options = {});
 /// A run only ever grows.
 struct ResumeOptions {
   std::optional<int> starts{};  ///< Extend the search to this many in all.
+  std::optional<int> draws{};   ///< Extend the posterior to this many in all, or add it to a run that has none.
   bool intervals = false;       ///< Add the intervals that the fit skipped.
   std::optional<double> max_seconds{};
   JobControl control{};

@@ -40,6 +40,8 @@ struct SimulateOptions {
   /// The parameters. By default the study's values, or else its starts.
   std::optional<RunSource> from{};
   std::optional<std::string> sample{};  ///< Of that run, for every test. By default each test's own.
+  bool plausible = false;               ///< Use the run's plausible set in place of its best fit.
+  bool band = false;                    ///< Add the 95 % band of its material, from the draws on the fast solver.
 
   SolverOptions solver{};
   std::vector<std::string> petsc_options{};            ///< As in FitOptions.
@@ -57,6 +59,8 @@ struct Simulation {
   Terms terms;
   std::vector<LoadPoint> points;
   Solution solution;
+  std::vector<double> lower;  ///< With `upper`, the band if it was asked for. NaN if most draws have no solution.
+  std::vector<double> upper;
 };
 
 /// Predicts the tests of a study. Throws InputError, also for infeasible parameters, and std::runtime_error if the

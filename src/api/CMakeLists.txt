@@ -1,7 +1,7 @@
 tdtfit_layers_below(api layers)
 tdtfit_module(api
-  SOURCES checks.cpp compare.cpp fit.cpp job.cpp parameter_source.cpp runs.cpp simulate.cpp study.cpp suggest.cpp
-          validate.cpp version.cpp
+  SOURCES carried_prior.cpp checks.cpp compare.cpp export.cpp fit.cpp job.cpp objectives.cpp parameter_source.cpp
+          runs.cpp simulate.cpp study.cpp suggest.cpp validate.cpp version.cpp
   PRIVATE ${layers} MPI::MPI_CXX PkgConfig::PETSc PkgConfig::NLopt PkgConfig::Zip HDF5::HDF5)
 
 # Only version.cpp sees the commit, so a new commit compiles one file.

@@ -46,6 +46,7 @@ Run resume_fit(const std::filesystem::path& run, const ResumeOptions& options) {
   return run::carry_out_fit({run_folder(run), options.max_seconds, options.control}, [&](run::Job& job) {
     if (run.empty()) throw InputError("the name of the run is empty. Give its folder, such as runs/first.");
     if (options.starts) api::check_count(*options.starts, 1, most_starts, "options.starts");
+    if (options.draws) api::check_count(*options.draws, 1, most_draws, "options.draws");
     api::check_time_limit(options.max_seconds, "options.max_seconds");
     run::check_resumable(run);
     return run::plan_resume(*job.claim_folder(), options);

@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
+#include "analysis/posterior/stored.hpp"
 #include "api/runs.hpp"
 #include "model/named_values.hpp"
+#include "sampling/statistics.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/strings.hpp"
 
@@ -18,6 +21,23 @@ const ParameterSetting* setting_of(const Study& study, std::string_view name) {
   if (const std::optional<Parameter> parameter = find_parameter(name)) return &study.parameters[*parameter];
   const auto term = study.terms.find(name);
   return term != study.terms.end() ? &term->second : nullptr;
+}
+
+std::size_t test_of_sample(const Result& result, const std::optional<std::string>& sample, bool chosen) {
+  const std::vector<TestResult>& tests = result.tests;
+  std::vector<std::string> samples;
+  bool all_alike = true;
+  for (std::size_t test = 0; test < tests.size(); ++test) {
+    if (tests[test].sample == sample) return test;
+    const std::string name = text::in_quotes(tests[test].sample);
+    if (std::ranges::count(samples, name) == 0) samples.push_back(name);
+    all_alike = all_alike && tests[test].parameters == tests[0].parameters && tests[test].terms == tests[0].terms;
+  }
+  if (!chosen && all_alike) return 0;
+  throw InputError(fmt::format("{}. Choose one of {} with --sample{}.",
+                               sample ? "the run has no parameters for sample " + text::in_quotes(*sample)
+                                      : "the run's samples have parameters of their own",
+                               text::join(samples), sample && !chosen ? ", or with the test's `sample` key" : ""));
 }
 
 }  // namespace
@@ -48,27 +68,6 @@ Run run_to_predict_from(const RunSource& source, const Listener& listener) {
   return run;
 }
 
-std::size_t test_of_sample(const Run& run, const std::string& sample, bool chosen) {
-  const std::vector<TestResult>& fitted = run.result->tests;
-  std::vector<std::string> samples;
-  bool all_alike = true;
-  for (std::size_t test = 0; test < fitted.size(); ++test) {
-    if (fitted[test].sample == sample) return test;
-    const std::string name = text::in_quotes(fitted[test].sample);
-    if (std::ranges::count(samples, name) == 0) samples.push_back(name);
-    all_alike = all_alike && best_values(run, test) == best_values(run, 0);
-  }
-  if (!chosen && all_alike) return 0;
-  throw InputError(fmt::format(
-      "the run has no parameters for sample {}. Choose one of {} with --sample, or with the test's `sample` key.",
-      text::in_quotes(sample), text::join(samples)));
-}
-
-model::Values best_values(const Run& run, std::size_t test) {
-  const TestResult& result = run.result->tests.at(test);
-  return model::values_of(result.parameters, result.terms);
-}
-
 std::optional<std::string> extrapolation_warning(const Test& test, const Run& run) {
   const auto same = [&](const Test& fitted) { return !fitted.held_out && fitted.experiment == test.experiment; };
   if (!run.result->assessed || std::ranges::any_of(run.study.tests, same)) return std::nullopt;
@@ -80,8 +79,62 @@ std::optional<std::string> extrapolation_warning(const Test& test, const Run& ru
   }
   if (open.empty()) return std::nullopt;
   return fmt::format(
-      "the run did not fit test {}, and does not determine {}: equally good fits may predict it differently",
-      text::in_quotes(test.name), text::join(open));
+      "the run did not fit test {}, and does not determine {}: equally good fits may predict it differently{}",
+      text::in_quotes(test.name), text::join(open), run.result->sampling ? ". --band shows by how much" : "");
+}
+
+FittedValues::FittedValues(const Run& run, const std::optional<std::string>& sample, bool chosen)
+    : run_(run), test_(test_of_sample(*run.result, sample, chosen)) {}
+
+model::Values FittedValues::best() const {
+  const TestResult& test = run_.result->tests[test_];
+  return model::values_of(test.parameters, test.terms);
+}
+
+model::Values FittedValues::plausible() const {
+  require_posterior(run_, "--plausible");
+  const problem::FitProblem problem(run_.study, {});
+  return problem.values_of(test_, analysis::plausible_point(*run_.result, problem).value());
+}
+
+std::vector<model::Values> FittedValues::draws(std::size_t count) const {
+  const problem::FitProblem problem(run_.study, {});
+  std::vector<model::Values> values;
+  for (const sampling::Draw& draw : analysis::evenly_spaced(analysis::draws_of(*run_.result, problem), count)) {
+    values.push_back(problem.values_of(test_, draw.x));
+  }
+  return values;
+}
+
+void require_posterior(const Run& run, std::string_view option) {
+  if (run.result->sampling) return;
+  throw InputError(fmt::format("{} needs a posterior, and the run has none. `tdtfit resume RUN --draws {}` adds one",
+                               option, run.study.sampling.draws));
+}
+
+Band band_over(const std::vector<model::Values>& draws, const Predict& predict) {
+  std::vector<std::vector<double>> curves;
+  for (const model::Values& draw : draws) {
+    if (auto curve = predict(draw)) curves.push_back(std::move(*curve));
+  }
+  Band band;
+  if (draws.empty()) return band;
+  constexpr double one_tail = 0.025;
+  const double unsolved = 1 - static_cast<double>(curves.size()) / static_cast<double>(draws.size());
+  const bool has_band = unsolved < 0.5;
+  if (unsolved > one_tail) {
+    band.caveat = fmt::format("{:.0f} % of the draws have no solution, so {}", 100 * unsolved,
+                              has_band ? "the band may be too narrow" : "there is no band");
+  }
+  if (!has_band) return band;
+  std::vector<double> at_point(curves.size());
+  for (std::size_t i = 0; i < curves.front().size(); ++i) {
+    std::ranges::transform(curves, at_point.begin(), [&](const std::vector<double>& curve) { return curve[i]; });
+    const sampling::CentralInterval interval = sampling::central_interval(at_point);
+    band.lower.push_back(interval.lower);
+    band.upper.push_back(interval.upper);
+  }
+  return band;
 }
 
 }  // namespace tdtfit::api

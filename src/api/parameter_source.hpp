@@ -1,8 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "model/law_info.hpp"
 #include "tdtfit/job.hpp"
@@ -19,14 +22,42 @@ model::Values values_in(const Study& study);
 /// Reads a run that has a result, and tells the listener what its user should know about it.
 Run run_to_predict_from(const RunSource& source, const Listener& listener);
 
-/// The index of a test of the run that has the parameters of `sample`. Unless the user has `chosen` that sample, any
-/// test will do where all have the same.
-std::size_t test_of_sample(const Run& run, const std::string& sample, bool chosen);
-
-/// The best fit, as it applies to a test of the run.
-model::Values best_values(const Run& run, std::size_t test);
-
 /// A fit pins down its own curves, but parameters that it left open may matter in another test.
 std::optional<std::string> extrapolation_warning(const Test& test, const Run& run);
+
+/// So many place each end of a 95 % band within about a tenth of a standard deviation.
+inline constexpr std::size_t draws_for_band = 1000;
+
+/// What a run found for one sample's material, without the strength of any one specimen.
+class FittedValues {
+ public:
+  /// Unless the user has `chosen` the sample, it may be unknown or absent where all samples have the same values.
+  /// The run must outlive this.
+  FittedValues(const Run& run, const std::optional<std::string>& sample, bool chosen);
+
+  model::Values best() const;
+  model::Values plausible() const;
+  /// At most so many of the posterior's draws, evenly spaced. Empty if the run has none.
+  std::vector<model::Values> draws(std::size_t count = draws_for_band) const;
+
+ private:
+  const Run& run_;
+  std::size_t test_;  ///< One of that sample.
+};
+
+/// Throws unless the run has a posterior, which `option` needs.
+void require_posterior(const Run& run, std::string_view option);
+
+/// A curve for a parameter set, or nothing if that has no solution.
+using Predict = std::function<std::optional<std::vector<double>>(const model::Values&)>;
+
+/// The central 95 % at each point, over the draws that have a solution. It is empty unless most have.
+struct Band {
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::optional<std::string> caveat;  ///< If so many have none that it matters.
+};
+
+Band band_over(const std::vector<model::Values>& draws, const Predict& predict);
 
 }  // namespace tdtfit::api

@@ -15,7 +15,7 @@
 #include "solver/petsc/options.hpp"
 #include "solver/solver.hpp"
 #include "store/fields_file.hpp"
-#include "tdtfit/inspect.hpp"
+#include "text/csv.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit {
@@ -24,6 +24,8 @@ namespace {
 constexpr int default_points = 200;
 /// Points times nodes. One field of this size fills 80 MB.
 constexpr double max_field_size = 1e7;
+/// A band keeps the curve of each draw. At this many points they fill 160 MB.
+constexpr std::size_t max_band_points = 20'000;
 
 Outcome<Solution> solve(solver::Solver& solver, const Experiment& experiment, const model::Values& values,
                         std::span<const LoadPoint> points, Extras extras) {
@@ -41,6 +43,9 @@ void check(const SimulateOptions& options) {
   if (options.points) api::check_count(*options.points, 1, most_points, "options.points");
   if (options.at && options.points) throw InputError("--at and --points both say where to solve. Give one of them.");
   if (options.sample && !options.from) throw InputError("--sample picks a sample of a run. Add --from RUN.");
+  if ((options.plausible || options.band) && !options.from) {
+    throw InputError(fmt::format("{} comes from a run. Add --from RUN.", options.band ? "--band" : "--plausible"));
+  }
   if (options.solver.kind == SolverKind::fast && !options.petsc_options.empty()) {
     throw InputError(
         fmt::format("{} is for PETSc. Add --solver bdf or --solver arkimex.", options.petsc_options.front()));
@@ -95,6 +100,7 @@ class Simulator {
   Simulator(const Study& study, const SimulateOptions& options) : study_(study), options_(options) {
     if (!options.from) return;
     run_ = api::run_to_predict_from(*options.from, options.listener);
+    if (options.band) api::require_posterior(*run_, "--band");
     if (!has_own_parameters(study, *run_)) return;
     api::tell(options.listener, Severity::info,
               fmt::format("all parameters come from {}, and none from the study", api::name_of(*options.from)));
@@ -107,7 +113,10 @@ class Simulator {
 
     solver::set_petsc_options(options_.petsc_options);
     const auto solver = solver::make_solver(options_.solver);
-    for (Simulation& simulation : simulations) simulation.solution = solution_of(*solver, simulation);
+    for (Simulation& simulation : simulations) {
+      simulation.solution = solution_of(*solver, simulation);
+      if (options_.band) add_band(simulation);
+    }
     if (options_.solver.kind == SolverKind::fast) return simulations;
     for (const std::string& option : solver::unused_petsc_options()) {
       warn(fmt::format("PETSc made no use of {}. Is it misspelt?", option));
@@ -119,11 +128,32 @@ class Simulator {
   bool with_fields() const { return options_.fields || options_.fields_file; }
   void warn(const std::string& message) const { api::tell(options_.listener, Severity::warning, message); }
 
+  api::FittedValues fitted_values(const std::string& sample) const {
+    return {*run_, options_.sample.value_or(sample), options_.sample.has_value()};
+  }
+
   model::Values values_for(const Test& test) const {
     if (!run_) return api::values_in(study_);
-    if (const auto warning = api::extrapolation_warning(test, *run_)) warn(*warning);
-    return api::best_values(
-        *run_, api::test_of_sample(*run_, options_.sample.value_or(test.sample), options_.sample.has_value()));
+    if (const auto warning = api::extrapolation_warning(test, *run_); warning && !options_.band) warn(*warning);
+    return options_.plausible ? fitted_values(test.sample).plausible() : fitted_values(test.sample).best();
+  }
+
+  void add_band(Simulation& simulation) const {
+    const std::size_t points = simulation.points.size();
+    if (points > max_band_points) {
+      throw InputError(
+          fmt::format("test {} has {} points, and a band may have {}. Ask for fewer with --points or --at.",
+                      text::in_quotes(simulation.name), points, max_band_points));
+    }
+    const auto fast = solver::make_solver({.scheme = options_.solver.scheme, .nodes = options_.solver.nodes});
+    const api::Band band = api::band_over(fitted_values(simulation.sample).draws(), [&](const model::Values& draw) {
+      const auto drawn = fast->solve(simulation.experiment, draw, simulation.points);
+      return drawn ? std::optional(drawn->response) : std::nullopt;
+    });
+    if (band.caveat) warn(fmt::format("test {}: {}", text::in_quotes(simulation.name), *band.caveat));
+    const std::vector unknown(points, std::nan(""));
+    simulation.lower = band.lower.empty() ? unknown : band.lower;
+    simulation.upper = band.upper.empty() ? unknown : band.upper;
   }
 
   Simulation plan(const Test& test) const {
@@ -196,15 +226,19 @@ std::vector<Simulation> simulate_study(const Study& study, const SimulateOptions
 }
 
 std::string simulations_csv(const std::vector<Simulation>& simulations) {
-  std::vector<Test> curves;
-  curves.reserve(simulations.size());
-  for (const Simulation& simulation : simulations) {
-    curves.push_back({.name = simulation.name,
-                      .experiment = simulation.experiment,
-                      .points = simulation.points,
-                      .measured = simulation.solution.response});
+  std::string csv;
+  std::string header;
+  for (std::size_t i = 0; i < simulations.size(); ++i) {
+    const auto& [name, sample, experiment, parameters, terms, points, solution, lower, upper] = simulations[i];
+    const std::string field = fmt::format("simulations[{}].", i);
+    api::check_size(solution.response.size(), field + "solution.response", points.size(), "of the points");
+    if (!lower.empty()) api::check_size(lower.size(), field + "lower", points.size(), "of the points");
+    api::check_size(upper.size(), field + "upper", lower.size(), "of the lower ends");
+    const std::string own = text::curve_csv_header(experiment.kind, !lower.empty());
+    if (std::exchange(header, own) != own) csv += own;
+    csv += text::curve_csv_rows(name, experiment.kind, points, solution.response, lower, upper);
   }
-  return points_csv(curves);
+  return csv;
 }
 
 }  // namespace tdtfit

@@ -4,15 +4,18 @@
 
 #include <algorithm>
 
+#include "api/carried_prior.hpp"
 #include "api/checks.hpp"
 #include "input/inspection.hpp"
 #include "input/limits.hpp"
 #include "input/study/options.hpp"
 #include "input/study/study_file.hpp"
+#include "model/named_values.hpp"
 #include "report/inspection_text.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/fit.hpp"
 #include "tdtfit/inspect.hpp"
+#include "tdtfit/law.hpp"
 #include "text/csv.hpp"
 #include "text/strings.hpp"
 
@@ -21,7 +24,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-static_assert(input::max_starts <= most_starts && input::max_draws <= most_draws, "the API must accept every study file");
+static_assert(input::max_starts <= most_starts && input::max_draws <= most_draws,
+              "the API must accept every study file");
 
 const DataOptions& checked(const DataOptions& options) {
   std::vector<std::string> flags;
@@ -50,10 +54,19 @@ Test as_read(const input::Inspection& inspection) {
 
 }  // namespace
 
-Study load_study(const fs::path& file) { return input::read_study(file); }
+Study load_study(const fs::path& file) { return api::with_carried_prior(input::read_study(file), file); }
 
 Study load_study_or_data(const fs::path& file, const DataOptions& options) {
-  return input::load_study_or_curve(file, checked(options));
+  return api::with_carried_prior(input::load_study_or_curve(file, checked(options)), file);
+}
+
+std::vector<ParameterDescription> describe_parameters() {
+  std::vector<ParameterDescription> rows;
+  for (const model::ParameterSpec& spec : model::tdt_info().parameters) {
+    rows.push_back({std::string(spec.name), std::string(spec.unit), std::string(spec.meaning), spec.min, spec.max,
+                    spec.prior, spec.optional()});
+  }
+  return rows;
 }
 
 std::vector<DataOption> data_options() {

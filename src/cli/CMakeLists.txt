@@ -1,5 +1,5 @@
-set(commands compare.cpp fit.cpp inspect.cpp report.cpp resume.cpp simulate.cpp status.cpp submit.cpp suggest.cpp
-             validate.cpp)
+set(commands compare.cpp export.cpp fit.cpp inspect.cpp report.cpp resume.cpp simulate.cpp status.cpp submit.cpp
+             suggest.cpp validate.cpp)
 
 tdtfit_module(cli
   SOURCES command.cpp help.cpp log.cpp long_command.cpp manual.cpp parser.cpp program.cpp ${commands}

@@ -26,4 +26,6 @@ Command validate_command();
 
 Command suggest_command();
 
+Command export_command();
+
 }  // namespace tdtfit::cli

@@ -16,6 +16,8 @@ struct Options {
   std::optional<std::string> solver;
   std::optional<int> starts;
   std::optional<std::uint64_t> seed;
+  std::optional<int> draws;
+  std::optional<std::string> scatter;
   bool no_intervals = false;
   bool overwrite = false;
   JobFlags job;
@@ -27,6 +29,8 @@ Study study_of(const Options& options) {
   Study study = load_study_or_data(options.study, options.data);
   study.search.starts = options.starts.value_or(study.search.starts);
   study.search.seed = options.seed.value_or(study.search.seed);
+  study.sampling.draws = options.draws.value_or(study.sampling.draws);
+  if (options.scatter) study.scatter = parse_scatter(*options.scatter);
   return study;
 }
 
@@ -52,8 +56,12 @@ Command fit_command() {
   command.option("--starts", options->starts, 1, most_starts,
                  "The number of starts of the search (default: the study's, or 32)");
   command.option("--seed", options->seed, "The seed of the search (default: the study's, or 1)");
+  command.option("--draws", options->draws, 1, most_draws,
+                 "The draws of the posterior (default: the study's, or 2000)");
+  command.option("--scatter", options->scatter,
+                 "The known scatter of the specimens' strength, such as 2% (default: the study's, or estimated)");
   command.flag("--no-intervals", options->no_intervals,
-               "Skip the profiles, for a quick look. 'resume --intervals' adds them later");
+               "Skip the profiles and the posterior, for a quick look. 'resume --intervals' adds them later");
   command.flag("--overwrite", options->overwrite, "Discard the run in the folder and start afresh");
   options->job.declare(command);
   declare_data_options(command, options->data);

@@ -21,6 +21,8 @@ int main(int argc, char** argv) {
       compare_command(),  validate_command(),
 
       suggest_command(),
+
+      export_command(),
   };
   return static_cast<int>(run_program(commands, {argv + 1, argv + argc}));
 }

@@ -10,6 +10,7 @@ namespace {
 struct Options {
   std::string run;
   std::optional<int> starts;
+  std::optional<int> draws;
   bool intervals = false;
   JobFlags job;
 };
@@ -17,6 +18,7 @@ struct Options {
 ExitCode run(const Options& options) {
   return run_fit_command(run_folder(options.run).string(), options.job, [&] {
     return resume_fit(options.run, {.starts = options.starts,
+                                    .draws = options.draws,
                                     .intervals = options.intervals,
                                     .max_seconds = options.job.max_seconds(),
                                     .control = options.job.control()});
@@ -30,11 +32,14 @@ Command resume_command() {
   Command command("resume", "Continue a stopped fit, or extend a finished one");
   command.required("RUN", options->run, "A run folder. It needs only its checkpoint.h5");
   command.option("--starts", options->starts, 1, most_starts, "Extend the search to this many starts in all");
+  command.option("--draws", options->draws, 1, most_draws,
+                 "Extend the posterior to this many draws in all, or add it to a run that has none");
   command.flag("--intervals", options->intervals, "Add the intervals that 'fit --no-intervals' skipped");
   options->job.declare(command);
   command.footer(R"(Examples:
   mpirun -np 8 tdtfit resume runs/first
   tdtfit resume runs/first --starts 256
+  tdtfit resume runs/first --draws 8000
 
 The result is the same as that of a fit which was never stopped.)");
   command.on_every_rank();

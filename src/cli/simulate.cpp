@@ -23,6 +23,8 @@ struct Options {
   std::optional<std::string> fields;
   std::optional<int> nodes;
   std::optional<int> points;
+  bool plausible = false;
+  bool band = false;
   std::vector<std::string> tests;
   std::vector<std::string> petsc;
 };
@@ -33,6 +35,8 @@ SimulateOptions chosen_options(const Options& options) {
           .at = options.at,
           .from = options.from,
           .sample = options.sample,
+          .plausible = options.plausible,
+          .band = options.band,
           .solver = {.kind = solver_named(options.solver),
                      .scheme = options.scheme == "paper" ? Scheme::paper : Scheme::graded,
                      .nodes = options.nodes.value_or(SolverOptions{}.nodes)},
@@ -61,8 +65,10 @@ Command simulate_command() {
   command.option("--points", options->points, 1, most_points,
                  "Solve at this many points in each segment (default: the data's points, or 200)");
   command.option("--test", options->tests, "Only the test of this name; may be repeated");
-  command.option("--from", options->from, "Take all parameters from this run");
+  command.option("--from", options->from, "Take all parameters from this run: its best fit");
   command.option("--sample", options->sample, "With --from: use this sample's parameters for every test");
+  command.flag("--plausible", options->plausible, "With --from: use the plausible set in place of the best fit");
+  command.flag("--band", options->band, "With --from: add columns for the 95 % band of the posterior");
   command.choice("--solver", options->solver, solver_names(), "The SIMD solver (default), or the full DAE on PETSc");
   command.choice("--scheme", options->scheme, {"graded", "paper"},
                  "Second order on a graded mesh (default), or the paper's differences");

@@ -13,6 +13,7 @@
 #include "cluster/time_limit.hpp"
 #include "tdtfit/errors.hpp"
 #include "tdtfit/fit.hpp"
+#include "tdtfit/inspect.hpp"
 #include "text/units.hpp"
 
 namespace tdtfit::cli {
@@ -32,6 +33,8 @@ struct Options {
   std::optional<std::string> solver;
   std::optional<int> starts;
   std::optional<std::uint64_t> seed;
+  std::optional<int> draws;
+  std::optional<std::string> scatter;
   std::optional<std::string> max_time;
   bool no_intervals = false;
   bool dry_run = false;
@@ -58,6 +61,8 @@ Words fit_options(const Options& options) {
   if (options.solver) words.insert(words.end(), {"--solver", *options.solver});
   if (options.starts) words.insert(words.end(), {"--starts", std::to_string(*options.starts)});
   if (options.seed) words.insert(words.end(), {"--seed", std::to_string(*options.seed)});
+  if (options.draws) words.insert(words.end(), {"--draws", std::to_string(*options.draws)});
+  if (options.scatter) words.insert(words.end(), {"--scatter", *options.scatter});
   if (options.no_intervals) words.emplace_back("--no-intervals");
   if (options.max_time) {
     positive_seconds(*options.max_time, "--max-time");
@@ -70,6 +75,7 @@ Words fit_options(const Options& options) {
 void check_fit(const cluster::BatchJob::Fit& fit, const Options& options) {
   Study study = load_study(fit.study);
   study.search.seed = options.seed.value_or(study.search.seed);
+  if (options.scatter) study.scatter = parse_scatter(*options.scatter);
   for (const Test& test : study.tests) {
     for (const std::string& warning : test.warnings) log_warning(fmt::format("{}: {}", test.name, warning));
   }
@@ -163,6 +169,8 @@ Command submit_command() {
   command.choice("--solver", options->solver, {"fast", "bdf", "arkimex"}, "As for fit");
   command.option("--starts", options->starts, 1, most_starts, "As for fit");
   command.option("--seed", options->seed, "As for fit");
+  command.option("--draws", options->draws, 1, most_draws, "As for fit");
+  command.option("--scatter", options->scatter, "As for fit");
   command.flag("--no-intervals", options->no_intervals, "As for fit");
   command.option("--max-time", options->max_time, "Give each allocation back after this long, and requeue");
   command.flag("--dry-run", options->dry_run, "Check the studies and print the job script. Write and submit nothing");

@@ -1,4 +1,4 @@
 tdtfit_module(fit
   SOURCES confirm.cpp pipeline.cpp snapshots.cpp
   PUBLIC tdtfit_problem
-  PRIVATE tdtfit_analysis)
+  PRIVATE tdtfit_analysis tdtfit_report)

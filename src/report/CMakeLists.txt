@@ -7,7 +7,7 @@ include(ChartJs)
 tdtfit_copy_chart_js("${CHART_JS}" ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
 tdtfit_module(report
-  SOURCES advice.cpp chart.cpp findings.cpp
+  SOURCES advice.cpp chart.cpp findings.cpp flow_tables.cpp
           fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp
           posterior_charts.cpp posterior_tables.cpp quality_text.cpp status.cpp table.cpp
           terms_text.cpp validation.cpp view.cpp

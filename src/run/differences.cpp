@@ -54,6 +54,26 @@ std::string describe_range(const ParameterSetting& setting, std::string_view uni
   return fmt::format("free from {} to {}", quantity(setting.min, unit), quantity(setting.max, unit));
 }
 
+std::string describe_prior(const std::optional<Prior>& prior, std::string_view unit) {
+  return prior ? fmt::format("{} with the factor {:.12g}", quantity(prior->median, unit), prior->factor)
+               : "the default";
+}
+
+std::string describe_scatter(std::optional<double> scatter) {
+  return scatter ? quantity(100 * *scatter, "%") : "estimated";
+}
+
+std::string describe_rig(const RigUncertainty& rig) {
+  return fmt::format("{:.6g} in load, {:.6g} in response and {:.6g} in compliance", rig.load_zero, rig.response_zero,
+                     rig.compliance);
+}
+
+std::string term_names(const Study& study) {
+  std::vector<std::string> names;
+  for (const auto& [name, setting] : study.terms) names.push_back(name);
+  return joined(names, ", ");
+}
+
 std::string test_names(const Study& study) {
   std::vector<std::string> names;
   for (const Test& test : study.tests) names.push_back(fmt::format("'{}'", test.name));
@@ -70,8 +90,13 @@ class Comparer {
     note("the list of PETSc options", joined(old.petsc_options, " "), joined(now.petsc_options, " "));
     note("the seed", std::to_string(old.study.search.seed), std::to_string(now.study.search.seed));
     for (const ParameterInfo& info : parameter_table) {
-      compare(info, old.study.parameters[info.id], now.study.parameters[info.id]);
+      compare(info.name, info.unit, old.study.parameters[info.id], now.study.parameters[info.id]);
     }
+    if (!note("the list of optional terms", term_names(old.study), term_names(now.study))) {
+      for (const auto& [name, setting] : old.study.terms) compare(name, "", setting, now.study.terms.at(name));
+    }
+    note("the specimens' scatter", describe_scatter(old.study.scatter), describe_scatter(now.study.scatter));
+    compare(old.study.carried_prior, now.study.carried_prior);
     if (note("the list of tests", test_names(old.study), test_names(now.study))) return;
     for (std::size_t i = 0; i < std::min(old.study.tests.size(), now.study.tests.size()); ++i) {
       compare(old.study.tests[i], now.study.tests[i]);
@@ -86,10 +111,21 @@ class Comparer {
     return old != now;
   }
 
-  void compare(const ParameterInfo& info, const ParameterSetting& old, const ParameterSetting& now) {
-    note(info.name, describe_range(old, info.unit), describe_range(now, info.unit));
-    note(fmt::format("the start of {}", info.name), quantity(old.start, info.unit), quantity(now.start, info.unit));
-    note(fmt::format("per_sample of {}", info.name), truth(old.per_sample), truth(now.per_sample));
+  void compare(std::string_view name, std::string_view unit, const ParameterSetting& old, const ParameterSetting& now) {
+    note(name, describe_range(old, unit), describe_range(now, unit));
+    note(fmt::format("the start of {}", name), quantity(old.start, unit), quantity(now.start, unit));
+    note(fmt::format("per_sample of {}", name), truth(old.per_sample), truth(now.per_sample));
+    note(fmt::format("the prior of {}", name), describe_prior(old.prior, unit), describe_prior(now.prior, unit));
+  }
+
+  /// The run that it comes from may have moved.
+  void compare(const std::optional<CarriedPrior>& old, const std::optional<CarriedPrior>& now) {
+    if (old && now && old->names == now->names && old->mean == now->mean && old->covariance == now->covariance) return;
+    const auto source = [](const std::optional<CarriedPrior>& prior) {
+      return prior ? "from " + prior->source : "none";
+    };
+    if (note("the carried prior", source(old), source(now)) || !now) return;
+    found.push_back(fmt::format("the posterior of {}, which is the prior, has changed", now->source));
   }
 
   void compare(const Test& old, const Test& now) {
@@ -98,6 +134,10 @@ class Comparer {
     note("held_out", truth(old.held_out), truth(now.held_out));
     note("noise", quantity(old.noise, response_unit(old)), quantity(now.noise, response_unit(now)));
     compare(old.experiment, now.experiment);
+    // Version 0.1 made its corrections without their standard errors.
+    if (old.rig != RigUncertainty{} || old.notes.empty()) {
+      note("the uncertainty of the corrections", describe_rig(old.rig), describe_rig(now.rig));
+    }
     if (note("the number of data points", std::to_string(old.points.size()), std::to_string(now.points.size()))) return;
     for (std::size_t i = 0; i < old.points.size(); ++i) {
       if (old.points[i] == now.points[i] && old.measured[i] == now.measured[i]) continue;
@@ -119,6 +159,9 @@ class Comparer {
     field("inner_radius", &Experiment::inner_radius, "mm", 1e-3);
     field("length", &Experiment::length, "mm", 1e-3);
     note("the program (its end and rate)", describe_program(old), describe_program(now));
+    if (note("adiabatic", truth(old.adiabatic), truth(now.adiabatic)) || !now.adiabatic) return;
+    field("density", &Experiment::density, "kg/m^3", 1);
+    field("specific_heat", &Experiment::specific_heat, "J/(kg K)", 1);
   }
 
   std::string place_;

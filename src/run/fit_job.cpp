@@ -14,7 +14,8 @@ namespace {
 
 void introduce(Job& job) {
   const Run& run = job.run();
-  if (run.progress.finished) return job.info("the fit is already finished; --starts with a higher number extends it");
+  if (run.progress.finished)
+    return job.info("the fit is already finished; --starts or --draws with a higher number extends it");
   job.info(
       fmt::format("fitting '{}' from {} starts on the {} solver{}", run.study.name, run.study.search.starts,
                   solver::name_of(run.solver.kind),

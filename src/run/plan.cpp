@@ -46,13 +46,34 @@ void reopen(Run& run) {
   if (run.result) run.result->complete = false;
 }
 
+/// The draws that a run has or will have. A fit without intervals has none, nor has one that version 0.1 finished.
+int draws_of(const Run& run) {
+  const bool has_posterior = run.progress.finished ? run.result && run.result->sampling : run.intervals;
+  return has_posterior ? run.study.sampling.draws : 0;
+}
+
+/// The result of a finished run may have been published, and tasks that are run again can end elsewhere.
+std::string keep_copy(store::RunFolder& folder, const Checkpoint& finished) {
+  const std::string name = fmt::format("checkpoint.revision-{}.h5", finished.revision);
+  folder.write(name, store::encode_checkpoint(finished));
+  return fmt::format("the run as it had finished is kept as {}, which 'tdtfit report' reads", name);
+}
+
 /// A run only ever grows, so that repeating the command that began it is harmless after it has been extended.
-Checkpoint extend(Checkpoint checkpoint, int starts, bool intervals) {
+Checkpoint extend(store::RunFolder& folder, Checkpoint checkpoint, const ResumeOptions& wanted) {
   Run& run = checkpoint.run;
-  if (starts > run.study.search.starts || (intervals && !run.intervals)) reopen(run);
-  run.study.search.starts = std::max(run.study.search.starts, starts);
-  run.intervals = run.intervals || intervals;
-  if (!run.progress.finished && checkpoint.revision != store::algorithm_revision) {
+  const bool more_starts = wanted.starts > run.study.search.starts;
+  const bool more_draws = wanted.draws > draws_of(run);
+  const bool with_intervals = run.intervals || wanted.intervals || more_draws;
+  const bool outdated = checkpoint.revision != store::algorithm_revision;
+  if (more_starts || more_draws || with_intervals != run.intervals) {
+    if (run.progress.finished && outdated) run.warnings.push_back(keep_copy(folder, checkpoint));
+    reopen(run);
+  }
+  if (more_starts) run.study.search.starts = *wanted.starts;
+  if (more_draws) run.study.sampling.draws = *wanted.draws;
+  run.intervals = with_intervals;
+  if (!run.progress.finished && outdated) {
     run.warnings.push_back(fmt::format(
         "the saved tasks come from tdtfit {}, which computes them differently, so they are run again", run.version));
     checkpoint.ledger = {};
@@ -81,11 +102,20 @@ Checkpoint plan_fit(store::RunFolder* folder, const Run& wanted, bool overwrite)
     return {.run = wanted};
   }
   refuse_other_fit(folder->path(), *saved, wanted);
-  if (const int starts = saved->run.study.search.starts; starts > wanted.study.search.starts) {
-    saved->run.warnings.push_back(
-        fmt::format("the run keeps its {} starts, though only {} were asked for", starts, wanted.study.search.starts));
-  }
-  return extend(std::move(*saved), wanted.study.search.starts, wanted.intervals);
+  Run& run = saved->run;
+  const auto warn_if_fewer = [&](int asked, int present, const char* what) {
+    if (asked >= present) return;
+    run.warnings.push_back(fmt::format("the run keeps its {} {}, though only {} were asked for", present, what, asked));
+  };
+  const int draws = wanted.study.sampling.draws;
+  warn_if_fewer(wanted.study.search.starts, run.study.search.starts, "starts");
+  if (wanted.intervals) warn_if_fewer(draws, draws_of(run), "draws");
+  // The command that finished a run without a posterior leaves it as it is, unless it now asks for other draws.
+  const bool asks_for_draws = wanted.intervals && draws != run.study.sampling.draws;
+  return extend(*folder, std::move(*saved),
+                {.starts = wanted.study.search.starts,
+                 .draws = asks_for_draws ? std::optional(draws) : std::nullopt,
+                 .intervals = wanted.intervals});
 }
 
 void check_resumable(const fs::path& run) {
@@ -103,12 +133,14 @@ Checkpoint plan_resume(store::RunFolder& folder, const ResumeOptions& options) {
     throw InputError(fmt::format("{} holds a {}. Repeat its 'tdtfit {}' command to continue it.", name,
                                  report::product_of(saved->command), saved->command));
   }
-  const int present = saved->run.study.search.starts;
-  if (options.starts.value_or(present) < present) {
-    throw InputError(fmt::format("{} already has {} starts. --starts gives the new total, so it cannot be {}.", name,
-                                 present, *options.starts));
-  }
-  return extend(std::move(*saved), options.starts.value_or(present), options.intervals);
+  const auto refuse_fewer = [&](std::optional<int> asked, int present, const char* what) {
+    if (asked.value_or(present) >= present) return;
+    throw InputError(fmt::format("{0} already has {1} {2}. --{2} gives the new total, so it cannot be {3}.", name,
+                                 present, what, *asked));
+  };
+  refuse_fewer(options.starts, saved->run.study.search.starts, "starts");
+  refuse_fewer(options.draws, draws_of(saved->run), "draws");
+  return extend(folder, std::move(*saved), options);
 }
 
 void check_continuable(const fs::path& folder, const Run& wanted) {

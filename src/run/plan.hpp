@@ -15,7 +15,7 @@ store::Checkpoint plan_fit(store::RunFolder* folder, const Run& wanted, bool ove
 /// Refuses a path that is no run, before its folder is created or locked.
 void check_resumable(const std::filesystem::path& run);
 
-/// The checkpoint that a resume continues, with more starts or with the intervals that it had skipped.
+/// The checkpoint that a resume continues, with more starts or draws, or with the intervals that it had skipped.
 store::Checkpoint plan_resume(store::RunFolder& folder, const ResumeOptions& options);
 
 /// Throws what `plan_fit` would, without MPI, locks or writes.

@@ -15,10 +15,11 @@ std::string csv_text(std::string_view text);
 std::string csv_number(double value);
 
 /// The header of what `simulate` and `inspect --csv` print, with its line end.
-std::string_view curve_csv_header(TestKind kind);
+std::string curve_csv_header(TestKind kind, bool with_band = false);
 
 /// The rows under that header. Twist is in degrees, and segments count from 1.
 std::string curve_csv_rows(std::string_view test, TestKind kind, std::span<const LoadPoint> points,
-                           std::span<const double> response);
+                           std::span<const double> response, std::span<const double> lower = {},
+                           std::span<const double> upper = {});
 
 }  // namespace tdtfit::text

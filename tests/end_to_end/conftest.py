@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("TDTFIT_BUILD", SOURCE / "build"))
 ALL_SKIPPED = 77
+HAS_PYTHON_MODULE = (BUILD / f"python/tdtfit/_core{sysconfig.get_config_var('EXT_SUFFIX')}").exists()
 
 # Open MPI's consent to run as root and on more ranks than cores. Unpinned ranks let tests run side by side, and
 # shared memory is all the network that they need.

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from conftest import MPI_SETTINGS, SOURCE
+from conftest import BUILD, HAS_PYTHON_MODULE, MPI_SETTINGS, SOURCE
 
 WALKTHROUGH = SOURCE / "docs/walkthrough.md"
 PAGES = [SOURCE / "README.md", *sorted(set(SOURCE.glob("docs/*.md")) - {WALKTHROUGH})]
@@ -31,13 +31,16 @@ def commands(text):
 
 def follow(page, folder):
     """Does what the page shows, and returns all that was printed."""
-    environment = {**os.environ, **MPI_SETTINGS, "PATH": f"{folder / 'build'}{os.pathsep}{os.environ['PATH']}"}
+    environment = {**os.environ, **MPI_SETTINGS, "PATH": f"{folder / 'build'}{os.pathsep}{os.environ['PATH']}",
+                   "PYTHONPATH": str(BUILD / "python")}
     printed = ""
-    for language, text in blocks(page):
+    # The blocks of Python are one session, which follows the commands.
+    session = "".join(text for language, text in blocks(page) if language == "python")
+    for language, text in [*blocks(page), ("session", session)]:
         steps = []
         if language == "sh":
             steps = [["bash", "-c", command] for command in commands(text)]
-        elif language == "python":
+        elif language == "session" and text and (HAS_PYTHON_MODULE or "import tdtfit" not in text):
             steps = [[sys.executable, "-c", text]]
         elif language == "toml":
             steps = [["tdtfit", "inspect", write_study(text, folder)]]

@@ -3,8 +3,11 @@
 import os
 import re
 import subprocess
+import sys
 
 import pytest
+
+from conftest import HAS_PYTHON_MODULE
 
 
 def run(*words, **options):
@@ -43,6 +46,16 @@ def test_the_library_exports_the_functions_of_its_headers_and_nothing_else(prefi
     exported = {re.sub(r"^(?:[a-z ]+ for )?tdtfit::(\w+).*", r"\1", symbol) for symbol in symbols}
     assert {"fit_study", "simulate", "version"} < declared
     assert exported - classes == declared, "src/api/exports.map lists what is exported"
+
+
+@pytest.mark.skipif(not HAS_PYTHON_MODULE, reason="the Python module is not built for this Python")
+def test_the_python_module_fits_from_where_it_was_installed(prefix, source, tmp_path):
+    (package,) = prefix.glob("lib/python3*/site-packages/tdtfit")
+    assert (package / "py.typed").exists() and (package / "_core.pyi").exists()
+    script = "import sys, tdtfit; print(tdtfit.__file__, tdtfit.fit(sys.argv[1], intervals=False).complete)"
+    printed = run(sys.executable, "-c", script, source / "tests/fixtures/format-1/study.toml", cwd=tmp_path,
+                  env={"PYTHONPATH": str(package.parent)})
+    assert printed == f"{package / '__init__.py'} True\n"
 
 
 def build_outside(project, folder, prefix, build, warnings):

@@ -6,7 +6,8 @@ import subprocess
 
 import pytest
 
-COMMANDS = ["fit", "resume", "status", "submit", "simulate", "inspect", "report", "compare", "suggest"]
+COMMANDS = ["fit", "resume", "status", "submit", "simulate", "inspect", "report", "compare", "validate", "suggest",
+            "export"]
 
 
 @pytest.fixture

@@ -146,5 +146,32 @@ TEST(Differences, AreNamedWithBothValues) {
   EXPECT_TRUE(found[3].starts_with("test 'a': data point 5 was "));
 }
 
+TEST(Differences, IncludeAllThatThePosteriorRestsOn) {
+  tdtfit::Run saved{.study = small_study()};
+  saved.study.carried_prior = {"here", {"s"}, {-4}, {1}};
+  saved.study.tests[0].notes = {"a correction by version 0.1"};
+  tdtfit::Run wanted = saved;
+  wanted.study.sampling.draws = 7;
+  wanted.study.carried_prior->source = "moved";
+  wanted.study.tests[0].rig.load_zero = 1;
+  wanted.study.tests[0].experiment.density = 8960;
+  EXPECT_TRUE(run::differences(saved, wanted).empty());
+
+  saved.study.tests[0].rig.load_zero = 2;
+  wanted.study.parameters[Parameter::s].prior = {0.02, 3};
+  wanted.study.terms["tau_a"] = {1e-4, 1e-3};
+  wanted.study.scatter = 0.02;
+  wanted.study.carried_prior.reset();
+  wanted.study.tests[0].experiment.adiabatic = true;
+  const std::vector<std::string> found = run::differences(saved, wanted);
+  ASSERT_EQ(found.size(), 6);
+  EXPECT_EQ(found[0], "the prior of s was the default, and is now 0.02 with the factor 3");
+  EXPECT_EQ(found[1], "the list of optional terms was none, and is now tau_a");
+  EXPECT_EQ(found[2], "the specimens' scatter was estimated, and is now 2 %");
+  EXPECT_EQ(found[3], "the carried prior was from here, and is now none");
+  EXPECT_EQ(found[4], "test 'a': adiabatic was false, and is now true");
+  EXPECT_TRUE(found[5].starts_with("test 'a': the uncertainty of the corrections was 2 in load"));
+}
+
 }  // namespace
 }  // namespace tdtfit::fit

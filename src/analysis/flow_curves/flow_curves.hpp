@@ -1,0 +1,37 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/law_info.hpp"
+#include "solver/solver.hpp"
+#include "tdtfit/errors.hpp"
+#include "tdtfit/experiment.hpp"
+
+// Flow curves as finite-element programs take them: true stress against plastic strain, in an isothermal uniaxial test
+// at a constant rate.
+
+namespace tdtfit::analysis {
+
+struct FlowCurve {
+  double temperature = 0;
+  double rate = 0;
+  double shear_modulus = 0;    ///< At that temperature.
+  std::vector<double> stress;  ///< At each plastic strain of its table.
+  std::vector<double> lower;   ///< With `upper`, the 95 % band. Empty without one.
+  std::vector<double> upper;
+};
+
+struct FlowTable {
+  std::vector<double> plastic_strains;  ///< Ascending from zero.
+  std::vector<FlowCurve> curves;        ///< By ascending rate, and then by ascending temperature.
+};
+
+/// Zero, then round numbers in nearly equal ratios, then `last`.
+std::vector<double> plastic_strains_up_to(double last);
+
+/// The curve of a uniaxial experiment, which has one segment, at these plastic strains.
+Outcome<FlowCurve> flow_curve(solver::Solver& solver, const Experiment& experiment, const model::Values& values,
+                              std::span<const double> plastic_strains);
+
+}  // namespace tdtfit::analysis

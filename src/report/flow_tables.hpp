@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "analysis/flow_curves/flow_curves.hpp"
+#include "analysis/flow_curves/tested_range.hpp"
+#include "tdtfit/export.hpp"
+
+// What `export` writes and says.
+
+namespace tdtfit::report {
+
+/// What holds for every table.
+inline constexpr const char* table_limits =
+    "a table has no history of rate or temperature. Where either changes, a program that reads it jumps to another "
+    "curve at once, and the metal does not";
+
+/// Where the table goes beyond the data, and what else makes it doubtful.
+std::vector<std::string> flow_table_warnings(const analysis::FlowTable& table, const analysis::TestedRange& tested,
+                                             const Result& result, const ExportOptions& options);
+
+std::string flow_table_csv(const analysis::FlowTable& table, const analysis::TestedRange& tested, StressUnit unit);
+
+/// `*MATERIAL`, `*ELASTIC` and `*PLASTIC`, under comments that give their source and the warnings.
+std::string material_card(const analysis::FlowTable& table, const Study& study, const ExportOptions& options,
+                          const std::vector<std::string>& warnings);
+
+}  // namespace tdtfit::report
