@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "model/laws/scalar.hpp"
+#include "model/named_values.hpp"
 
 namespace tdtfit::model {
 namespace {
@@ -23,19 +24,23 @@ double stress_at(const SteadyFlow& flow, const Values& values, double rho, doubl
 }  // namespace
 
 double SteadyFlow::yield_stress(const Values& values, double modulus) const {
-  return stress_at(*this, values, values[Row::rho_i], modulus);
+  const Values all = tdt_info().completed(values);
+  return stress_at(*this, all, all[Row::rho_i], modulus);
 }
 
 // dτ/dβ = μ(T) s (ν − 1/ln(√ρ/(t₀γ̇))) d√ρ/dβ
 double SteadyFlow::initial_hardening(const Values& values, double modulus) const {
-  const double nu = Law::nu(values[Row::T_P], temperature, values[Row::rho_i], rate);
-  const auto material = Law::material<double>(values, {.temperature = temperature});
+  const Values all = tdt_info().completed(values);
+  const double nu = Law::nu(all[Row::T_P], temperature, all[Row::rho_i], rate);
+  const auto material = Law::material<double>(all, {.temperature = temperature});
   const auto point = Law::evaluate(material, Law::loading(rate, rate), {nu, material.sigma_i, material.chi_i});
-  return modulus_at(*this, values, modulus) * material.s * (nu - 1 / point.log_ratio) * point.rates[1] / point.flow;
+  return modulus_at(*this, all, modulus) * material.s * (nu - 1 / point.log_ratio) * point.rates[Law::Sigma] /
+         point.flow;
 }
 
 double SteadyFlow::saturation_stress(const Values& values, double modulus) const {
-  return stress_at(*this, values, std::exp(-1 / values[Row::chi0]), modulus);
+  const Values all = tdt_info().completed(values);
+  return stress_at(*this, all, std::exp(-1 / all[Row::chi0]), modulus);
 }
 
 }  // namespace tdtfit::model

@@ -114,34 +114,53 @@ void FitProblem::make_admissible(Eigen::VectorXd& x, const std::vector<int>& hel
 std::optional<search::Evaluation> FitProblem::evaluate(const Eigen::VectorXd& x, search::Derivatives derivatives) {
   search::Evaluation evaluation;
   evaluation.blocks.reserve(fitted_tests_.size());
-  for (const std::size_t test : fitted_tests_) {
-    std::optional<search::ResidualBlock> block = evaluate_test(test, x, derivatives);
-    if (!block) return std::nullopt;
-    evaluation.blocks.push_back(std::move(*block));
+  if (derivative_solver_) {
+    for (const std::size_t test : fitted_tests_) {
+      std::optional<search::ResidualBlock> block = evaluate_test(test, x, derivatives);
+      if (!block) return std::nullopt;
+      evaluation.blocks.push_back(std::move(*block));
+    }
+    return evaluation;
   }
+
+  std::vector<model::Values> values;
+  std::vector<solver::Case> cases;
+  values.reserve(fitted_tests_.size());
+  for (const std::size_t test : fitted_tests_) {
+    cases.push_back(
+        {study_.tests[test].experiment, values.emplace_back(values_of(test, x)), study_.tests[test].points});
+  }
+  const auto predictions = solver_->solve_all(cases, {.derivatives = derivatives == search::Derivatives::yes});
+  if (!predictions) return std::nullopt;
+  for (std::size_t i = 0; i < cases.size(); ++i)
+    evaluation.blocks.push_back(block_of(fitted_tests_[i], (*predictions)[i]));
   return evaluation;
 }
 
 std::optional<search::ResidualBlock> FitProblem::evaluate_test(std::size_t index, const Eigen::VectorXd& x,
                                                                search::Derivatives derivatives) {
-  const Test& test = study_.tests[index];
   const Extras extras{.derivatives = derivatives == search::Derivatives::yes};
   const Outcome<solver::Prediction> solution = solve(index, values_of(index, x), extras);
   if (!solution) return std::nullopt;
+  return block_of(index, *solution);
+}
 
+search::ResidualBlock FitProblem::block_of(std::size_t index, const solver::Prediction& prediction) const {
+  const Test& test = study_.tests[index];
   const Eigen::VectorXd& weights = weights_[index];
   search::ResidualBlock block{.residuals = weights};
-  for (int row = 0; row < weights.size(); ++row) block.residuals[row] *= solution->response[row] - test.measured[row];
+  for (int row = 0; row < weights.size(); ++row) block.residuals[row] *= prediction.response[row] - test.measured[row];
   block.variables = variables_of(index);
   std::erase_if(block.variables, [&](int i) { return !law_.info[variables_[i].row].acts_in(test.experiment.kind); });
-  if (!extras.derivatives) return block;
+  if (prediction.derivatives.empty()) return block;
 
   block.jacobian.resize(weights.size(), std::ssize(block.variables));
   for (int column = 0; column < block.jacobian.cols(); ++column) {
     const Variable& variable = variables_[block.variables[column]];
     const double range = variable.log_range();
     for (int row = 0; row < weights.size(); ++row) {
-      block.jacobian(row, column) = weights[row] * range * solution->derivatives[row * settings_.size() + variable.row];
+      block.jacobian(row, column) =
+          weights[row] * range * prediction.derivatives[row * settings_.size() + variable.row];
     }
   }
   return block;

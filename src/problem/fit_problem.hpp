@@ -68,6 +68,7 @@ class FitProblem : public search::LeastSquaresProblem {
     std::vector<double> response;
   };
 
+  search::ResidualBlock block_of(std::size_t index, const solver::Prediction& prediction) const;
   double mean_of_row(std::size_t row, const Eigen::VectorXd& x) const;
   Outcome<solver::Prediction> solve(std::size_t index, const model::Values& values, Extras extras);
 

@@ -25,10 +25,13 @@ HWY_BEFORE_NAMESPACE();
 namespace tdtfit::solver::HWY_NAMESPACE {
 
 template <class Law>
-class LawEquations final : public Equations {
+class LawEquations final : public EquationsOf<Law> {
  public:
+  using Equations::back_stress, Equations::error_growth, Equations::experiment, Equations::modulus,
+      Equations::modulus_slopes, Equations::softens, Equations::unknowns, Equations::values, Equations::varied;
+
   LawEquations(const Experiment& test, std::span<const double> parameter_values, bool derivatives)
-      : Equations(test, parameter_values) {
+      : EquationsOf<Law>(test, parameter_values) {
     unknowns = Law::unknowns;
     if constexpr (k0_row < Law::parameters.size())
       back_stress = {values[k0_row], values[k0_row + 1], k0_row, k0_row + 1};
@@ -70,7 +73,7 @@ class LawEquations final : public Equations {
   }
 
   std::unique_ptr<Integrator> integrator(const IntegratorSettings& settings) const override {
-    return std::make_unique<LawIntegrator<Law>>(*this, settings);
+    return std::make_unique<LawIntegrator<Law>>(settings);
   }
 
   std::unique_ptr<FlowNodes> nodes(std::span<const double> x) const override {
@@ -86,14 +89,20 @@ class LawEquations final : public Equations {
       std::ranges::find(Law::parameters, model::Role::back_stress, &model::ParameterSpec::role) -
       Law::parameters.begin();
 
+  static_assert(k0_row == Law::parameters.size() || Law::parameters[k0_row + 1].role == model::Role::back_stress,
+                "k1 must follow k0");
+
   /// A term that is off has no slope in its logarithm, so it costs nothing.
   void find_dependence() {
     varied.reserve(values.size());
+    this->slopes.reserve(values.size());
     for (std::size_t row = 0; row < values.size(); ++row) {
       if (values[row] == 0 || Law::parameters[row].role == model::Role::back_stress) continue;
-      const auto slopes = material_slopes<Law>(values, experiment, row);
-      if (std::ranges::any_of(members_of<double>(slopes), [](double slope) { return slope != 0; }))
+      const auto by_row = material_slopes<Law>(values, experiment, row);
+      if (std::ranges::any_of(members_of<double>(by_row), [](double slope) { return slope != 0; })) {
         varied.push_back(row);
+        this->slopes.push_back(by_row);
+      }
       if constexpr (has_modulus) {
         const auto along = along_parameter<Law>(values, row);
         const double slope = relative_slope(Law::modulus(std::span<const Dual<double>>(along), experiment));

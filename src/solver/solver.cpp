@@ -20,7 +20,7 @@ void restore_order(std::vector<T>& items, const std::vector<std::size_t>& origin
 }
 
 bool all_finite(const std::vector<double>& values) {
-  // Unlike a plain sum, this may be taken in any order, so the processor need not wait for each addition.
+  // A sum is finite only if each term is. std::reduce may add in any order, so no addition waits for the one before.
   return std::isfinite(std::reduce(values.begin(), values.end()));
 }
 
@@ -28,25 +28,40 @@ bool all_finite(const std::vector<double>& values) {
 
 Outcome<Prediction> Solver::solve(const Experiment& experiment, std::span<const double> values,
                                   std::span<const LoadPoint> points, Extras extras) {
-  beat();
-  const model::LoadPath path = model::make_load_path(experiment, points);
-  const model::Values all = law_.info.completed(values);
-  if (auto failure = law_.info.check(all)) return *failure;
-  const std::unique_ptr<Equations> equations = law_.bind(experiment, all, extras.derivatives);
-  if (auto failure = equations->check(path)) return *failure;
-  if (points.empty()) return Prediction{};
+  Outcome<std::vector<Prediction>> predictions = solve_all(std::array{Case{experiment, values, points}}, extras);
+  if (!predictions) return predictions.failure();
+  return std::move(predictions->front());
+}
 
-  Outcome<Prediction> prediction = walk(*equations, path, extras);
-  if (!prediction) return prediction;
-  if (!all_finite(prediction->response) || !all_finite(prediction->derivatives)) {
-    return Failure{Failure::Kind::not_converged, "the solution overflowed"};
+Outcome<std::vector<Prediction>> Solver::solve_all(std::span<const Case> cases, Extras extras) {
+  beat();
+  std::vector<Posed> tests;
+  tests.reserve(cases.size());
+  for (const Case& one : cases) {
+    Posed test{model::make_load_path(one.experiment, one.points), law_.info.completed(one.values)};
+    if (auto failure = law_.info.check(test.values)) return *failure;
+    test.equations = law_.bind(one.experiment, test.values, extras.derivatives);
+    if (auto failure = test.equations->check(test.path)) return *failure;
+    if (!one.points.empty()) tests.push_back(std::move(test));
   }
-  if (!std::is_sorted(path.origin.begin(), path.origin.end())) {
-    restore_order(prediction->response, path.origin);
-    restore_order(prediction->derivatives, path.origin);
-    restore_order(prediction->fields, path.origin);
+
+  Outcome<std::vector<Prediction>> predictions = walk(tests, extras);
+  if (!predictions) return predictions;
+  for (std::size_t i = 0; i < tests.size(); ++i) {
+    Prediction& prediction = (*predictions)[i];
+    if (!all_finite(prediction.response) || !all_finite(prediction.derivatives)) {
+      return Failure{Failure::Kind::not_converged, "the solution overflowed"};
+    }
+    const std::vector<std::size_t>& origin = tests[i].path.origin;
+    if (std::ranges::is_sorted(origin)) continue;
+    restore_order(prediction.response, origin);
+    restore_order(prediction.derivatives, origin);
+    restore_order(prediction.fields, origin);
   }
-  return prediction;
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    if (cases[i].points.empty()) predictions->emplace(predictions->begin() + static_cast<std::ptrdiff_t>(i));
+  }
+  return predictions;
 }
 
 std::string_view name_of(SolverKind kind) { return kind_names.at(static_cast<std::size_t>(kind)); }

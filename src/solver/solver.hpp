@@ -34,6 +34,14 @@ struct Prediction {
   }
 };
 
+/// One test to solve. `values` are in the order of the law's table, and may stop short of optional terms, which are
+/// then off. The points may come in any order.
+struct Case {
+  const Experiment& experiment;
+  std::span<const double> values;
+  std::span<const LoadPoint> points;
+};
+
 class Solver;
 
 /// A law as the layers above hold it: its table, and its equations. tdt_law.cpp shows how to make one from a type.
@@ -50,20 +58,29 @@ class Solver {
   Solver(const Law& law, Heartbeat heartbeat) : law_(law), heartbeat_(std::move(heartbeat)) {}
   virtual ~Solver() = default;
 
-  /// `values` are in the order of the law's table, and may stop short of optional terms, which are then off.
-  /// The points may come in any order. Throws InputError if one lies outside the load program.
+  /// The first three arguments are a Case. Throws InputError if a point lies outside the load program.
   Outcome<Prediction> solve(const Experiment& experiment, std::span<const double> values,
                             std::span<const LoadPoint> points, Extras extras = {});
+  /// What `solve` gives for each, to the bit, or the failure of one that has no solution. The fast solver does eight
+  /// uniaxial tests in about the time of one.
+  Outcome<std::vector<Prediction>> solve_all(std::span<const Case> cases, Extras extras = {});
 
  protected:
+  /// A test with at least one stop, whose equations passed their check.
+  struct Posed {
+    model::LoadPath path;
+    model::Values values;
+    std::unique_ptr<Equations> equations;
+  };
+
   const Heartbeat& heartbeat() const { return heartbeat_; }
   void beat() const {
     if (heartbeat_) heartbeat_();
   }
 
  private:
-  /// The solution at the stops of a path that has at least one, for equations that passed their check.
-  virtual Outcome<Prediction> walk(const Equations& equations, const model::LoadPath& path, Extras extras) = 0;
+  /// The solution of each test, in the order of its stops.
+  virtual Outcome<std::vector<Prediction>> walk(std::span<const Posed> tests, Extras extras) = 0;
 
   Law law_;
   Heartbeat heartbeat_;

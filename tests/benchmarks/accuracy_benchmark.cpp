@@ -5,6 +5,7 @@
 #include <string>
 
 #include "benchmarks/figure.hpp"
+#include "model/named_values.hpp"
 #include "solver/solver.hpp"
 #include "support/specimens.hpp"
 
@@ -37,8 +38,13 @@ void measure(const std::string& name, Loading loading, int cases) {
   double largest = 0;
   int unconverged = 0;
   for (int solved = 0; solved < cases;) {
-    const Parameters parameters = testing::random_parameters(random);
-    const Experiment experiment = random_experiment(random, loading, solved % 4 == 3);
+    model::Values parameters = model::values_of(testing::random_parameters(random));
+    Experiment experiment = random_experiment(random, loading, solved % 4 == 3);
+    // Two cases in three have the optional terms, and half of those are adiabatic.
+    for (std::size_t row = parameter_count; row < parameters.size() && solved % 3 > 0; ++row) {
+      parameters[row] = log_uniform(random, model::tdt_info()[row].min, model::tdt_info()[row].max);
+    }
+    if (solved % 3 == 2) experiment = testing::adiabatic(experiment);
     const auto points = testing::points_along(experiment, solved % 5 == 0 ? 2 : 40, 4);
     const auto solution = solver->solve(experiment, parameters, points);
     if (!solution && solution.failure().kind == Failure::Kind::not_converged) ++unconverged;
@@ -56,6 +62,6 @@ void measure(const std::string& name, Loading loading, int cases) {
 
 int main() {
   measure("bars and tubes", Loading::one_rate, 5000);
-  measure("load programs", Loading::program, 200);
+  measure("load programs", Loading::program, 1000);
   measure("uniaxial programs", Loading::uniaxial, 2000);
 }

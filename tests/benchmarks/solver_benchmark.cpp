@@ -18,6 +18,7 @@
 
 #include "benchmarks/figure.hpp"
 #include "benchmarks/ida_peer.hpp"
+#include "model/named_values.hpp"
 #include "solver/solver.hpp"
 #include "support/reference.hpp"
 #include "support/specimens.hpp"
@@ -86,12 +87,15 @@ void print_error(const std::string& what, SolverKind kind, const std::string& na
   print_figure(what + ": error / peak", error_over_peak(solution->response, reference.at("torque_Nm")), "<= 2e-5");
 }
 
-std::function<void()> solving(const SolverOptions& options, const Experiment& experiment, Extras extras = {}) {
+std::function<void()> solving(const SolverOptions& options, const Experiment& experiment, Extras extras = {},
+                              const Terms& terms = {}, std::size_t tests = 1) {
   // Made at the first call, since a solver keeps the instruction set that it was made for.
   const auto made = std::make_shared<std::unique_ptr<solver::Solver>>();
-  return [=, points = points_along(experiment, angle_count)] {
+  const auto points = points_along(experiment, angle_count / static_cast<int>(experiment.program.size()));
+  return [=, values = model::values_of(paper_copper, terms)] {
     if (!*made) *made = solver::make_solver(options);
-    if (!(*made)->solve(experiment, paper_copper, points, extras)) throw std::runtime_error("a solve failed");
+    const std::vector<solver::Case> cases(tests, {experiment, values, points});
+    if (!(*made)->solve_all(cases, extras)) throw std::runtime_error("a solve failed");
   };
 }
 
@@ -107,7 +111,21 @@ void add_benchmarks() {
   add("IDA", [settings = best_ida_settings(), points = points_along(paper_bar(), angle_count)] {
     if (!solve_with_ida(paper_bar(), paper_copper, points, settings)) throw std::runtime_error("IDA failed");
   });
+  Experiment reversal = paper_bar();
+  reversal.program.push_back({0, reversal.program[0].rate});
+  Experiment jump = paper_bar();
+  jump.program = {{jump.program[0].end / 2, jump.program[0].rate}, {jump.program[0].end, 100 * jump.program[0].rate}};
+  Experiment point = paper_bar();
+  point.kind = TestKind::uniaxial;
+  point.program = {{0.5, 1e-2}};
+  const Terms terms = {{"tau_a", 1e-3}, {"mu_slope", 0.5}};
   for (const auto& [set, disabled] : instruction_sets()) {
+    add("reversal " + set, solving({}, reversal), disabled);
+    add("jump " + set, solving({}, jump), disabled);
+    add("terms " + set, solving({}, adiabatic(paper_bar()), {}, terms), disabled);
+    add("terms derivatives " + set, solving({}, adiabatic(paper_bar()), {.derivatives = true}, terms), disabled);
+    add("point " + set, solving({}, point, {.derivatives = true}), disabled);
+    add("points " + set, solving({}, point, {.derivatives = true}, {}, 8), disabled);
     add("bar " + set, solving({}, paper_bar()), disabled);
     add("wire " + set, solving({}, paper_wire(25e-6)), disabled);
     add("derivatives " + set, solving({}, paper_bar(), {.derivatives = true}), disabled);
@@ -115,6 +133,7 @@ void add_benchmarks() {
   }
   add("BDF 1000", solving({.kind = SolverKind::bdf}, paper_bar()));
   add("BDF 10000", solving({.kind = SolverKind::bdf, .nodes = 10'000}, paper_bar()));
+  add("BDF terms", solving({.kind = SolverKind::bdf}, adiabatic(paper_bar()), {}, terms));
   add("ARKIMEX", solving({.kind = SolverKind::arkimex}, paper_bar()));
 }
 
@@ -122,12 +141,23 @@ void print_ratios(const Times& time) {
   const double ida = time["IDA"];
   print_figure("IDA: seconds", ida);
   for (const auto& [set, disabled] : instruction_sets()) {
-    print_figure("Fast solve, bar, " + set + ": times quicker than IDA", ida / time["bar " + set], ">= 3000");
+    print_figure("Fast solve, bar, " + set + ": times quicker than IDA", ida / time["bar " + set], ">= 3500");
     print_figure("Fast solve, 25 um wire, " + set + ": times quicker than IDA", ida / time["wire " + set], ">= 1000");
     print_figure("Fast solve with nine derivatives, " + set + ": plain solves",
-                 time["derivatives " + set] / time["bar " + set], "<= 4");
-    print_figure("PETSc BDF, n = 1000, " + set + ": times quicker than IDA", ida / time["BDF " + set], ">= 5");
+                 time["derivatives " + set] / time["bar " + set], "<= 3");
+    print_figure("Fast solve with a reversal, " + set + ": plain solves", time["reversal " + set] / time["bar " + set],
+                 "<= 5");
+    print_figure("Fast solve with a rate jump, " + set + ": plain solves", time["jump " + set] / time["bar " + set],
+                 "<= 5");
+    print_figure("Fast solve with all terms, " + set + ": plain solves", time["terms " + set] / time["bar " + set],
+                 "<= 2");
+    print_figure("The same with derivatives: solves with nine derivatives",
+                 time["terms derivatives " + set] / time["derivatives " + set], "<= 2");
+    print_figure("Uniaxial solve with derivatives, " + set + ": times quicker than IDA", ida / time["point " + set]);
+    print_figure("Eight of them at once: times as long as one", time["points " + set] / time["point " + set]);
+    print_figure("PETSc BDF, n = 1000, " + set + ": times quicker than IDA", ida / time["BDF " + set], ">= 7");
   }
+  print_figure("PETSc BDF with all terms: solves without", time["BDF terms"] / time["BDF 1000"]);
   print_figure("PETSc ARKIMEX, n = 1000: times quicker than IDA", ida / time["ARKIMEX"]);
   print_figure("PETSc BDF: exponent of n, from 1000 to 10,000", std::log10(time["BDF 10000"] / time["BDF 1000"]),
                "<= 1.1");

@@ -6,6 +6,7 @@
 #include <random>
 #include <vector>
 
+#include "model/named_values.hpp"
 #include "solver/solver.hpp"
 #include "support/specimens.hpp"
 
@@ -90,6 +91,66 @@ TEST(Fast, NoResultDependsOnAnEarlierSolve) {
       EXPECT_EQ(reused->solve(experiment, paper_copper, at, {.derivatives = true})->derivatives,
                 make_solver()->solve(experiment, paper_copper, at, {.derivatives = true})->derivatives);
     }
+  }
+}
+
+// Every count of uniaxial tests shares out the lanes in another way.
+TEST(Fast, TestsSolvedTogetherKeepTheirBits) {
+  std::mt19937_64 random(1);
+  std::vector<Experiment> tests;
+  std::vector<model::Values> values;
+  std::vector<std::vector<LoadPoint>> points;
+  for (int i = 0; i < 14; ++i) {
+    Experiment test = i % 7 == 4 ? testing::adiabatic(paper_bar()) : paper_bar();
+    test.kind = i == 5 ? TestKind::torsion : TestKind::uniaxial;
+    test.temperature = testing::log_uniform(random, 77, 600);
+    tests.push_back(i % 3 == 1 ? with_jump_and_reversal(test) : test);
+    values.push_back(
+        model::values_of(paper_copper, {{"tau_a", i == 6 ? 0 : testing::log_uniform(random, 1e-5, 1e-3)}}));
+    points.push_back(points_along(tests.back(), i == 8 ? 0 : 5 + i, 3));
+  }
+  const auto solver = make_solver();
+  std::vector<Case> cases;
+  std::vector<Prediction> alone;
+  for (std::size_t last = 0; last < tests.size(); ++last) {
+    cases.push_back({tests[last], values[last], points[last]});
+    alone.push_back(*solver->solve(tests[last], values[last], points[last], {.derivatives = true}));
+    const auto together = solver->solve_all(cases, {.derivatives = true});
+    ASSERT_TRUE(together);
+    for (std::size_t i = 0; i <= last; ++i) {
+      EXPECT_EQ((*together)[i].response, alone[i].response) << i << " of " << last;
+      EXPECT_EQ((*together)[i].derivatives, alone[i].derivatives) << i << " of " << last;
+    }
+  }
+  values[2][static_cast<std::size_t>(Parameter::rho_i)] = values[2][static_cast<std::size_t>(Parameter::s)] = 0.1;
+  EXPECT_EQ(solver->solve_all(cases).failure().kind, Failure::Kind::unstable);
+}
+
+// Fields come from integrating at every node, so their torque owes nothing to the interpolation between radii. Small
+// cycles leave fronts behind in the middle of the section.
+TEST(Fast, CyclesAgreeWithIntegratingAtEveryNode) {
+  for (const double tau_a : {0.0, 2e-3}) {
+    Experiment bar = paper_bar();
+    const double end = 4 * (tau_a + 2e-4) / model::strain_per_load(bar);
+    bar.program = {{end, end}, {-end, end}, {end / 2, 10 * end}, {0.4 * end, end}, {2 * end, end}};
+    const auto points = points_along(bar, 6);
+    const auto prediction =
+        make_solver()->solve(bar, model::values_of(paper_copper, {{"tau_a", tau_a}}), points, {.fields = true});
+    ASSERT_TRUE(prediction);
+    std::vector<double> torque;
+    for (const RadialFields& fields : prediction->fields) {
+      double sum = 0;
+      for (std::size_t j = 1; j < fields.radius.size(); ++j) {
+        const double inside = fields.radius[j - 1];
+        const double outside = fields.radius[j];
+        // Exact for a stress that is linear between nodes.
+        const double slope = (fields.tau[j] - fields.tau[j - 1]) / (outside - inside);
+        sum += (fields.tau[j] - slope * outside) * (std::pow(outside, 3) - std::pow(inside, 3)) / 3 +
+               slope * (std::pow(outside, 4) - std::pow(inside, 4)) / 4;
+      }
+      torque.push_back(2 * std::numbers::pi * sum);
+    }
+    EXPECT_LT(error_over_peak(prediction->response, torque), stated_accuracy) << tau_a;
   }
 }
 

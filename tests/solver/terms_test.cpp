@@ -110,6 +110,17 @@ TEST(TermsOnFast, DerivativesMatchDifferences) {
   }
 }
 
+TEST(TermsOnFast, TheModulusScalesTheWholeTorqueOfAnIsothermalWire) {
+  Experiment wire = paper_wire(10e-6);
+  wire.temperature = 498;
+  const auto points = points_along(wire, 10, 3);
+  std::vector<double> expected = make_solver()->solve(wire, alloy, points)->response;
+  for (double& torque : expected) torque *= 0.9;
+  EXPECT_LT(error_over_peak(make_solver()->solve(wire, model::values_of(alloy, {{"mu_slope", 0.5}}), points)->response,
+                            expected),
+            1e-12);
+}
+
 TEST(TermsOnFast, ClosedFormsAreThoseOfTheCurve) {
   Experiment point = paper_bar();
   point.kind = TestKind::uniaxial;
@@ -162,7 +173,10 @@ TEST(FastAndPetsc, AgreeWithRandomTerms) {
     const auto actual =
         make_solver({.kind = index % 7 == 0 ? SolverKind::arkimex : SolverKind::bdf})->solve(test, values, points);
     ASSERT_EQ(static_cast<bool>(actual), static_cast<bool>(expected)) << index;
-    if (!actual) continue;
+    if (!actual) {
+      EXPECT_NE(actual.failure().kind, Failure::Kind::not_converged) << index;
+      continue;
+    }
     ++solved;
     EXPECT_LT(error_over_peak(actual->response, expected->response), stated_accuracy) << index;
   }

@@ -12,7 +12,7 @@
 // unit of strain travelled, |dγ|. The first unknown sets the stress, and is of order one in flow. Only it may be stiff.
 // With m a Material, l a Loading, y a State and p a Point, the members are:
 //
-//   parameters               An array of ParameterSpec. Two rows of Role::back_stress are k₀ and k₁ of back_stress.inc.
+//   parameters               An array of ParameterSpec. Two adjacent rows of Role::back_stress, if any, are k₀ and k₁.
 //   unknowns                 An array of Unknown. A State<Real> is an array of as many numbers.
 //   material(values, test)   A Material<Real>: a struct of nothing but Reals, with all that the parameters decide.
 //   loading(rate, floored)   A Loading<Real>, of Reals too. The second rate is no lower than at the edge of the core.

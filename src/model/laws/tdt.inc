@@ -420,7 +420,8 @@ struct Tdt : TdtTable {
     return p.nu;
   }
 
-  /// ν falls as ρ and T grow. ρ never passes its steady value at the highest χ, and u never passes ln(1/θ).
+  /// ν falls as ρ and T grow. ρ never passes its steady value at the highest χ, and u stays below ln(1/θ) at any rate
+  /// below √ρ/(e t₀).
   static bool stays_in_range(std::span<const double> values, const Experiment& test, const model::LoadPath& path) {
     const Material<double> m = material(values, test);
     const double densest = std::max(values[Row::rho_i], std::exp(-1 / std::max(values[Row::chi0], values[Row::chi_i])));

@@ -57,7 +57,8 @@ class BackStress {
   /// Adds ∫ τ_B x² dx to `total`, which holds the moments of the flow stress, and has the extra rows for derivatives.
   std::optional<Failure> add(const Request& request, Flow& flow, Table& total) {
     start(request, total);
-    const double tolerance = mesh_tolerance * request.accuracy / (total.stops() <= few_stops ? few_stops_caution : 1);
+    const bool few = total.stops() <= few_stops || request.path.legs.size() > 1;
+    const double tolerance = mesh_tolerance * request.accuracy / (few ? few_stops_caution : 1);
     for (int cells = first_cells; cells <= max_cells; cells *= 2) {
       request.beat();
       const FluxMesh mesh = mesh_of(request, cells);
@@ -76,12 +77,13 @@ class BackStress {
 
  private:
   static constexpr int first_cells = 2;
-  /// The thinnest wires with the sharpest yield take about a quarter of this.
+  /// This only keeps a solve that is going nowhere from going on.
   static constexpr int max_cells = 4096;
   // The shares of the accuracy that the mesh and Newton's method may use. The steps of the flow take the rest.
   static constexpr double mesh_tolerance = 0.25;
   static constexpr double newton_tolerance = 0.05;
-  // With few twists, meshes may agree at all of them by luck. A finer mesh then costs little.
+  // With few twists, meshes may agree at all of them by luck. A finer mesh then costs little. In a load program, few
+  // twists fall in the yield of a later leg, where the back stress is least smooth.
   static constexpr std::size_t few_stops = 2 * lane_count;
   static constexpr double few_stops_caution = 4;
   /// With fewer nodes for each free surface, the error does not yet follow its expansion.

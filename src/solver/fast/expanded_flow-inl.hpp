@@ -32,6 +32,8 @@ namespace tdtfit::solver::HWY_NAMESPACE {
 
 namespace expansion {
 
+static_assert(lane_count == 8, "the nodes, the roots and the bound on the last term are those of eight lanes");
+
 /// y = x^{1/8} of each lane. They crowd toward the surface, which carries the torque.
 inline constexpr LaneValues nodes = {1, 0.987, 0.96, 0.917, 0.86, 0.79, 0.7, 0.59};
 
@@ -96,8 +98,9 @@ class ExpandedFlow final : public Flow {
     if (request.path.legs.size() > 1) return false;
     Lanes x = load(expansion::nodes);
     for (std::size_t power = 1; power < lane_count; power *= 2) x = x * x;
-    const auto integrator = request.integrator(values(x), values(x), Stepping::together);
-    if (integrator->follow(request.path.legs.front(), track_)) return false;
+    LaneLeg leg = LaneLeg::at_radii(request.path.legs.front(), values(x));
+    leg.goal.fill(leg.goal[0]);
+    if (request.integrator(values(x), Stepping::together)->follow(leg, track_)) return false;
 
     terms_.resize(std::max(terms_.size(), track_.size() * track_.quantities()));
     double peak = 0;
@@ -121,7 +124,7 @@ class ExpandedFlow final : public Flow {
     const std::vector<double>& stops = request.path.legs.front().stops;
     for (std::size_t from = 0; from < radii.size(); from += lane_count) {
       const LaneValues x = leading(radii.subspan(from));
-      collapse(load(x), stops.back());
+      collapse(load(x), stops);
       for (std::size_t lane = 0; lane < std::min(lane_count, radii.size() - from); ++lane) {
         sample(collapsed_, lane, x[lane], stops, table[first_row + (from + lane) * track_.quantities()],
                table.stride());
@@ -216,13 +219,14 @@ class ExpandedFlow final : public Flow {
     }
   }
 
-  /// The track of the radii x R up to the surface strain `travel`, into `collapsed_`.
-  TDTFIT_KERNEL void collapse(const Lanes& x, double travel) {
+  /// The track of the radii x R, as far as it is needed at the stops, into `collapsed_`.
+  TDTFIT_KERNEL void collapse(const Lanes& x, std::span<const double> stops) {
     const std::array<Lanes, lane_count> powers = expansion::powers_of(x);
-    const double farthest = largest(x) * travel;
     collapsed_.clear(track_.quantities());
-    for (std::size_t m = 0; m < track_.size(); ++m) {
-      collapsed_[collapsed_.append()] = track_[m];
+    for (StepsWithStops steps(track_, x, stops); steps; ++steps) {
+      const std::size_t m = *steps;
+      const std::size_t added = collapsed_.append();
+      collapsed_[added] = track_[m];
       for (std::size_t q = 0; q < track_.quantities(); ++q) {
         TDTFIT_UNROLL
         for (std::size_t i = 0; i < Track::powers; ++i) {
@@ -230,10 +234,9 @@ class ExpandedFlow final : public Flow {
           Lanes sum = term[0];
           TDTFIT_UNROLL
           for (std::size_t k = 1; k < lane_count; ++k) sum = mul_add(powers[k], term[k], sum);
-          store(sum, collapsed_.cubics(m)[q][i].data());
+          store(sum, collapsed_.cubics(added)[q][i].data());
         }
       }
-      if (track_[m].end[0] >= farthest) break;
     }
   }
 

@@ -31,8 +31,6 @@ inline constexpr double least_growth = 0.2;
 inline constexpr double most_growth = 5;
 /// A step is stretched by up to this factor to end its leg, so that no sliver is left.
 inline constexpr double stretch = 1.05;
-/// A leg of no length is given this one, so that it has a step to read.
-inline constexpr double shortest_leg = 1e-30;
 /// Below this flow a point is elastic, and its first step may be of any length. Above it, the first step is a fraction
 /// of the width of yield, which is the scale on which flow adapts to a new rate.
 inline constexpr double elastic_flow = 1e-3;
@@ -45,6 +43,10 @@ inline constexpr double shortest_approach = 1.3;
 /// The first unknown is stiff, so it ends a step right even if it was wrong within. This share of the cubic term of its
 /// course counts as an error: a little over the largest departure from the nearest parabola, which is 0.048.
 inline constexpr double wiggle_share = 0.06;
+/// The unit of aligned steps is at least this many widths, which a lane that already flows takes to adapt. It is also
+/// at least this share of the largest unit, or other lanes would have to go on far beyond their goals.
+inline constexpr double least_unit_widths = 8;
+inline constexpr double least_unit_share = 0.1;
 /// Errors, over the tolerance, are kept between these, and lengths below the second.
 inline constexpr double tiny = 1e-30;
 inline constexpr double huge = 1e30;
@@ -65,54 +67,75 @@ inline void store_cubic(const Vector<Track::powers>& y, Track::Cubic& power) {
 template <class Law>
 class LawIntegrator final : public Integrator {
  public:
-  LawIntegrator(const Equations& equations, const IntegratorSettings& settings)
-      : x_(load(settings.x)),
-        error_scale_(load(settings.importance) / (steps::tolerance * settings.accuracy)),
-        equations_(equations),
+  explicit LawIntegrator(const IntegratorSettings& settings)
+      : error_scale_(1.0 / (steps::tolerance * load(settings.accuracy))),
+        equations_(*settings.equations[0]),
         stepping_(settings.stepping),
         quantities_(settings.quantities) {
-    method_.material = in_all_lanes<Material>(Law::material(equations.values, equations.experiment));
-    method_.course.start = Law::initial(method_.material);
-    method_.rows = std::span(equations.varied).first(quantities_.slopes);
-    if (!method_.rows.empty()) {
-      method_.direct = {};
-      method_.varied_direct = {};
+    const auto of = [&](std::size_t lane) { return static_cast<const EquationsOf<Law>*>(settings.equations[lane]); };
+    method_.material = by_lanes<Material>([&](std::size_t lane) { return of(lane)->material; });
+    method_.course.kept = method_.course.start = Law::initial(method_.material);
+    if (quantities_.slopes == 0) return;
+
+    const std::size_t copies = method_.copies = settings.copies;
+    method_.rows = equations_.varied;
+    method_.tangent_count = quantities_.slopes;
+    method_.direct = {};
+    method_.varied_direct = {};
+    for (std::size_t copy = 0; copy < copies; ++copy) {
+      LaneValues is_copy;
+      for (std::size_t lane = 0; lane < lane_count; ++lane) is_copy[lane] = lane % copies == copy ? 1 : 0;
+      method_.lanes_of_copy[copy] = load(is_copy) > 0.0;
     }
-    for (std::size_t p = 0; p < method_.rows.size(); ++p) {
-      method_.material_slopes[p] =
-          in_all_lanes<Material>(material_slopes<Law>(equations.values, equations.experiment, method_.rows[p]));
-      method_.tangents[p].start = Of::slopes(Law::initial(varied_material(p)));
+    for (std::size_t p = 0; p < method_.tangent_count; ++p) {
+      method_.material_slopes[p] = by_lanes<Material>([&](std::size_t lane) {
+        const std::size_t index = p * copies + lane % copies;
+        return of(lane)->slopes[index < method_.rows.size() ? index : p * copies];
+      });
+      method_.tangents[p].kept = method_.tangents[p].start = Of::slopes(Law::initial(varied_material(p)));
     }
   }
 
-  std::optional<Failure> follow(const model::Leg& leg, Track& track) override {
-    track.clear(quantities_.size());
+  std::optional<Failure> follow(const LaneLeg& leg, Track& track) override {
     begin(leg);
-    const Lanes goal = std::max(leg.length, steps::shortest_leg) * (stepping_ == Stepping::separate ? x_ : 1.0);
+    track.clear(quantities_.size());
+    store(unit_, track.unit.data());
+    const Lanes own_goal = load(leg.goal) / unit_;
+    const Lanes goal = -shared(-own_goal);
     const auto& point = method_.points[0];
     const Lanes pace = at_least(abs(point.flow), 1.0);
     const Lanes runaway = runaway_flow * pace;
 
     Lanes travel = 0.0;
-    Lanes length = select(abs(point.flow) < steps::elastic_flow, goal, steps::first_step * onset().width / pace);
+    Lanes kept_travel = 0.0;
+    Lanes length =
+        select(abs(point.flow) < steps::elastic_flow, goal, steps::first_step * onset().width / (pace * unit_));
     for (int attempt = 0; attempt < steps::budget; ++attempt) {
       if constexpr (Of::has_margin) {
         if (!all(Law::margin(point) > vanishing_margin)) return equations_.out_of_range();
       }
       if (any(abs(point.flow) > runaway)) return equations_.collapse();
       const LaneMask going = travel < goal;
-      if (!any(going)) return std::nullopt;
+      if (!any(going)) {
+        if (stepping_ == Stepping::aligned) return_to_kept(own_goal - kept_travel);
+        return std::nullopt;
+      }
 
-      length = shared(at_most(length, short_of_yield()));
+      length = shared(at_most(length, short_of_yield() / unit_));
       const LaneMask last = goal - travel < steps::stretch * length;
       length = select(last & going, goal - travel, length);
-      method_.step(length);
+      method_.step(length * unit_);
 
       const Lanes error = -shared(-step_error());
       const LaneMask accepted = going & (error < 1.0);
       if (any(accepted)) {
         const Lanes reached = select(last, goal, travel + length);
         record(accepted, travel, reached, track);
+        if (const LaneMask before_goal = travel < own_goal;
+            stepping_ == Stepping::aligned && count(reached < own_goal) < count(before_goal)) {
+          keep(before_goal);
+          kept_travel = select(before_goal, travel, kept_travel);
+        }
         travel = select(accepted, reached, travel);
         move_on(accepted);
       }
@@ -130,20 +153,43 @@ class LawIntegrator final : public Integrator {
 
   auto varied_material(std::size_t p) const { return Of::vary(method_.material, method_.material_slopes[p]); }
 
-  void begin(const model::Leg& leg) {
-    method_.loading = Law::loading(leg.rate * x_, leg.rate * at_least(x_, model::core_fraction));
-    if (leg.direction != direction_) turn();
-    direction_ = leg.direction;
+  void begin(const LaneLeg& leg) {
+    method_.loading = Law::loading(load(leg.rate), load(leg.floored_rate));
+    if (const LaneMask turning = load(leg.direction) * direction_ < 0.0; any(turning)) turn(turning);
+    direction_ = load(leg.direction);
     method_.evaluate_start();
+    if (stepping_ != Stepping::aligned) return;
+
+    // The root of a sum of squares keeps the unit a smooth function of the radius.
+    const auto [width, folds] = onset();
+    const Lanes left = at_least(folds, 0.0);
+    unit_ = width * sqrt(left * left + steps::least_unit_widths * steps::least_unit_widths);
+    unit_ = at_least(unit_, steps::least_unit_share * largest(unit_));
   }
 
-  void turn() {
-    Vector<n>& state = method_.course.start;
-    for (std::size_t p = 0; p < method_.rows.size(); ++p) {
-      Vector<n>& tangent = method_.tangents[p].start;
-      tangent = Of::slopes(Law::turn(varied_material(p), Of::vary(state, tangent)));
+  void turn(const LaneMask& turning) {
+    Stages<n>& course = method_.course;
+    for (std::size_t p = 0; p < method_.tangent_count; ++p) {
+      Stages<n>& tangent = method_.tangents[p];
+      tangent.end = Of::slopes(Law::turn(varied_material(p), Of::vary(course.start, tangent.start)));
     }
-    state = Law::turn(method_.material, state);
+    course.end = Law::turn(method_.material, course.start);
+    move_on(turning);
+  }
+
+  void keep(const LaneMask& lanes) {
+    method_.course.keep(lanes);
+    for (std::size_t p = 0; p < method_.tangent_count; ++p) method_.tangents[p].keep(lanes);
+  }
+
+  /// Takes one step from the kept states. It is part of one that was accepted, so its error is smaller.
+  void return_to_kept(const Lanes& length) {
+    method_.course.start = method_.course.kept;
+    for (std::size_t p = 0; p < method_.tangent_count; ++p) method_.tangents[p].start = method_.tangents[p].kept;
+    method_.evaluate_start();
+    method_.step(length * unit_);
+    if (method_.tangent_count > 0) method_.differentiate();
+    move_on(length > 0.0);
   }
 
   /// The smallest of the lanes, if they keep together.
@@ -208,7 +254,7 @@ class LawIntegrator final : public Integrator {
     const std::size_t step = track.append();
     store(from, track[step].start.data());
     store(select(accepted, to, -1.0), track[step].end.data());
-    store(method_.inverse_length, track[step].inverse_length.data());
+    store(method_.inverse_length * unit_, track[step].inverse_length.data());
 
     Track::Cubic* cubics = track.cubics(step);
     const auto states = method_.course.samples();
@@ -216,10 +262,10 @@ class LawIntegrator final : public Integrator {
     for (std::size_t i = 0; i < quantities_.unknowns; ++i) {
       store_cubic({states[0][i], states[1][i], states[2][i], states[3][i]}, cubics[quantities_.first_unknown() + i]);
     }
-    if (method_.rows.empty()) return;
+    if (method_.tangent_count == 0) return;
 
     method_.differentiate();
-    for (std::size_t p = 0; p < method_.rows.size(); ++p) {
+    for (std::size_t p = 0; p < method_.tangent_count; ++p) {
       const auto slopes = method_.tangents[p].samples();
       store_observed(cubics + 1 + p, [&](std::size_t i) HWY_ATTR {
         return slopes_of<Vector<2>, Lanes>(observe(varied_material(p), Of::vary(states[i], slopes[i])));
@@ -229,17 +275,17 @@ class LawIntegrator final : public Integrator {
 
   void move_on(const LaneMask& accepted) {
     method_.course.move_on(accepted);
-    for (std::size_t p = 0; p < method_.rows.size(); ++p) method_.tangents[p].move_on(accepted);
+    for (std::size_t p = 0; p < method_.tangent_count; ++p) method_.tangents[p].move_on(accepted);
     method_.evaluate_start();
   }
 
-  Lanes x_;
+  Lanes direction_ = 1.0;
+  Lanes unit_ = 1.0;
   Lanes error_scale_;
   Rosenbrock<Law> method_;
   const Equations& equations_;
   Stepping stepping_;
   Quantities quantities_;
-  double direction_ = 1;
 };
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE

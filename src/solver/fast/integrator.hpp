@@ -1,11 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <optional>
 #include <vector>
 
-#include "model/loading/load_path.hpp"
+#include "solver/equations.hpp"
 #include "solver/simd/lane_values.hpp"
 #include "tdtfit/errors.hpp"
 
@@ -31,7 +32,7 @@ class Track {
  public:
   static constexpr std::size_t powers = 4;
 
-  /// In strain travelled along the leg. A lane that did not take the step has an `end` below zero.
+  /// In strain travelled along the leg, over `unit`. A lane that did not take the step has an `end` below zero.
   struct alignas(sizeof(LaneValues)) Step {
     LaneValues start;
     LaneValues end;
@@ -59,6 +60,8 @@ class Track {
   Cubic* cubics(std::size_t step) { return &cubics_[step * quantities_]; }
   const Cubic* cubics(std::size_t step) const { return &cubics_[step * quantities_]; }
 
+  LaneValues unit{};  ///< The strain in which the steps of each lane are measured. It is 1 unless they are aligned.
+
  private:
   std::size_t size_ = 0;
   std::size_t quantities_ = 0;
@@ -67,25 +70,55 @@ class Track {
 };
 
 enum class Stepping {
-  separate,  ///< Each lane takes its own steps, as far as its radius is strained.
-  together   ///< All lanes take the same steps, as far as the surface is strained.
+  separate,  ///< Each lane takes its own steps, as far as its own goal.
+  together,  ///< All lanes take the same steps, and have the same goal.
+  /// All lanes take the same steps in units of the strain that brings each to yield, so that they yield in the same
+  /// step. The track goes on until the last has reached its goal, but the next leg starts from each lane's own.
+  aligned
 };
 
 struct IntegratorSettings {
-  LaneValues x;           ///< r/R of each lane.
-  LaneValues importance;  ///< An error in a lane counts in proportion to this.
-  double accuracy;
+  /// Of each lane. They must be of the same type, and vary in the same parameters.
+  std::array<const Equations*, lane_count> equations;
+  LaneValues accuracy;
   Stepping stepping;
   Quantities quantities;
+  /// So many lanes in a row do the same, and share out the slopes: slope p of the copy c is that by the varied
+  /// parameter p × copies + c. Quantities::slopes counts those of one copy.
+  std::size_t copies = 1;
 };
 
-/// Integrates a law at one radius in each lane. It steps in strain, not in twist: each radius yields at another twist,
-/// but all yield at nearly the same strain.
+/// One leg of a load program, in the strain of each lane.
+struct LaneLeg {
+  LaneValues direction;
+  LaneValues rate;
+  LaneValues floored_rate;  ///< No lower than at the edge of the core.
+  LaneValues goal;
+
+  /// Puts the radius x R into a lane.
+  void set(std::size_t lane, const model::Leg& leg, double x) {
+    // A leg of no length is given this one, so that it has a step to read.
+    constexpr double shortest = 1e-30;
+    direction[lane] = leg.direction;
+    rate[lane] = leg.rate * x;
+    floored_rate[lane] = leg.rate * std::max(x, model::core_fraction);
+    goal[lane] = std::max(leg.length, shortest) * x;
+  }
+
+  static LaneLeg at_radii(const model::Leg& leg, const LaneValues& x) {
+    LaneLeg lanes;
+    for (std::size_t lane = 0; lane < lane_count; ++lane) lanes.set(lane, leg, x[lane]);
+    return lanes;
+  }
+};
+
+/// Integrates a law at one material point in each lane. It steps in strain, not in twist: each radius yields at another
+/// twist, but all yield at nearly the same strain. With separate steps, no lane's bits depend on another.
 class Integrator {
  public:
   virtual ~Integrator() = default;
-  /// Goes on through the next leg, and replaces `track` with its record.
-  virtual std::optional<Failure> follow(const model::Leg& leg, Track& track) = 0;
+  /// Goes on through the next leg, and replaces `track` with its record. The failure is that of any lane.
+  virtual std::optional<Failure> follow(const LaneLeg& leg, Track& track) = 0;
 };
 
 }  // namespace tdtfit::solver

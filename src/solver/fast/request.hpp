@@ -11,6 +11,9 @@
 
 namespace tdtfit::solver {
 
+/// A torque averages the errors of its radii. A stress that is read as such must be this much more accurate.
+inline constexpr double importance_alone = 3;
+
 /// One solve, as the parts of the fast solver see it.
 struct Request {
   const Equations& equations;
@@ -24,9 +27,12 @@ struct Request {
   void beat() const {
     if (heartbeat) heartbeat();
   }
-  std::unique_ptr<Integrator> integrator(const LaneValues& x, const LaneValues& importance, Stepping stepping) const {
-    beat();
-    return equations.integrator({x, importance, accuracy, stepping, quantities});
+  /// An error in a lane counts in proportion to its `importance`.
+  std::unique_ptr<Integrator> integrator(const LaneValues& importance, Stepping stepping) const {
+    IntegratorSettings settings{.stepping = stepping, .quantities = quantities};
+    settings.equations.fill(&equations);
+    for (std::size_t lane = 0; lane < lane_count; ++lane) settings.accuracy[lane] = accuracy / importance[lane];
+    return equations.integrator(settings);
   }
 };
 

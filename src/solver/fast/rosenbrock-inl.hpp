@@ -12,6 +12,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <utility>
 
 #include "solver/fast/integrator.hpp"
 #include "solver/simd/law-inl.hpp"
@@ -50,9 +51,10 @@ struct Stages {
   Vector<n> start;
   std::array<Vector<n>, rodas::stages> k;  ///< The last is also the estimate of the error.
   Vector<n> end;
+  Vector<n> kept;  ///< An earlier start.
 
   /// `base` + Σ weights_j k_j over the first `count` stages.
-  Vector<n> add(const Vector<n>& base, const double* weights, std::size_t count) const {
+  Vector<n> add(const Vector<n>& base, const auto* weights, std::size_t count) const {
     Vector<n> sum;
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < n; ++i) {
@@ -64,6 +66,11 @@ struct Stages {
   }
 
   Vector<n> argument(std::size_t stage) const { return add(start, rodas::a[stage], stage); }
+  /// The same while the step is being taken. The method is stiffly accurate, so `end` then holds that of the last
+  /// stage.
+  Vector<n> next_argument(std::size_t stage) const {
+    return stage + 1 < rodas::stages ? argument(stage) : add(end, rodas::a[0], 0);
+  }
   /// The coefficient of t (1 − t) in the dense output, and then of t² (1 − t).
   Vector<n> dense(std::size_t term) const { return add(zeros<n>(), rodas::dense[term], rodas::stages - 1); }
 
@@ -85,6 +92,9 @@ struct Stages {
   void move_on(const LaneMask& accepted) {
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < n; ++i) start[i] = select(accepted, end[i], start[i]);
+  }
+  void keep(const LaneMask& lanes) {
+    for (std::size_t i = 0; i < n; ++i) kept[i] = select(lanes, start[i], kept[i]);
   }
 };
 
@@ -110,7 +120,12 @@ struct Rosenbrock {
     solver = inverse(matrix);
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < rodas::stages; ++i) {
-      const Vector<n> argument = course.argument(i);
+      TDTFIT_UNROLL
+      for (std::size_t j = 0; j < i; ++j) memory[i][j] = rodas::c[i][j] * inverse_length;
+    }
+    TDTFIT_UNROLL
+    for (std::size_t i = 0; i < rodas::stages; ++i) {
+      const Vector<n> argument = course.next_argument(i);
       if (i > 0) evaluate(argument, points[i]);
       solve_stage(i, argument, points[i].rates, course);
     }
@@ -118,17 +133,16 @@ struct Rosenbrock {
 
   /// Completes the tangents:  (1/(γh) − J) dk_i = J_i dy_i + ∂f_i + dJ k_i + Σ c_ij dk_j / h.
   TDTFIT_KERNEL void differentiate() {
-    std::array<Matrix<n>, max_tangents> jacobian_slopes;
-    find_jacobian_slopes(jacobian_slopes);
-    const auto slopes = [&](std::size_t p) HWY_ATTR { return material_slopes[p]; };
+    find_jacobian_slopes(std::make_index_sequence<n>());
+    const auto slopes = [&](std::size_t p) HWY_ATTR { return material_slopes[p / copies]; };
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < rodas::stages; ++i) {
       const Vector<n> at = course.argument(i);
       const Matrix<n> jacobian = Of::jacobian(material, loading, at, points[i]);
       Of::parameter_slopes(material, loading, at, points[i], rows, slopes, direct);
-      for (std::size_t p = 0; p < rows.size(); ++p) {
-        const Vector<n> argument = tangents[p].argument(i);
-        const Vector<n> source = apply(jacobian_slopes[p], course.k[i], direct[rows[p]]);
+      for (std::size_t p = 0; p < tangent_count; ++p) {
+        const Vector<n> argument = tangents[p].next_argument(i);
+        const Vector<n> source = apply(jacobian_slopes[p], course.k[i], of_tangent(p, direct));
         solve_stage(i, argument, apply(jacobian, argument, source), tangents[p]);
       }
     }
@@ -138,32 +152,51 @@ struct Rosenbrock {
   typename Law::template Loading<Lanes> loading;
   Stages<n> course;
   Lanes inverse_length;
-  Matrix<n> solver;  ///< (1/(γh) − J)⁻¹
+  Matrix<n> solver;                                ///< (1/(γh) − J)⁻¹
+  Lanes memory[rodas::stages][rodas::stages - 1];  ///< c_ij/h
   std::array<typename Of::Point, rodas::stages> points;
 
-  std::span<const std::size_t> rows;  ///< Of the parameter that each tangent is for.
+  std::span<const std::size_t> rows;  ///< Of the varied parameters. The copies share them out as in IntegratorSettings.
+  std::size_t copies = 1;
+  std::size_t tangent_count = 0;
+  std::array<LaneMask, lane_count> lanes_of_copy;
   std::array<typename Of::Material, max_tangents> material_slopes;
   std::array<Stages<n>, max_tangents> tangents;
   // ∂f/∂ ln(parameter), and its derivative by an unknown. Entries that the law does not set must stay zero.
   typename Of::Slopes direct;
-  typename Of::Varied::Slopes varied_direct;
+  std::array<typename Of::Varied::Slopes, n> varied_direct;
+  std::array<Matrix<n>, max_tangents> jacobian_slopes;
 
  private:
+  /// The row of `direct`, or the slopes of that of `varied_direct`, that each lane of tangent p is for.
+  template <class Real>
+  Vector<n> of_tangent(std::size_t p, const std::array<std::array<Real, n>, max_tangents>& by_row) const {
+    return from_members<Vector<n>, Lanes>([&](std::size_t r) HWY_ATTR {
+      Lanes entry = members_of<Lanes>(by_row[rows[p * copies]][r]).back();
+      for (std::size_t copy = 1; HWY_UNLIKELY(copy < copies) && p * copies + copy < rows.size(); ++copy) {
+        entry = select(lanes_of_copy[copy], members_of<Lanes>(by_row[rows[p * copies + copy]][r]).back(), entry);
+      }
+      return entry;
+    });
+  }
+
   /// dJ along each tangent. Second derivatives commute, so its column c is the derivative of J dy + ∂f by unknown c.
   /// That takes a dual evaluation for each unknown, and not for each parameter.
-  TDTFIT_KERNEL void find_jacobian_slopes(std::array<Matrix<n>, max_tangents>& result) {
+  template <std::size_t... c>
+  TDTFIT_KERNEL void find_jacobian_slopes(std::index_sequence<c...>) {
+    // With all columns written out before any store, the compiler works on their common values only once.
     const auto fixed = Of::constant(material);
-    const auto slopes = [&](std::size_t p) HWY_ATTR { return Of::constant(material_slopes[p]); };
-    for (std::size_t c = 0; c < n; ++c) {
-      const auto state = Of::along(course.start, c);
-      const auto point = Law::evaluate(fixed, loading, state);
-      const auto jacobian = Of::Varied::jacobian(fixed, loading, state, point);
-      Of::Varied::parameter_slopes(fixed, loading, state, point, rows, slopes, varied_direct);
-      const auto curvature = slopes_of<Matrix<n>, Lanes>(jacobian);
-      for (std::size_t p = 0; p < rows.size(); ++p) {
-        const Vector<n> column = apply(curvature, tangents[p].start, Of::slopes(varied_direct[rows[p]]));
+    const std::array states = {Of::along(course.start, c)...};
+    const std::array varied = {Law::evaluate(fixed, loading, states[c])...};
+    const std::array curvatures = {
+        slopes_of<Matrix<n>, Lanes>(Of::Varied::jacobian(fixed, loading, states[c], varied[c]))...};
+    const auto slopes = [&](std::size_t p) HWY_ATTR { return Of::constant(material_slopes[p / copies]); };
+    (Of::Varied::parameter_slopes(fixed, loading, states[c], varied[c], rows, slopes, varied_direct[c]), ...);
+    for (std::size_t column = 0; column < n; ++column) {
+      for (std::size_t p = 0; p < tangent_count; ++p) {
+        const Vector<n> entries = apply(curvatures[column], tangents[p].start, of_tangent(p, varied_direct[column]));
         TDTFIT_UNROLL
-        for (std::size_t r = 0; r < n; ++r) result[p][r][c] = column[r];
+        for (std::size_t r = 0; r < n; ++r) jacobian_slopes[p][r][column] = entries[r];
       }
     }
   }
@@ -174,17 +207,11 @@ struct Rosenbrock {
 
   /// Solves for stage `i` of `stages`, given the state and the rates there.
   void solve_stage(std::size_t i, const Vector<n>& argument, const Vector<n>& source, Stages<n>& stages) const {
-    Vector<n> rates = source;
-    if (i > 0) {
-      const Vector<n> memory = stages.add(zeros<n>(), rodas::c[i], i);
-      TDTFIT_UNROLL
-      for (std::size_t r = 0; r < n; ++r) rates[r] = mul_add(memory[r], inverse_length, rates[r]);
-    }
-    const Vector<n> k = apply(solver, rates, zeros<n>());
+    const Vector<n> k = apply(solver, stages.add(source, memory[i], i), zeros<n>());
     TDTFIT_UNROLL
     for (std::size_t r = 0; r < n; ++r) {
       stages.k[i][r] = k[r];
-      if (i + 1 == rodas::stages) stages.end[r] = argument[r] + k[r];
+      if (i + 2 >= rodas::stages) stages.end[r] = argument[r] + k[r];
     }
   }
 };

@@ -43,6 +43,36 @@ TDTFIT_KERNEL inline void sample(const Track& track, std::size_t lane, double x,
   for (std::size_t q = 0; q < track.quantities(); ++q) store(0.0, out + q * stride + stops.size());
 }
 
+/// Walks over those steps of a track, taken together, that may hold a stop of a lane that travels `pace` times as far.
+class StepsWithStops {
+ public:
+  StepsWithStops(const Track& track, const Lanes& pace, std::span<const double> stops)
+      : track_(track), stops_(stops), fastest_(largest(pace)), slowest_(-largest(-pace)) {
+    skip();
+  }
+
+  explicit operator bool() const { return step_ < track_.size() && !stops_.empty(); }
+  std::size_t operator*() const { return step_; }
+  void operator++() {
+    ++step_;
+    skip();
+  }
+
+ private:
+  void skip() {
+    for (; step_ < track_.size(); ++step_) {
+      while (!stops_.empty() && fastest_ * stops_.front() < track_[step_].start[0]) stops_ = stops_.subspan(1);
+      if (stops_.empty() || slowest_ * stops_.front() <= track_[step_].end[0] || step_ + 1 == track_.size()) return;
+    }
+  }
+
+  const Track& track_;
+  std::span<const double> stops_;
+  double fastest_;
+  double slowest_;
+  std::size_t step_ = 0;
+};
+
 /// Adds `weight` times one row of a Table to another.
 inline void add_row(double weight, const double* row, double* sum, std::size_t stops) {
   for (std::size_t stop = 0; stop < stops; stop += lane_count) {

@@ -25,8 +25,8 @@ namespace tdtfit::solver::HWY_NAMESPACE {
 template <class Law>
 class LawNodes final : public FlowNodes {
  public:
-  LawNodes(const Equations& equations, std::span<const double> x)
-      : material_(in_all_lanes<typename Of::Material>(Law::material(equations.values, equations.experiment))),
+  LawNodes(const EquationsOf<Law>& equations, std::span<const double> x)
+      : material_(in_all_lanes<typename Of::Material>(equations.material)),
         x_(x.begin(), x.end()),
         groups_(whole_lanes(x.size()) / lane_count) {
     set_loading({.rate = 1});

@@ -47,7 +47,17 @@ class PetscSolver final : public Solver {
         fast_(make_fast_solver(law, {.accuracy = options.accuracy}, [this] { beat(); })) {}
 
  private:
-  Outcome<Prediction> walk(const Equations& equations, const model::LoadPath& path, Extras extras) override {
+  Outcome<std::vector<Prediction>> walk(std::span<const Posed> tests, Extras extras) override {
+    std::vector<Prediction> predictions;
+    for (const Posed& test : tests) {
+      Outcome<Prediction> prediction = walk_one(*test.equations, test.path, extras);
+      if (!prediction) return prediction.failure();
+      predictions.push_back(std::move(*prediction));
+    }
+    return predictions;
+  }
+
+  Outcome<Prediction> walk_one(const Equations& equations, const model::LoadPath& path, Extras extras) {
     const Experiment& experiment = equations.experiment;
     const bool has_core = model::innermost_checked(experiment) == model::core_fraction;
     if (has_core && !equations.stays_in_range(path)) {

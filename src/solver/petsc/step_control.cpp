@@ -26,6 +26,10 @@ constexpr double near_the_pole = 100;
 // Where flow is far too high, a correction of Newton's method is one width of yield, however far it has to go. So each
 // node must be settled to this share of its width, even if its stress is already close enough.
 constexpr double width_share = 0.3;
+// After a reversal a node goes on flowing the old way for a while. The errors of that time last until it yields again,
+// so its tolerance is cut to this share until the flow has died down to the second.
+constexpr double unloading_share = 0.25;
+constexpr double lasting_flow = 1e-3;
 // A node is in the yield front from this many widths before yield until as many after it, where its flow is within
 // e⁻⁷ of none or of steady. It stays so while a step before its yield is among those that the error estimate reads.
 constexpr double front_widths = 7;
@@ -69,8 +73,18 @@ std::optional<Failure> StepControl::accept(std::span<const double> y, double t, 
   if (largest_flow() > runaway_flow) return dae_.equations().collapse();
   accepted_.assign(y.begin(), y.end());
   dae_.flow().tolerances(y, relative_, scale_.for_fields ? 0 : scale_.peak / total_weight_, tolerances_);
-  excuse_front(t, next_step);
+  step_tolerances_ = tolerances_;
+  tighten_unloading();
+  if (!scale_.for_fields) excuse_front(t, next_step);
   return std::nullopt;
+}
+
+void StepControl::tighten_unloading() {
+  const std::size_t n = relative_.size();
+  for (std::size_t j = 0; j < n; ++j) {
+    if (survey_.flow[j] > -lasting_flow) continue;
+    for (std::size_t i = j; i < step_tolerances_.size(); i += n) step_tolerances_[i] *= unloading_share;
+  }
 }
 
 // Where yield is sharp, nearly all the error of a step is at the few nodes that yield within it. To resolve each node's
@@ -78,8 +92,6 @@ std::optional<Failure> StepControl::accept(std::span<const double> y, double t, 
 // times what the root mean square suggests. An error in the stress or in β is also forgotten once the node flows,
 // so it does not add up over the steps as other errors do. That allows those two about 1/φ times the tolerance.
 void StepControl::excuse_front(double t, double next_step) {
-  step_tolerances_ = tolerances_;
-  if (scale_.for_fields) return;
   times_.push_back(t);
   const double remembered = times_[times_.size() - std::min(times_.size(), remembered_steps)];
   const std::vector<double>& x = dae_.section().x();

@@ -43,6 +43,7 @@ class StepControl {
 
  private:
   double largest_flow() const;
+  void tighten_unloading();
   void excuse_front(double t, double next_step);
 
   Dae& dae_;

@@ -12,8 +12,10 @@
 #include <span>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "model/laws/law.hpp"
+#include "solver/equations.hpp"
 #include "solver/simd/dual-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -93,10 +95,8 @@ struct Calculus {
 
   /// The state as it varies with one unknown.
   static auto along(const State& state, std::size_t unknown) {
-    typename Varied::State varied;
-    TDTFIT_UNROLL
-    for (std::size_t n = 0; n < size; ++n) varied[n] = {state[n], n == unknown ? 1.0 : 0.0};
-    return varied;
+    return from_members<typename Varied::State, Dual<Real>>(
+        [&](std::size_t n) HWY_ATTR { return Dual<Real>(state[n], n == unknown ? 1.0 : 0.0); });
   }
 
   static Jacobian jacobian(const Material& material, const auto& loading, const State& state, const Point& point) {
@@ -150,6 +150,16 @@ auto material_slopes(std::span<const double> values, const Experiment& experimen
   return slopes_of<typename Law::template Material<double>, double>(
       Law::material(std::span<const Dual<double>>(varied), experiment));
 }
+
+/// Equations as the kernels of their law read them.
+template <class Law>
+struct EquationsOf : Equations {
+  using Equations::Equations;
+  using Material = typename Law::template Material<double>;
+
+  Material material = Law::material(values, experiment);
+  std::vector<Material> slopes;  ///< Of the material, for each of `varied`.
+};
 
 }  // namespace tdtfit::solver::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
