@@ -27,6 +27,7 @@ struct Form {
   bool measure_assumed = false;  ///< Neither a heading nor the study says which a column holds.
   bool plastic = false;
   std::optional<Loading> loading;  ///< As the file names it.
+  bool loading_from_afar = false;  ///< Only the preamble or another column names it.
   bool names_extension = false;
   bool surface_stress = false;  ///< The response is a shear stress at the surface, times J/R.
 };

@@ -54,7 +54,10 @@ bool has_known_dimension(const ParsedUnit& unit) {
 /// in "deg C" and "lb_f".
 std::vector<ParsedUnit> readings_of(std::string_view spelling) {
   // The one place where case matters. "MN M" is shouted, and milli as usual, but MN/m² is a megapascal in any case.
-  const bool mega = (spelling.starts_with("MN") && spelling.find('M', 2) == npos) || fold(spelling).starts_with("mn/m");
+  const std::size_t capital = spelling.find("MN");
+  const std::string folded = fold(spelling);
+  const bool mega = (capital != npos && spelling.find('M', capital + 2) == npos && spelling.find('M') == capital) ||
+                    (!spelling.starts_with("mN") && folded.starts_with("mn/m") && !folded.starts_with("mn/mm"));
   std::vector<ParsedUnit> readings = parse_unit(spelling, mega);
   if (std::ranges::none_of(readings, has_known_dimension)) {
     std::string joined(spelling);

@@ -168,6 +168,9 @@ MACHINES = {
     "strain from the crosshead": ("Crosshead (mm),Strain (mm/mm),Extensometer (mm),Load (N)\n",
                                   lambda e, s: f"{50 * e + s / 500},{e + s / 25e3},{50 * e},{20 * s}"),
     "raw voltages": ("Load (V),Load (kN),Percent elongation\n", lambda e, s: f"{s / 40},{s / 50},{100 * e}"),
+    "noise for an extensometer": ("Stroke (mm),Extensometer (mm),Force (N)\n",
+                                  lambda e, s: f"{50 * e},{1e-5 * math.sin(s * s)},{20 * s}"),
+    "flow stress": ("Strain,Flow stress (MPa)\n", lambda e, s: f"{e},{s}"),
     "dead extensometer": ("Stroke (mm),Extensometer (mm),Force (N)\n", lambda e, s: f"{50 * e},0,{20 * s}"),
     "both measures": ("Eng strain,Eng stress (MPa),True strain,True stress (MPa)\n",
                       lambda e, s: f"{e},{s},{math.log1p(e)},{s * (1 + e)}"),
@@ -194,6 +197,28 @@ def test_a_percent_that_an_old_workbook_may_hide_is_asked_about(inspect):
 def test_the_direction_is_asked_for(inspect):
     data = table(lambda e, s: f"{e},{s}", "Eng strain,Eng stress (MPa)\n", TENSION)
     assert 'loading = "WHICH"' in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
+
+
+@pytest.mark.parametrize("header, sign", [("Tensile tester\nEng strain,Eng stress (MPa)\n", 1),
+                                          ("Tensile eng strain,Tensile eng stress (MPa)\n", -1)])
+def test_a_direction_on_weak_evidence_is_warned_of(inspect, header, sign):
+    data = table(lambda e, s: f"{sign * e},{sign * s}", header, TENSION)
+    assert "State loading" in inspect(data, SIZES, specimen=UNIAXIAL).stderr
+
+
+def test_a_crack_in_compression_is_no_neck(inspect):
+    rows = [*TENSION[:10], *((0.003 + i / 100, 200 / (1 - i / 100)) for i in range(41))]
+    rows += [(rows[-1][0] + i / 100, rows[-1][1] - i * i) for i in range(1, 7)]
+    data = table(lambda e, s: f"{e},{s}", "Eng strain,Eng stress (MPa)\n", rows)
+    assert 'loading = "WHICH"' in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
+
+
+def test_columns_that_a_study_scales_itself_stay_true(inspect):
+    data = table(lambda e, s: f"{50 * e},{s / 50}", "Extension (mm),Load (kN)\n", TENSION)
+    keys = 'strain = { column = 1, unit = "1", scale = 0.02 }\nstress = { column = 2, unit = "MPa", scale = 50 }'
+    result = inspect(data, SIZES + keys, specimen=UNIAXIAL)
+    assert_points(result, [(e, 1e6 * s) for e, s in TENSION])
+    assert "State measure" in result.stderr
 
 
 def test_no_column_is_offered_that_cannot_be_right(inspect):

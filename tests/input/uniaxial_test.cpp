@@ -169,6 +169,7 @@ Export write(const Log& log, Random& random) {
                           {"--diameter", "5mm"},
                           {"--length", "25mm"},
                           {"--stress-unit", "ksi"},
+                          {"--strain-unit", "1"},
                           {"--rate", "10^-3 s^-1"}}};
   const auto add_line = [&](const auto& cells) {
     for (const std::size_t i : order) file.text += fmt::format("{}{}", cells[i], i == order.back() ? "\n" : ",");

@@ -46,6 +46,8 @@ TEST(Units, QuantitiesAreReadAsPeopleWriteThem) {
       {"2 deg per sec", twist_rate, 2 * degree},
       {"25 deg C", temperature, 298.15},
       {"2 MN/m²", stress, 2e6},
+      {"2 mN/mm2", stress, 2e3},
+      {"1 mm/MN", length_per_force, 1e-9},
       {"2 N mm^-2", stress, 2e6},
       {"2 lb_f in", torque, 0.2259696580552334},
       {"2 inch-pounds", torque, 0.2259696580552334},

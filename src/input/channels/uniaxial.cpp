@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <compare>
+#include <functional>
+#include <numeric>
 
 #include "input/table/heading.hpp"
 #include "text/strings.hpp"
@@ -49,10 +51,24 @@ Proportion proportion(const Column& from, const Column& to) {
   return xx * yy > 0 ? Proportion{xy / xx, std::sqrt(std::max(0.0, 1 - xy * xy / (xx * yy)))} : Proportion{};
 }
 
-/// A channel that is not connected logs one value.
+/// A channel that is not connected logs one value, and an extensometer may log noise. Rows of noise differ from each
+/// other by more than from their mean (von Neumann, Annals of Mathematical Statistics 12, 1941, 367).
 bool is_dead(const Column& column) {
-  const auto first = std::ranges::find_if(column.preview, [](double value) { return !std::isnan(value); });
-  return std::all_of(first, column.preview.end(), [&](double value) { return value == *first || std::isnan(value); });
+  std::vector<double> values = column.preview;
+  std::erase_if(values, [](double value) { return std::isnan(value); });
+  if (std::ranges::adjacent_find(values, std::not_equal_to{}) == values.end()) return true;
+  constexpr std::size_t fewest_values = 10;  // The ratio of fewer says little.
+  if (!says(column.heading, Qualifier::extensometer) || values.size() < fewest_values) return false;
+  const double mean = std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+  double steps = 0;
+  double deviations = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    steps += std::pow(values[i] - values[i - 1], 2);
+    deviations += std::pow(values[i] - mean, 2);
+  }
+  // The cycles of a test, seen in a few rows, look like noise too. They span far more than a micrometre in any unit.
+  constexpr double largest_noise = 1e-3;
+  return steps > deviations && deviations < static_cast<double>(values.size()) * largest_noise * largest_noise;
 }
 
 bool is_from_crosshead(const Table& table, const Column& column, Role role) {
@@ -71,25 +87,40 @@ bool is_from_crosshead(const Table& table, const Column& column, Role role) {
 }
 
 /// What speaks for a column, the weightiest first.
-using Merit = std::array<int, 9>;
+struct Merit {
+  bool alive = false;
+  bool unit_understood = false;
+  bool named = false;
+  bool total_or_plastic_as_wanted = false;
+  bool on_the_specimen = false;  ///< Not the travel of the crosshead, nor computed from it.
+  bool needs_no_size = false;
+  bool extensometer = false;
+  bool not_crosshead = false;
+  bool wanted_measure = false;
+  bool no_other_measure = false;
+  bool names_the_loading = false;
+  auto operator<=>(const Merit&) const = default;
+};
 
 Merit merit_of(const Table& table, const Column& column, Role role, const DataRequest& request) {
-  const auto one_if = [](bool holds) { return holds ? 1 : 0; };
   const bool own = role == Role::strain || role == Role::stress;
   const bool of_load = role == Role::strain || role == Role::extension;
   const std::optional<Measure> measure = named_measure(column, role);
   const bool crosshead = of_load && is_from_crosshead(table, column, role);
   const bool extensometer = of_load && says(column.heading, Qualifier::extensometer);
-  return {one_if(!is_dead(column)),
-          one_if(column.unit.empty() || text::is_unit(column.unit)),
-          one_if(match_of(column, role) == Match::by_name),
-          one_if(says(column.heading, Qualifier::plastic) ==
-                 (role == Role::strain && request.load.plastic.value_or(false))),
-          one_if(extensometer || (own && !crosshead)),
-          one_if(own),
-          one_if(!crosshead) + one_if(extensometer),
-          !measure ? 1 : 2 * one_if(measure == request.measure.value_or(Measure::true_values)),
-          one_if(says(column.heading, Qualifier::tension) || says(column.heading, Qualifier::compression))};
+  return {
+      .alive = !is_dead(column),
+      .unit_understood = column.unit.empty() || text::is_unit(column.unit),
+      .named = match_of(column, role) == Match::by_name,
+      .total_or_plastic_as_wanted =
+          says(column.heading, Qualifier::plastic) == (role == Role::strain && request.load.plastic.value_or(false)),
+      .on_the_specimen = extensometer || (own && !crosshead),
+      .needs_no_size = own,
+      .extensometer = extensometer,
+      .not_crosshead = !crosshead,
+      .wanted_measure = measure == request.measure.value_or(Measure::true_values),
+      .no_other_measure = !measure,
+      .names_the_loading = says(column.heading, Qualifier::tension) || says(column.heading, Qualifier::compression)};
 }
 
 /// The role that the best columns play, and those columns.
@@ -152,7 +183,8 @@ std::optional<Channel> choose_source(const Table& table, Sources sources, const 
                                             : best_columns(table, {sources.own, sources.raw}, request);
   std::optional<Channel> channel = choose_column(table, role, hint, columns, questions);
   if (!channel) return std::nullopt;
-  if (unit_for(channel->unit, sources.raw)) channel->role = sources.raw;
+  // With a scale, the study converts the column itself.
+  if (!own_hint.scale && unit_for(channel->unit, sources.raw)) channel->role = sources.raw;
   const Column* twin =
       channel->role == Role::stress && channel->unit_assumed ? find_twin(table, channel->column) : nullptr;
   if (twin != nullptr && !twin->unit.empty()) {
@@ -165,18 +197,34 @@ std::optional<Channel> choose_source(const Table& table, Sources sources, const 
   return channel;
 }
 
+/// A name such as "Elongation" or "Flow stress" only implies a measure. It yields to the study's measure or scale.
+std::optional<Measure> own_measure(const Channel& channel, const ColumnHint& hint, const DataRequest& request) {
+  const std::string heading = text::fold(channel.column.heading);
+  const bool outright = channel.role == Role::extension || channel.role == Role::force ||
+                        heading.find("true") != text::npos || heading.find("wahr") != text::npos ||
+                        says(heading, Qualifier::engineering);
+  return outright || !(request.measure || hint.scale) ? named_measure(channel.column, channel.role) : std::nullopt;
+}
+
 void settle_measures(const Table& table, Channel& strain, const Channel& stress, const DataRequest& request,
                      Form& form) {
-  std::optional<Measure> of_load = named_measure(strain.column, strain.role);
-  std::optional<Measure> of_response = named_measure(stress.column, stress.role);
-  if (request.measure && of_load && of_load == of_response && of_load != request.measure &&
-      strain.role == Role::strain && stress.role == Role::stress) {
+  std::optional<Measure> of_load = own_measure(strain, request.load, request);
+  std::optional<Measure> of_response = own_measure(stress, request.response, request);
+  const bool load_differs = request.measure && strain.role == Role::strain && of_load && of_load != request.measure;
+  const bool response_differs =
+      request.measure && stress.role == Role::stress && of_response && of_response != request.measure;
+  if (load_differs && response_differs) {
     strain.warning = "The headings name another measure than the study does. The stated measure is used.";
     of_load = of_response = request.measure;
+  } else if ((load_differs && !of_response) || (response_differs && !of_load)) {
+    strain.warning = fmt::format(
+        "The heading of the {} names another measure than the study does. That column is read as its "
+        "heading says, and only the other as stated.",
+        load_differs ? "strain" : "stress");
   }
-  // The tables that tdtfit itself prints number their segments. The strain beside a force is as the extensometer gave
-  // it.
-  const bool own_table = std::ranges::count(table.columns, "segment", &Column::heading) > 0;
+  // tdtfit's own tables hold true values. The strain beside a force is as the extensometer gave it.
+  const bool own_table = strain.column.heading == "strain" && stress.column.heading == "stress_Pa" &&
+                         std::ranges::count(table.columns, "segment", &Column::heading) > 0;
   const bool beside_force = stress.role == Role::force || meaning_of(stress.column.name) == Meaning::force;
   const bool bare_strain = !of_load && !beside_force && !says(strain.column.heading, Qualifier::plastic);
   form.measure_assumed = !request.measure && !own_table && (bare_strain || !of_response);
@@ -217,6 +265,7 @@ std::vector<Channel> uniaxial_channels(const Table& table, const DataRequest& re
   for (const Column& column : table.columns) headings += column.heading + "\n";
   form.loading = named_loading(strain->column.heading + "\n" + stress->column.heading);
   if (!form.loading) form.loading = loading_by_twin(table, stress->column);
+  form.loading_from_afar = !form.loading;
   if (!form.loading) form.loading = named_loading(headings + table.preamble);
   form.names_extension = says(headings, Qualifier::extension);
   return {*strain, *stress};

@@ -76,8 +76,9 @@ void check_secants(Curve& curve, double expected, double compliance) {
       loaded.load > 0 && loaded.response > far_too_stiff * curve.elastic_slope * loaded.load) {
     curve.warnings.push_back(
         fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
-                    "Check them and the units, and that no radius was given as a diameter.",
-                    loaded.line, stiffness(loaded)));
+                    "Check them and the units, {}.",
+                    loaded.line, stiffness(loaded),
+                    curve.kind == TestKind::torsion ? "and that no radius was given as a diameter" : "and any size"));
     return;
   }
   // A secant that does not fall on the way to half the peak, and has halved by the peak, is that of an elastic rise.

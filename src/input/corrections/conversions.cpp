@@ -18,12 +18,26 @@ namespace {
 
 constexpr std::string_view measure_key = "State measure = \"true\" or \"engineering\" (--measure).";
 
+void warn_of_loading(Curve& curve, Loading loading, std::string_view why) {
+  if (!curve.form.engineering_strain && !curve.form.engineering_stress) return;
+  curve.warnings.push_back(
+      fmt::format("The test is taken as one in {}, {}. State loading = \"tension\" or \"compression\" (--loading).",
+                  loading == Loading::tension ? "tension" : "compression", why));
+}
+
 /// What the study or the file says outright. Negative values are those of compression, whatever a heading is called.
-std::optional<Loading> known_loading(const Curve& curve, const DataRequest& request, bool necked) {
+std::optional<Loading> known_loading(Curve& curve, const DataRequest& request, bool necked) {
+  const Form& form = curve.form;
   if (request.loading) return request.loading;
   const bool negative = curve.signs.load < 0 && curve.signs.response < 0;
-  if (negative && !(necked && curve.form.engineering_stress)) return Loading::compression;
-  return curve.form.loading;
+  if (negative && !(necked && form.engineering_stress)) {
+    if (form.loading == Loading::tension)
+      warn_of_loading(curve, Loading::compression, "as its values are negative, though the file names tension");
+    return Loading::compression;
+  }
+  if (form.loading && form.loading_from_afar)
+    warn_of_loading(curve, *form.loading, "only because the preamble or another column has that word");
+  return form.loading;
 }
 
 /// The direction of engineering values that nothing names.
@@ -31,17 +45,16 @@ Loading infer_tension(Curve& curve, const DataRequest& request, bool necked) {
   const Extent stresses = extent_of(curve.readings, &Reading::response);
   const bool positive = curve.signs.load > 0 && curve.signs.response > 0;
   const bool cyclic = stresses.low < -stresses.high / 2;  // Tension is positive in any file with both signs.
-  if (positive && (necked || cyclic)) return Loading::tension;
-  if (!positive || !curve.form.names_extension) {
+  if (positive && (cyclic || (necked && curve.form.names_extension))) return Loading::tension;
+  if (!positive || !(necked || curve.form.names_extension)) {
     curve.refuse(
         curve.readings.front(),
         fmt::format("engineering values convert in one way in \"tension\" and in another in \"compression\", and "
                     "the file does not say which this is. {}",
                     remedy(request.place, {{"loading", "\"WHICH\""}})));
   }
-  curve.warnings.emplace_back(
-      "The test is taken as one in tension, only because a heading names an extension. State "
-      "loading = \"tension\" or \"compression\" (--loading).");
+  warn_of_loading(curve, Loading::tension,
+                  necked ? "only because it ends as on a neck" : "only because a heading names an extension");
   return Loading::tension;
 }
 

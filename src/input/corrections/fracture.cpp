@@ -89,9 +89,14 @@ std::optional<std::size_t> find_collapse(Readings stroke, Signs signs, double de
 
   const bool at_the_end = last - onset <= last_rows || travel(last) - travel(onset) < last_share * length;
   const bool early = travel(onset) <= early_share * travel(last);
-  const double level = at_the_end ? kept_by_rate_jump * height(onset) - margin
-                                  : (early ? early_residue : residue) * height(onset) + margin / 2;
-  return height(last) < level && onset < last && onset >= 2 ? std::optional(onset + 1) : std::nullopt;
+  if (onset < 2 || onset == last) return std::nullopt;
+  if (at_the_end)
+    return height(last) < kept_by_rate_jump * height(onset) - margin ? std::optional(onset + 1) : std::nullopt;
+  // The mean of the last rows shows a small real load that the noise of one would hide.
+  const Readings tail = stroke.last((last - onset + 3) / 4);
+  const double level =
+      (early ? early_residue : residue) * height(onset) + margin / 2 / std::sqrt(static_cast<double>(tail.size()));
+  return signs.response * mean_of(tail).response < level ? std::optional(onset + 1) : std::nullopt;
 }
 
 void cut_at_fracture(Curve& curve) {

@@ -86,9 +86,17 @@ bool looks_necked(const Curve& curve) {
   const double fall = response[peak] - response[last];
   if (last - peak < fewest_rows || fall < std::max(least_fall * response[peak], curve.noise.response_tolerance()))
     return false;
-  std::size_t middle = peak;
-  while (middle < last && stroke[middle + 1].load < std::midpoint(stroke[peak].load, stroke[last].load)) ++middle;
-  return response[peak] - response[middle] < fall / 2;
+  const auto response_at = [&](double load) {
+    const auto reached = std::ranges::find_if(stroke, [&](const Reading& reading) { return reading.load >= load; });
+    if (reached == stroke.begin() || reached == stroke.end()) return response[peak];
+    const auto i = static_cast<std::size_t>(reached - stroke.begin());
+    return std::lerp(response[i - 1], response[i], (load - stroke[i - 1].load) / (stroke[i].load - stroke[i - 1].load));
+  };
+  // The force levels off before a neck. In compression it climbs ever faster, until the specimen cracks.
+  const double top = stroke[peak].load;
+  const double sag = std::midpoint(response_at(top / 2), response[peak]) - response_at(3 * top / 4);
+  return sag <= curve.noise.response_tolerance() &&
+         response[peak] - response_at(std::midpoint(top, stroke[last].load)) < fall / 2;
 }
 
 void cut_at_neck(Curve& curve) {

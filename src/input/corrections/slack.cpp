@@ -33,13 +33,15 @@ Slack slack_before_knee(const Start& start) {
 bool is_late_hardening(const Curve& curve, const Start& start, const Reading& halfway) {
   constexpr double as_expected = 0.8;
   constexpr double far_too_soft = 0.2;
+  constexpr double lowest_yield = 0.04;  // Of the rise, in an annealed metal.
   const ElasticLine& line = *start.line;
   const bool soft_rig = curve.kind == TestKind::uniaxial && ends_in_yield(start.stroke, line);
+  const bool could_hide_yield = start.response_tolerance > lowest_yield * line.rise;
   const auto has_yielded = [&](const Reading& reading) {
     return reading.load > 0 && reading.response > line.slope * reading.load + curve.noise.response_tolerance();
   };
   return (start.stiffness < as_expected && std::ranges::any_of(start.stroke.first(line.begin), has_yielded)) ||
-         (start.stiffness < as_expected / 2 && line.rise > curve.highest_yield) ||
+         (start.stiffness < as_expected / 2 && (line.rise > curve.highest_yield || could_hide_yield)) ||
          (start.stiffness < far_too_soft && halfway.response > start.response_tolerance && !soft_rig);
 }
 

@@ -83,11 +83,15 @@ bool is_lead_in(const Episode& first, std::size_t foot, std::size_t lower, std::
   constexpr double least_retreat = 0.05;  // Of the travel in the rise.
   const double travel = first.load(upper) - first.load(lower);
   const double duration = first.time(lower, upper);
+  // A rise that takes in much hardening would hide any retreat, so half the travel of its elastic foot is enough too.
+  const double retreat =
+      2 * curve.noise.jitter +
+      std::min(least_retreat * travel, std::abs(first.load(std::min(lower + 1, upper)) - first.load(foot)) / 2);
   double farthest = first.load(0);
   std::size_t advances = 0;
   for (std::size_t i = 1; i <= foot; ++i) {
     farthest = std::max(farthest, first.load(i));
-    if (farthest - first.load(i) > 2 * curve.noise.jitter + least_retreat * travel) return true;
+    if (farthest - first.load(i) > retreat) return true;
     advances += first.load(i) > first.load(i - 1) ? 1 : 0;
   }
   const double advance = first.load(foot) - first.load(0) - curve.noise.jitter;
@@ -121,6 +125,9 @@ Foot find_foot(const Episode& first, const Curve& curve) {
     if (first.response(i) < first.response(foot) - tolerance) foot = i;
     if (first.time(i, foot) > duration && foot - i >= 2) break;
   }
+  // Noise can lead the walk far into the lead-in, and the foot is its last reading.
+  const double level = first.response(foot);
+  for (foot = lower; first.response(foot) > level + tolerance;) --foot;
   while (foot > 0 && first.response(foot - 1) < first.response(foot) - noise.response_tolerance() &&
          first.response(foot) > floor)
     --foot;
