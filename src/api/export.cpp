@@ -57,6 +57,9 @@ analysis::FlowTable flow_table(const Run& run, const analysis::TestedRange& test
   const std::vector<model::Values> draws =
       options.format == ExportFormat::csv ? fitted.draws() : fitted.draws(draws_for_warnings);
   const auto solver = solver::make_solver();
+  // A card takes off the elastic strain that its reader will add, so that the sum is the law's total strain.
+  const double poisson =
+      options.format == ExportFormat::csv ? analysis::law_poisson : options.poisson.value_or(report::usual_poisson);
 
   const double last =
       options.max_strain.value_or(std::clamp(rounded(tested.strain, 3), smallest_strain, largest_strain));
@@ -66,13 +69,14 @@ analysis::FlowTable flow_table(const Run& run, const analysis::TestedRange& test
     for (const double temperature :
          ascending(options.temperatures.empty() ? tested.temperatures : options.temperatures)) {
       const Experiment experiment = analysis::uniaxial_experiment(run.study, options.sample, temperature, rate);
-      Outcome<analysis::FlowCurve> curve = analysis::flow_curve(*solver, experiment, values, table.plastic_strains);
+      Outcome<analysis::FlowCurve> curve =
+          analysis::flow_curve(*solver, experiment, values, table.plastic_strains, poisson);
       if (!curve) {
         throw InputError(fmt::format("the run's parameters give no curve at {:g} K and {:g} 1/s: {}", temperature, rate,
                                      curve.failure().message));
       }
       api::Band band = api::band_over(draws, [&](const model::Values& draw) {
-        const auto drawn = analysis::flow_curve(*solver, experiment, draw, table.plastic_strains);
+        const auto drawn = analysis::flow_curve(*solver, experiment, draw, table.plastic_strains, poisson);
         return drawn ? std::optional(drawn->stress) : std::nullopt;
       });
       curve->lower = std::move(band.lower);

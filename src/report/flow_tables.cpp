@@ -16,8 +16,6 @@ namespace {
 using analysis::FlowCurve;
 using analysis::FlowTable;
 
-/// That of steel, and within 0.05 of that of most other metals.
-constexpr double usual_poisson = 0.3;
 /// Abaqus reads 80 characters of a name, and CalculiX 132 of a line.
 constexpr std::size_t longest_name = 80;
 constexpr std::size_t comment_width = 100;

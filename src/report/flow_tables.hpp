@@ -11,6 +11,9 @@
 
 namespace tdtfit::report {
 
+/// A card's default: that of steel, and within 0.05 of that of most other metals.
+inline constexpr double usual_poisson = 0.3;
+
 /// What holds for every table.
 inline constexpr const char* table_limits =
     "a table has no history of rate or temperature. Where either changes, a program that reads it jumps to another "

@@ -99,6 +99,14 @@ def test_calculix_pulls_an_element_along_the_uniaxial_curve(tdtfit, run, tmp_pat
     assert np.max(np.abs(stress * size / expected - 1)) < 0.01
 
 
+def test_a_cards_strains_add_up_to_those_of_the_curve_whatever_its_modulus(tdtfit, run, tmp_path):
+    card = tdtfit("export", run, "--format", "abaqus", "--rate", "0.01/s", "--poisson", "0").stdout
+    (modulus, _, _), *rows = [map(float, line.split(",")) for line in card.splitlines() if not line.startswith("*")]
+    stress, plastic, _ = np.array([list(row) for row in rows[1:]]).T
+    curve = pulled(tdtfit, run, tmp_path, 298, 0.01, plastic + stress / modulus)
+    assert modulus == pytest.approx(2 * SHEAR_MODULUS) and stress == pytest.approx(curve["stress_Pa"], rel=2e-4)
+
+
 @pytest.mark.parametrize("words", [[], ["--plausible"]])
 def test_the_table_is_the_uniaxial_curve_against_plastic_strain(tdtfit, run, tmp_path, words):
     exported = tdtfit("export", run, "--format", "csv", *words)

@@ -24,7 +24,7 @@ constexpr double tolerance = 1e-4;
 constexpr int most_iterations = 30;
 
 /// Finds the total strain ε at which ε − σ(ε)/E reaches a plastic strain, by the secant method. That function is convex
-/// through the yield point, so steps from above do not land on the elastic line, where it is flat.
+/// through the yield point, so steps from above do not land on the elastic line, where it does not rise.
 class StrainSearch {
  public:
   explicit StrainSearch(double plastic_strain)
@@ -65,10 +65,11 @@ std::vector<double> plastic_strains_up_to(double last) {
 }
 
 Outcome<FlowCurve> flow_curve(solver::Solver& solver, const Experiment& experiment, const model::Values& values,
-                              std::span<const double> plastic_strains) {
+                              std::span<const double> plastic_strains, double poisson) {
   const auto elastic = solver.solve(experiment, values, std::array{LoadPoint{0, surely_elastic}});
   if (!elastic) return elastic.failure();
-  const double slope = elastic->response.front() / surely_elastic;  // 3 μ(T), since the law conserves volume.
+  const double shear_modulus = elastic->response.front() / surely_elastic / (2 * (1 + law_poisson));
+  const double modulus = 2 * shear_modulus * (1 + poisson);
 
   std::vector<StrainSearch> searches(plastic_strains.begin(), plastic_strains.end());
   std::vector<LoadPoint> points(searches.size());
@@ -77,8 +78,9 @@ Outcome<FlowCurve> flow_curve(solver::Solver& solver, const Experiment& experime
     const auto solved = solver.solve(experiment, values, points);
     if (!solved) return solved.failure();
     bool found = true;
-    for (std::size_t i = 0; i < points.size(); ++i) found = searches[i].accept(solved->response[i] / slope) && found;
-    if (found) return FlowCurve{experiment.temperature, experiment.program.front().rate, slope / 3, solved->response};
+    for (std::size_t i = 0; i < points.size(); ++i) found = searches[i].accept(solved->response[i] / modulus) && found;
+    if (found)
+      return FlowCurve{experiment.temperature, experiment.program.front().rate, shear_modulus, solved->response};
   }
   return Failure{Failure::Kind::not_converged, "the stress is no smooth function of the plastic strain"};
 }

@@ -27,11 +27,14 @@ struct FlowTable {
   std::vector<FlowCurve> curves;        ///< By ascending rate, and then by ascending temperature.
 };
 
+/// The law's uniaxial test conserves volume.
+inline constexpr double law_poisson = 0.5;
+
 /// Zero, then round numbers in nearly equal ratios, then `last`.
 std::vector<double> plastic_strains_up_to(double last);
 
-/// The curve of a uniaxial experiment, which has one segment, at these plastic strains.
+/// The curve of a uniaxial experiment, which has one segment, at these plastic strains ε − σ/E, where E = 2μ(1 + ν).
 Outcome<FlowCurve> flow_curve(solver::Solver& solver, const Experiment& experiment, const model::Values& values,
-                              std::span<const double> plastic_strains);
+                              std::span<const double> plastic_strains, double poisson);
 
 }  // namespace tdtfit::analysis

@@ -20,7 +20,7 @@ ROOM_TEMPERATURE = 298.0
 def _floats(values: ArrayLike) -> Array:
     """A copy in which a masked value is NaN, so that it is refused and not fitted."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.where(values.mask, np.nan, values.data)
     return np.array(values, dtype=float, order="C", ndmin=1)
 
 
