@@ -336,6 +336,12 @@ def test_what_cannot_be_read_is_refused(inspect, case):
     assert cause in result.stderr and not result.stdout
 
 
+def test_an_old_workbook_with_a_false_string_length_does_not_crash(inspect):
+    book = bytearray(old_workbook([TITLES, *ROWS]))
+    struct.pack_into("<H", book, book.index(TITLES[0].encode()) - 3, 0xFFFF)
+    assert "curve.csv" in inspect(bytes(book), code=2).stderr
+
+
 def test_a_file_beyond_the_limit_is_refused_unread(tdtfit, tmp_path):
     with open(tmp_path / "huge.csv", "wb") as sparse:
         sparse.truncate(1_000_000_001)
