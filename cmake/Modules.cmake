@@ -6,6 +6,15 @@ function(tdtfit_module name)
   target_link_libraries(tdtfit_${name} PUBLIC ${ARG_PUBLIC} PRIVATE fmt::fmt ${ARG_PRIVATE})
 endfunction()
 
+# tdtfit_quick_to_build(NAME [OPTIMISE flag] [HEADERS header...]) is for a module of many files. It precompiles the
+# headers that most of them include, and may lower the optimisation of code that is not hot.
+function(tdtfit_quick_to_build name)
+  cmake_parse_arguments(ARG "" "OPTIMISE" "HEADERS" ${ARGN})
+  target_compile_options(tdtfit_${name} PRIVATE ${ARG_OPTIMISE})
+  target_precompile_headers(tdtfit_${name} PRIVATE <algorithm> <cmath> <filesystem> <functional> <map> <memory>
+                            <optional> <span> <string> <variant> <vector> <fmt/format.h> ${ARG_HEADERS})
+endfunction()
+
 # tdtfit_test(NAME SOURCES file... LIBRARIES target...) defines the GoogleTest program NAME_test.
 function(tdtfit_test name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})

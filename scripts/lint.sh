@@ -24,8 +24,11 @@ check() {
 }
 
 # A file that this build does not compile, such as a benchmark, borrows the command of its nearest neighbour.
+# The precompiled headers are left out: clang cannot read GCC's, and they would hide a missing #include.
 tidy() {
-  each '*.cpp' -- -n 1 -P "$(nproc)" clang-tidy --quiet -p "$build" 2>&1 | sed -E '/^[0-9]+ warnings? generated/d'
+  mkdir -p "$build/lint"
+  sed -E 's/ -include [^ ]*cmake_pch\.hxx//' "$build/compile_commands.json" >"$build/lint/compile_commands.json"
+  each '*.cpp' -- -n 1 -P "$(nproc)" clang-tidy --quiet -p "$build/lint" 2>&1 | sed -E '/^[0-9]+ warnings? generated/d'
 }
 
 check layers scripts/check-layers.sh

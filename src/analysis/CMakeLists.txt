@@ -11,3 +11,4 @@ tdtfit_module(analysis
     validate/left_out.cpp validate/validate.cpp
   PUBLIC tdtfit_problem
   PRIVATE Boost::headers)
+tdtfit_quick_to_build(analysis OPTIMISE -O1 HEADERS <Eigen/Core>)

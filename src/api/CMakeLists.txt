@@ -25,3 +25,4 @@ target_link_options(tdtfit_shared PRIVATE -Xlinker --version-script=${CMAKE_CURR
 set_target_properties(tdtfit_shared PROPERTIES OUTPUT_NAME tdtfit EXPORT_NAME tdtfit LINKER_LANGUAGE CXX
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+tdtfit_quick_to_build(api OPTIMISE -Og)

@@ -5,6 +5,7 @@ tdtfit_module(cli
   SOURCES command.cpp help.cpp log.cpp long_command.cpp manual.cpp parser.cpp program.cpp ${commands}
   PUBLIC tdtfit_api tdtfit_cluster tdtfit_parallel tdtfit_text
   PRIVATE CLI11::CLI11 spdlog::spdlog)
+target_compile_options(tdtfit_cli PRIVATE -Og)
 # CLI11 runs for microseconds, and takes many seconds to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

@@ -22,6 +22,6 @@ list(TRANSFORM assets PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/assets/)
 tdtfit_embed(tdtfit_report assets.inc ${assets} ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
 # Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
-target_compile_options(tdtfit_report PRIVATE -Og)
+tdtfit_quick_to_build(report OPTIMISE -Og)
 set_source_files_properties(view.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings
                                                 COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")
