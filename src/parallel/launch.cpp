@@ -82,6 +82,8 @@ void start_alone() {
   const TemporaryEnvironment environment;
   environment.hide(leads_to_launcher);
   suggest("OMPI_MCA_ess_singleton_isolated", "1");  // No daemon.
+  // Lone processes would all share one session folder, which each removes from under the others as it ends.
+  suggest("OMPI_MCA_orte_create_session_dirs", "0");
   skip_networks("self");
   initialise();
 }
