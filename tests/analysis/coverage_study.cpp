@@ -29,21 +29,18 @@ void print(std::string_view title, const std::map<std::string, Tally>& tallies) 
   }
 }
 
-/// The paper's bar as a faulty rig records it, read as a user's file is.
-Study through_rig(std::string_view fault, std::mt19937_64& random) {
-  Test test = clean_test("bar", paper_bar());
-  test.points.insert(test.points.begin(), LoadPoint{});
-  test.measured.insert(test.measured.begin(), 0);
-  const double give = fault == "compliance" ? 0.02 : 0;  // degrees for each N m
-  const double slack = fault == "slack" ? 2 : 0;         // degrees
+/// The paper's bar as a faulty rig records it, read as a user's file is. Empty if the reader refuses it.
+std::optional<Study> through_rig(std::string_view fault, std::mt19937_64& random) {
+  const double give = fault == "compliance" ? 0.02 * degree : 0;  // for each N m
+  const double slack = fault == "slack" ? log_uniform(random, 1.5, 2.5) * degree : 0;
+  // The steps are even, as a machine makes them, except that the give can be read only from many elastic rows.
+  std::vector<LoadPoint> logged = points_along(paper_bar(), 200, give > 0 ? 4 : 1);
+  logged.insert(logged.begin(), LoadPoint{});
+  Test test;
+  for (const LoadPoint& point : logged) test.points.push_back({0, std::max(point.load - slack, 0.0)});
+  test.measured = solver::make_solver()->solve(paper_bar(), model::values_of(paper_copper), test.points)->response;
   std::vector<double> twists;
-  for (std::size_t i = 0; i < test.points.size(); ++i) {
-    twists.push_back(slack + test.points[i].load / degree + give * test.measured[i]);
-  }
-  for (int i = slack > 0 ? 10 : 0; i-- > 0;) {
-    twists.insert(twists.begin(), slack * i / 10);
-    test.measured.insert(test.measured.begin(), 0);
-  }
+  for (std::size_t i = 0; i < logged.size(); ++i) twists.push_back((logged[i].load + give * test.measured[i]) / degree);
   add_noise(test, random);
 
   const ScratchFolder folder;
@@ -63,7 +60,11 @@ length = "17.6 mm"
 temperature = "298 K"
 rate = "0.25 deg/s"
 )";
-  return input::parse_study(text + (give > 0 ? "compliance = \"auto\"\n" : ""), folder.path() / "study.toml");
+  try {
+    return input::parse_study(text + (give > 0 ? "compliance = \"auto\"\n" : ""), folder.path() / "study.toml");
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
 }
 
 void count_flow_stresses(const Result& result, std::map<std::string, Tally>& tallies) {
@@ -92,9 +93,10 @@ bool run(const std::string& name, int replicates, int first_seed) {
       const Study study = specimens_of(paper_copper, six_tests(), 100, variations.at(name), random).value();
       coverage.add(study, fit_and_assess(study), paper_copper);
     } else if (name == "offset" || name == "slack" || name == "compliance") {
-      const Study study = through_rig(name, random);
-      corrected += study.tests[0].rig != RigUncertainty{} ? 1 : 0;
-      count_flow_stresses(fit_and_assess(study, Profiles::without), flow_stresses);
+      const std::optional<Study> study = through_rig(name, random);
+      if (!study || study->tests[0].rig == RigUncertainty{}) continue;
+      ++corrected;
+      count_flow_stresses(fit_and_assess(*study, Profiles::without), flow_stresses);
     } else {
       return false;
     }
@@ -102,7 +104,8 @@ bool run(const std::string& name, int replicates, int first_seed) {
   print("posterior", coverage.posterior);
   print("data alone", coverage.data_alone);
   print("flow stress", flow_stresses);
-  if (!flow_stresses.empty()) fmt::print("{} of {} files were corrected\n", corrected, replicates);
+  if (coverage.posterior.empty())
+    fmt::print("{} of {} files were corrected, and only those count\n", corrected, replicates);
   return true;
 }
 

@@ -109,15 +109,17 @@ Trial run_trial(RunPair& pair) {
     Refit refit = pair.refit({.strength = true}, start);
     ++trial.starts;
     if (std::isfinite(refit.cost)) costs.push_back(refit.cost);
-    if (refit.cost < trial.joint.cost) trial.joint = std::move(refit);
+    if (refit.cost < trial.joint.cost) {
+      trial.joint = std::move(refit);
+      Refit apart = pair.refit_apart(trial.joint.places);
+      if (apart.cost < trial.apart.cost) trial.apart = std::move(apart);
+    }
 
     const JointTest test = likelihood_ratio(trial.joint, trial.apart);
     const double agrees = trial.joint.cost + (agreement - 1) * test.excess + 1;
     trial.sure = std::ranges::count_if(costs, [&](double cost) { return cost <= agrees; }) >= agreeing_starts;
     if (trial.starts >= 2 && test.unadjusted_p >= significance) break;
   }
-  Refit apart = pair.refit_apart(trial.joint.places);
-  if (apart.cost < trial.apart.cost) trial.apart = std::move(apart);
   return trial;
 }
 

@@ -17,6 +17,11 @@ constexpr double widest_measured = 2;
 /// The saturation stress is an extrapolation, so it is quoted only where it is this sharp.
 constexpr double widest_saturation = 1.2;
 
+/// Metals harden at a few per cent of their modulus at most. A fit with a steeper slope than this share is rounding off
+/// the knee, or standing in for a soft rig, so that slope and the yield stress before it are no properties of the
+/// metal.
+constexpr double steepest_hardening = 0.1;
+
 /// How one point of a specimen departs from the material's curve: by its strength, stretch and temperature, and the
 /// misfit there. The rig and the noise are left out, since they are no part of the specimen.
 class Departure {
@@ -131,13 +136,18 @@ void add_derived(Result& result, Findings& findings, const problem::Posterior& p
     const auto fixed = has_free_variable(problem, test)
                            ? std::nullopt
                            : of_tests[block].values(problem.solver(), problem.values_of(test, fit));
+    const auto slope = std::ranges::find(of_tests[block].list(), hardening_slope, &DerivedQuantity::name);
+    const std::size_t median_slope = 3 * (slope - of_tests[block].list().begin());
+    const bool is_knee = median_slope < outputs[block].size() &&
+                         outputs[block][median_slope] > steepest_hardening * of_tests[block].point().modulus();
     for (std::size_t i = 0; 3 * i < outputs[block].size(); ++i) {
       const auto& [name, strain, strain_rate, extrapolated] = of_tests[block].list()[i];
       const sampling::CentralInterval interval{outputs[block][3 * i], outputs[block][3 * i + 1],
                                                outputs[block][3 * i + 2]};
       Estimate estimate{.value = interval.median};
       IntervalFinding finding;
-      const bool shown = noise_is_known && !extrapolated;
+      const bool at_yield = name == yield_stress || name == hardening_slope;
+      const bool shown = noise_is_known && !extrapolated && !(at_yield && is_knee);
       if (fixed) {
         estimate = {.value = (*fixed)[i], .status = Status::fixed};
       } else if (shown && is_measured(name, interval)) {

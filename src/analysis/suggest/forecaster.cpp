@@ -12,6 +12,7 @@
 
 #include "analysis/posterior/stored.hpp"
 #include "analysis/typical_errors.hpp"
+#include "problem/measurement/misfit.hpp"
 #include "problem/weights.hpp"
 #include "sampling/statistics.hpp"
 
@@ -37,7 +38,8 @@ VectorXd marginal_precisions(const MatrixXd& curvature) {
 double relative_noise(const problem::Measurement& measurement) {
   const problem::Noise& noise = measurement.noise();
   const double rms = noise.deviation.norm() / std::sqrt(static_cast<double>(noise.deviation.size()));
-  return rms * std::sqrt((1 + noise.correlation) / (1 - noise.correlation)) / measurement.peak();
+  const double correlation = noise.smooth ? 0 : noise.correlation;
+  return rms * std::sqrt((1 + correlation) / (1 - correlation)) / measurement.peak();
 }
 
 /// Draws of another model's scales: from the posterior for those that it has, and else from their priors.
@@ -126,6 +128,8 @@ std::optional<MatrixXd> Forecaster::information(Test planned, const VectorXd& x)
   planned.noise = relative_noise(model_) * problem::peak_response(planned);
   problem::Measurement measurement(planned, planned.measured);
   measurement.set_least_misfit(model_.least_misfit());
+  problem::add_temperature_effect(measurement, posterior_.problem().solver(), planned, problem_.values_of(like_, x),
+                                  measurement.curve());
   block = measurement.reduce(block, 1);
   const problem::FitProblem alone({.tests = {std::move(planned)}, .scatter = problem_.study().scatter}, {});
   const problem::Likelihood likelihood(alone, {std::move(measurement)});

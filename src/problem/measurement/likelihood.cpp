@@ -151,8 +151,11 @@ VectorXd Likelihood::imitate(std::size_t block, const VectorXd& log_scales, cons
 
   const double level = std::pow(sizes.misfit, 2) + std::exp(2 * log_scales[shared_.response_zero]) +
                        std::pow(like.noise().constant / like.peak(), 2);
+  // Each kelvin is taken to change the curve by the same share as it does the fitted test's.
+  const double size = like.curve().squaredNorm();
+  const double warming = size > 0 ? sizes.temperature * like.per_kelvin().dot(like.curve()) / size : 0;
   const Eigen::ArrayXd variances =
-      level * peak * peak + (like.noise().proportional * curve.array()).square() +
+      level * peak * peak + (warming * curve.array()).square() + (like.noise().proportional * curve.array()).square() +
       (sizes.stretch * influences.stretch.array()).square() +
       std::exp(2 * log_scales[shared_.give]) *
           (influences.give.array().square() + influences.modulus.array().square()) +

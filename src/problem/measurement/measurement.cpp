@@ -18,6 +18,9 @@ constexpr double misfit_length = 0.15;
 /// Errors that stay correlated over more than this share of a bin cannot be told from misfit.
 constexpr double noise_memory = 0.5;
 
+/// A central difference that is this many times the forward one reaches back across a bend.
+constexpr double sharp_bend = 1.5;
+
 /// A bar's knee, in which the modulus sets the pace of the curve, ends at about this many times its elastic twist.
 constexpr double knee_length = 2.5;
 
@@ -45,8 +48,13 @@ Influences influences_on(const Experiment& experiment, std::span<const LoadPoint
     const Index before = is_neighbour(i - 1) ? i - 1 : i;
     const Index after = is_neighbour(i + 1) ? i + 1 : i;
     if (before == i) turn = i - 1;
-    const double span = points[after].load - points[before].load;
-    const double slope = span != 0 ? (response[after] - response[before]) / span : 0;
+    const auto slope_between = [&](Index first, Index last) {
+      const double span = points[last].load - points[first].load;
+      return span != 0 ? (response[last] - response[first]) / span : 0;
+    };
+    // A point just past a sharp yield has the slope that follows, and one at rest says nothing of when loading began.
+    double slope = points[i] == LoadPoint{} ? 0 : slope_between(before, after);
+    if (after > i && std::abs(slope) > sharp_bend * std::abs(slope_between(i, after))) slope = slope_between(i, after);
 
     // A turn of the program moves with the load, so a later segment counts from there, and inherits what came before.
     const double travel = points[i].load - (turn < 0 ? 0 : points[turn].load);

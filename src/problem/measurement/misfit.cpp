@@ -34,23 +34,9 @@ struct Excess {
   double variance() const { return std::max(squares - significant * std::sqrt(chance_variance), 0.0) / bins; }
 };
 
-/// By a difference over this many kelvin, which is far more than the solver's error and too few to bend the curve.
+/// The effect of temperature is a difference over this many kelvin, which is far more than the solver's error and too
+/// few to bend the curve.
 constexpr double warming = 5;
-
-void add_temperature_effect(Measurement& measurement, FitProblem& problem, std::size_t index, const VectorXd& x,
-                            const VectorXd& model) {
-  const Test& test = problem.study().tests[index];
-  // A warmer specimen may have no solution where the best fit lies on the edge of what is feasible.
-  for (const double change : {warming, -warming}) {
-    Experiment changed = test.experiment;
-    changed.temperature += change;
-    if (!(changed.temperature > 0)) return;
-    if (const auto other = problem.solver().solve(changed, problem.values_of(index, x), test.points)) {
-      return measurement.set_per_kelvin((Eigen::Map<const VectorXd>(other->response.data(), model.size()) - model) /
-                                        change);
-    }
-  }
-}
 
 /// The part of the residuals that neither the specimen's strength nor a likely give of the rig could remove.
 search::ResidualBlock shape_of(search::ResidualBlock block, const Measurement& measurement) {
@@ -110,6 +96,20 @@ std::vector<VectorXd> after_step(const search::Evaluation& shapes, int dimension
 
 }  // namespace
 
+void add_temperature_effect(Measurement& measurement, solver::Solver& solver, const Test& test,
+                            const model::Values& values, const VectorXd& model) {
+  // A warmer specimen may have no solution where the best fit lies on the edge of what is feasible.
+  for (const double change : {warming, -warming}) {
+    Experiment changed = test.experiment;
+    changed.temperature += change;
+    if (!(changed.temperature > 0)) return;
+    if (const auto other = solver.solve(changed, values, test.points)) {
+      const Eigen::Map<const VectorXd> response(other->response.data(), model.size());
+      return measurement.set_per_kelvin((response - model) / change);
+    }
+  }
+}
+
 std::vector<Measurement> measure(FitProblem& problem, const VectorXd& x) {
   const std::optional<search::Evaluation> fit = problem.evaluate(x, search::Derivatives::yes);
   if (!fit) throw std::runtime_error("the best fit cannot be assessed: the fast solver has no solution there");
@@ -119,7 +119,7 @@ std::vector<Measurement> measure(FitProblem& problem, const VectorXd& x) {
     VectorXd model = fit->blocks[measurements.size()].residuals / problem.weights(index)[0];
     model += Eigen::Map<const VectorXd>(test.measured.data(), model.size());
     measurements.emplace_back(test, std::span(model.data(), test.measured.size()));
-    add_temperature_effect(measurements.back(), problem, index, x, model);
+    add_temperature_effect(measurements.back(), problem.solver(), test, problem.values_of(index, x), model);
   }
 
   Shapes unbending(problem, measurements);

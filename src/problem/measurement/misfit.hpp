@@ -8,6 +8,10 @@
 
 namespace tdtfit::problem {
 
+/// Gives a measurement its change with temperature, about `model`: the test's curve for these values.
+void add_temperature_effect(Measurement& measurement, solver::Solver& solver, const Test& test,
+                            const model::Values& values, const Eigen::VectorXd& model);
+
 /// The measurement of each fitted test, with the noise and the misfit that the best fit at `x` leaves. Throws
 /// std::runtime_error if the model has no solution there.
 ///
