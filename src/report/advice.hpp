@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "tdtfit/suggest.hpp"
 #include "tdtfit/study.hpp"
+#include "tdtfit/suggest.hpp"
 
 namespace tdtfit::report {
 

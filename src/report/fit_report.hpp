@@ -4,7 +4,8 @@
 
 #include "tdtfit/run.hpp"
 
-// What users read of a fit. The run must have a result. A partial one is marked as such.
+// What users read of a fit. The run must have a result. A partial one is marked as such, and of a poor one the page and
+// the summary show less than the `full` run holds.
 
 namespace tdtfit::report {
 
@@ -15,9 +16,9 @@ std::string fit_csv(const Run& run);
 std::string posterior_csv(const Draws& draws);
 
 /// report.html: one page that works offline.
-std::string fit_page(const Run& run);
+std::string fit_page(const Run& full);
 
 /// The closing summary, for a terminal.
-std::string fit_summary(const Run& run);
+std::string fit_summary(const Run& full);
 
 }  // namespace tdtfit::report

@@ -36,7 +36,9 @@ std::string fit_summary(const Run& full) {
   const Run run = quotable(full);
   const Result& result = run.result.value();
   const std::string quality = quality_sentence(run.study, result);
-  std::string text = said(quality) + said(reservation(run)) + said(model_sentence(run.study));
+  std::string text =
+      (result.complete ? said(quality) + said(reservation(run)) : said(reservation(run)) + said(quality)) +
+      said(model_sentence(run.study));
   if (result.sampling) text += on_posterior(run);
   if (!result.derived.empty()) text += '\n' + derived_table(result).text();
   text += on_data_alone(result);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <charconv>
 #include <cmath>
 #include <cstdlib>
 
@@ -13,6 +14,13 @@
 
 namespace tdtfit::report {
 namespace {
+
+/// Of a number that was printed here. strtod would follow the locale, which a Python program may have set.
+double value_of(std::string_view text) {
+  double value = 0;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
 
 constexpr std::string_view dash = "–";
 
@@ -32,12 +40,12 @@ std::string number(double value, int digits) {
   const std::size_t mark = scientific.find('e');
   const int exponent = std::stoi(scientific.substr(mark + 1));
   if (exponent < -3 || exponent > 5) return fmt::format("{}e{}", scientific.substr(0, mark), exponent);
-  return fmt::format("{:.{}f}", std::strtod(scientific.c_str(), nullptr), std::max(0, digits - 1 - exponent));
+  return fmt::format("{:.{}f}", value_of(scientific), std::max(0, digits - 1 - exponent));
 }
 
 int digits_in(double value) {
   int digits = 1;
-  while (digits < 6 && std::abs(std::strtod(number(value, digits).c_str(), nullptr) / value - 1) > 1e-9) ++digits;
+  while (digits < 6 && std::abs(value_of(number(value, digits)) / value - 1) > 1e-9) ++digits;
   return digits;
 }
 

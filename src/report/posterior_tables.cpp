@@ -53,7 +53,9 @@ int digits_for(const Marginal& marginal) {
 }
 
 std::string prior_in_words(const ParameterResult& parameter, const Unit& unit) {
-  return fmt::format("{} ×/÷ {}", unit(parameter.prior->median), number(parameter.prior->factor));
+  const auto& [median, factor] = parameter.prior.value();
+  return fmt::format("{} ×/÷ {}", unit(median, std::min(digits_in(median), 3)),
+                     number(factor, std::min(digits_in(factor), 3)));
 }
 
 }  // namespace

@@ -62,6 +62,7 @@ std::string quality_sentence(const Study& study, const Result& result) {
   const double misfit = analysis::misfit_of(study, result);
   const Quality quality = analysis::grade(misfit);
   const std::vector<std::size_t> tests = worst_first(study, result);
+  if (tests.empty()) return "";
   const std::size_t worst = tests.front();
   std::string text = fmt::format("A {} fit: the RMS residual is {} of the peak", name_of(quality), percent(misfit));
   if (tests.size() > 1) {

@@ -80,7 +80,7 @@ std::string about_one_pair(const Comparison& comparison) {
                        measured, as_tested ? "the errors of the curves" : "the scatter of specimens",
                        evidence(pair.one_set.p_value), percent(reach_of(lead ? lead->ratio : pair.strength)));
   }
-  const bool in_shape = pair.shape_p < analysis::significance;
+  const bool in_shape = pair.one_set.minimum_is_sure && pair.shape_p < analysis::significance;
   const bool in_strength = pair.strength_p < analysis::significance;
   return fmt::format("{} {} differ in {}, by more than {} ({}). {}", measured,
                      as_tested ? "The specimens" : "The samples",
@@ -118,7 +118,8 @@ std::string about_many_pairs(const Comparison& comparison) {
   double hidden = 0;
   for (const PairComparison& pair : comparison.pairs) {
     const auto lead = leading_difference(comparison, pair);
-    if (!pair.different()) hidden = std::max(hidden, reach_of(lead ? lead->ratio : pair.strength));
+    const double reach = reach_of(lead ? lead->ratio : pair.strength);
+    if (!pair.different() && std::isfinite(reach)) hidden = std::max(hidden, reach);
   }
   if (hidden > 0) text += fmt::format(" Within a group, up to {} in flow stress could hide.", percent(hidden));
   const auto unsure = std::ranges::count(comparison.pairs, Verdict::inconclusive, &PairComparison::verdict);
