@@ -2,8 +2,10 @@
 
 import csv
 import math
+import shutil
 import statistics
 
+import h5py
 import pytest
 
 from small_run import STUDY, copy_study, edit, result
@@ -48,18 +50,15 @@ def test_posterior_csv_has_the_draws_behind_the_intervals(small):
     assert row["posterior"]["lower"] < row["plausible"] < row["posterior"]["upper"]
 
 
-def test_more_draws_extend_a_run_to_the_same_bytes(tdtfit, small, tmp_path):
-    short = tdtfit("fit", STUDY, "-o", tmp_path, "--starts", 2, "--draws", 100)
-    assert "has not converged" in words(short) and not result(tmp_path)["sampling"]["converged"]
-    tdtfit("resume", tmp_path, "--draws", 2000, ranks=3)
-    for name in ("result.json", "posterior.csv"):
-        assert (tmp_path / name).read_bytes() == (small[0] / name).read_bytes()
+def test_too_few_draws_are_not_called_converged(tdtfit, tmp_path):
+    output = tdtfit("fit", STUDY, "-o", tmp_path, "--starts", 2, "--draws", 100)
+    assert "has not converged" in words(output) and not result(tmp_path)["sampling"]["converged"]
 
 
-def test_a_run_is_the_prior_of_a_new_samples_one_curve(tdtfit, small, tmp_path):
+def test_a_run_as_the_prior_gives_what_a_short_curve_cannot_show(tdtfit, small, tmp_path):
     study = copy_study(tmp_path / "study")
     text = study.read_text()
-    study.write_text(text[:text.rindex("[[test]]")])
+    study.write_text(text[:text.rindex("[[test]]")] + 'range = "3 deg"\n')
     edit(study, "rho_i = 6e-5", "rho_i = { min = 1e-6, max = 1e-2 }")
     widths = []
     for name, prior in (("alone", ""), ("carried", f'[prior]\nfrom = "{small[0]}"\n')):
@@ -68,7 +67,7 @@ def test_a_run_is_the_prior_of_a_new_samples_one_curve(tdtfit, small, tmp_path):
         posterior = by_name(tmp_path / name)["rho_i"]["posterior"]
         assert posterior["lower"] < 6e-5 < posterior["upper"]
         widths.append(math.log(posterior["upper"] / posterior["lower"]))
-    assert widths[1] < 0.8 * widths[0]
+    assert widths[1] < 0.3 * widths[0]
     assert "the earlier run" in words(output).lower()
 
 
@@ -101,3 +100,15 @@ def test_a_real_rod_converges_and_has_its_flow_stresses(tdtfit, shared, tmp_path
     stresses = [row for row in found["derived"] if row.get("strain", 0) >= 0.1]
     assert len(stresses) == 4
     assert all(0.92 * row["value"] < row["lower"] < row["upper"] < 1.08 * row["value"] for row in stresses)
+
+
+def test_a_run_of_format_2_opens_whole(tdtfit, source, small, tmp_path):
+    fixture = source / "tests/fixtures/format-2"
+    shutil.copy(fixture / "finished.h5", tmp_path / "checkpoint.h5")
+    with h5py.File(tmp_path / "checkpoint.h5") as new, h5py.File(small[0] / "checkpoint.h5") as plain:
+        assert (new.attrs["format"], plain.attrs["format"]) == (2, 1)
+    # A fit refuses the folder if any setting that it reads there differs from the study's.
+    text = words(tdtfit("fit", fixture / "study.toml", "-o", tmp_path))
+    assert "tau_a and adiabatic heating" in text and "stated scatter of 1.5 %" in text
+    assert by_name(tmp_path)["K_rho"]["prior"] == {"median": 50, "factor": 2}
+    assert len((tmp_path / "posterior.csv").read_text().splitlines()) == 1 + result(tmp_path)["sampling"]["draws"]

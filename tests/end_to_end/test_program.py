@@ -80,7 +80,7 @@ def test_the_man_page_renders_and_names_every_option(tdtfit):
 
 @pytest.mark.parametrize("line, offers", [
     ("tdtfit re", ["resume", "report"]),
-    ("tdtfit submit --dr", ["--dry-run"]),
+    ("tdtfit submit --dry", ["--dry-run"]),
     ("tdtfit fit --solver ", ["fast", "bdf", "arkimex"]),
     ("tdtfit fit ba", []),
 ])

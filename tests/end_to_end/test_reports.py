@@ -82,7 +82,8 @@ def rows_of(file):
 
 def test_the_report_leads_with_the_conclusion_and_has_every_part(browser, runs):
     text = read_page(browser, runs[0] / "report.html")
-    parts = ["The data determine", "95 % band", "Near the yield point", "Residuals", "undetermined", "Flow stress",
+    parts = ["A good fit", "plausible parameter set", "the prior", "Flow stress", "95 % band", "Near the yield point",
+             "Residuals", "Prior and posterior", "The strongest pairs", "The data determine", "undetermined",
              "Profiles", "Where the starts ended", "Radial fields", "--starts 4 --seed 1", "[material]"]
     position = 0
     for part in parts:

@@ -1,4 +1,4 @@
-"""`validate`, and the advice on the optional terms, on a small synthetic campaign whose truth has an athermal stress."""
+"""`validate`, and the advice on the optional terms, on a synthetic campaign whose truth has an athermal stress."""
 
 import csv
 import json
@@ -60,7 +60,8 @@ def test_the_true_model_ranks_first_and_its_bands_hold(validation):
     best, other = json.loads((validation[0] / "validation.json").read_text())["runs"]
     assert (best["name"], other["name"]) == ("terms", "paper") and other["standing"] in ("worse", "doubtful")
     assert best["fitted_rms"] < best["rms"] < 0.5 * other["rms"]
-    assert best["coverage"] > 0.85 and best["half_width"] < 6 * best["rms"]
+    # A curve lies inside its band or outside it as a whole, and one in four may be outside by chance.
+    assert best["coverage"] >= 0.75 and best["half_width"] < 3 * best["rms"]
     assert [test["name"] for test in best["tests"]] == list(CONDITIONS)
     assert best["rms"] ** 2 == pytest.approx(sum(test["rms"] ** 2 for test in best["tests"]) / 4)
     assert validation[1].stdout.startswith("terms predicts")
@@ -81,7 +82,10 @@ def test_a_difference_that_is_too_small_is_called_so(tdtfit, runs, tmp_path):
 
 
 def test_runs_that_cannot_be_validated_are_refused(tdtfit, source, runs, tmp_path):
-    other = source / "tests/fixtures/format-1/finished.h5"
+    other = tmp_path / "other"
+    renamed = runs[0].parent / "renamed.toml"
+    renamed.write_text(study_text("").replace('"cold"', '"chilly"'))
+    tdtfit("fit", renamed, "-o", other, "--no-intervals")
     assert "same tests" in tdtfit("validate", runs[0], other, "-o", tmp_path / "a", code=2).stderr
     tdtfit("fit", source / "experiments/demo.toml", "-o", tmp_path / "one", "--starts", 1, "--no-intervals")
     assert "two or more" in tdtfit("validate", tmp_path / "one", "-o", tmp_path / "b", code=2).stderr

@@ -104,5 +104,8 @@ Clock::time_point std::chrono::steady_clock::now() noexcept {
   const time_point real(seconds(now.tv_sec) + nanoseconds(now.tv_nsec));
   if (faults.freeze != "under-way") return real;
   static time_point latest = real;
-  return latest = checkpoints < 2 ? latest + milliseconds(1) : std::max(latest, real);
+  if (checkpoints < 2) return latest += milliseconds(1);
+  // From then on it runs at its true pace, from wherever a long first task has left it.
+  static const auto lead = std::max(latest, real) - real;
+  return real + lead;
 }
