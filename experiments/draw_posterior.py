@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -27,7 +28,7 @@ def main() -> None:
     here = Path(__file__).parent
     with tempfile.TemporaryDirectory() as run:
         subprocess.run([arguments.program, "fit", here / "demo.toml", "-o", run], check=True, capture_output=True)
-        draws = np.genfromtxt(Path(run, "posterior.csv"), delimiter=",", names=True)
+        draws: Any = np.genfromtxt(Path(run, "posterior.csv"), delimiter=",", names=True)
         rows = {row["name"]: row for row in json.loads(Path(run, "result.json").read_text())["parameters"]}
 
     figure, (pair, curves, *marginals) = plt.subplots(1, 4, figsize=(12, 3.1), layout="constrained")

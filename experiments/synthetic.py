@@ -121,7 +121,9 @@ def main() -> None:
             ("campaign", CAMPAIGN, "the paper's bar at three temperatures and two rates, and three wires")):
         title = (f"Synthetic data: {subject}.\n"
                  "synthetic.py made it from the paper's parameters, and added noise of 0.5 % of each peak torque.\n"
-                 "All nine parameters are fitted within their default bounds.\n\n"
+                 "All nine parameters are fitted within their default bounds.\n"
+                 "The truth is off the centre of the default priors: T_P, s, K_rho and K lie 0.4 to 1.2 standard "
+                 "deviations from it.\n\n"
                  f"    tdtfit fit experiments/{name}.toml -o runs/{name}")
         curves = add_noise(simulate(arguments.program.absolute(), specimens), arguments.seed)
         print(write_study(arguments.folder, name, curves, title=title))
