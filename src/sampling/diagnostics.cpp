@@ -37,8 +37,8 @@ Chains normal_scores(const Chains& chains) {
   std::vector<double> sorted = pooled(chains);
   std::ranges::sort(sorted);
   return transformed(chains, [&](double value) {
-    const auto ties = std::ranges::equal_range(sorted, value);
-    const double rank = static_cast<double>(ties.begin() - sorted.begin()) + 0.5 * static_cast<double>(ties.size() + 1);
+    const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), value);
+    const double rank = static_cast<double>(first - sorted.begin()) + 0.5 * static_cast<double>(last - first + 1);
     return normal_quantile((rank - 0.375) / (static_cast<double>(sorted.size()) + 0.25));
   });
 }

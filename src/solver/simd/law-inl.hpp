@@ -25,13 +25,17 @@ namespace tdtfit::solver::HWY_NAMESPACE {
 template <class Real, class Struct>
 auto members_of(const Struct& all) {
   static_assert(std::is_standard_layout_v<Struct> && sizeof(Struct) % sizeof(Real) == 0);
-  constexpr std::size_t count = sizeof(Struct) / sizeof(Real);
+  constexpr std::size_t count = sizeof(Struct) / sizeof(Real);  // NOLINT(bugprone-sizeof-expression)
   return std::span<const Real, count>(reinterpret_cast<const Real*>(&all), count);
 }
 
 template <class Struct, class Make, std::size_t... i>
 Struct from_members(const Make& make, std::index_sequence<i...>) {
+  // The members of nested arrays are listed flat, which clang warns of.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmissing-braces"
   return Struct{make(i)...};
+#pragma GCC diagnostic pop
 }
 
 /// The struct of Reals whose member i is `make(i)`. Unlike a copy of its bytes, this can stay in registers.
