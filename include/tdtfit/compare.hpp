@@ -59,7 +59,7 @@ struct JointTest {
 enum class Verdict {
   same,           ///< They differ by no more than specimens do.
   initial_state,  ///< They differ, and another rho_i and chi_i are not ruled out as the cause.
-  material,       ///< Those are ruled out, or the metals are not the same.
+  material,       ///< Those are ruled out or fixed by the studies, or the metals are not the same.
   unexplained,    ///< They differ, but the refit with different initial states found no solution.
   inconclusive    ///< The joint refit is poor, but may have missed its minimum.
 };

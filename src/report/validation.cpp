@@ -56,12 +56,13 @@ std::string conclusion_of(const Study& study, const Validation& validation) {
   };
   add(Standing::indistinct,
       "Its lead over {} is under 10 %, which is too small to mean anything: take the simpler model.");
-  add(Standing::doubtful, "Its lead over {} rests on few of the tests, so other tests might not show it.");
+  add(Standing::doubtful, "Its lead over {} is not significant over these tests, so others might not show it.");
   add(Standing::worse, "It is clearly ahead of {}.");
   add(Standing::failed, "For {}, the model has no solution for a test that is left out.");
   const auto closest = std::ranges::min_element(validation.runs, {}, &RunValidation::fitted_rms);
   if (closest->standing == Standing::doubtful || closest->standing == Standing::worse) {
-    text += fmt::format(" {} has the closest fit, but that does not carry over to a new test.", closest->name);
+    text += fmt::format(" {} has the closest fit, but that {} not carry over to a new test.", closest->name,
+                        closest->standing == Standing::worse ? "does" : "may");
   }
   return text;
 }

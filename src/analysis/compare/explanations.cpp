@@ -40,10 +40,12 @@ std::vector<Candidate> grown(RunPair& pair, const std::vector<Candidate>& best_f
 
 }  // namespace
 
-Refit best_refit(RunPair& pair, const Hypothesis& hypothesis, const std::vector<Places>& starts) {
+Refit best_refit(RunPair& pair, const Hypothesis& hypothesis, const std::vector<Places>& starts,
+                 std::vector<double>* costs) {
   Refit best{.places = starts.front(), .cost = HUGE_VAL};
   for (const Places& start : starts) {
     Refit refit = pair.refit(hypothesis, start);
+    if (costs != nullptr) costs->push_back(refit.cost);
     if (refit.cost < best.cost) best = std::move(refit);
   }
   return best;

@@ -15,8 +15,9 @@ struct Candidate {
   Refit refit;
 };
 
-/// The best refit from any of the starts.
-Refit best_refit(RunPair& pair, const Hypothesis& hypothesis, const std::vector<Places>& starts);
+/// The best refit from any of the starts. `costs` gets the cost that each start ends at.
+Refit best_refit(RunPair& pair, const Hypothesis& hypothesis, const std::vector<Places>& starts,
+                 std::vector<double>* costs = nullptr);
 
 /// Each comparable parameter changed on its own, where the model has a solution for that.
 std::vector<Candidate> single_changes(RunPair& pair, const std::vector<Places>& starts);

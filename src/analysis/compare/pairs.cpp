@@ -17,10 +17,6 @@ namespace {
 
 using parallel::Numbers;
 
-/// The share of the significance that the strength gets. Scatter hides a difference in strength far more easily than
-/// one in shape, so that is where the power is needed.
-constexpr double strength_share = 0.8;
-
 /// A minimum is sure once this many starts have ended within this factor of its excess.
 constexpr int agreeing_starts = 3;
 constexpr double agreement = 1.2;
@@ -99,6 +95,13 @@ struct Trial {
   }
 };
 
+/// Whether several of the starts' costs agree with the best one.
+bool is_confirmed(const std::vector<double>& costs, const Refit& best, const Refit& apart) {
+  const double agrees = best.cost + (agreement - 1) * likelihood_ratio(best, apart).excess + 1;
+  const auto agreeing = [&](double cost) { return std::isfinite(cost) && cost <= agrees; };
+  return std::ranges::count_if(costs, agreeing) >= agreeing_starts;
+}
+
 /// A joint refit that is good enough needs no better one. A poor one counts only if it is surely the best.
 Trial run_trial(RunPair& pair) {
   Trial trial{.joint = {.places = pair.own_modes(), .cost = HUGE_VAL}, .apart = pair.refit_apart(pair.own_modes())};
@@ -108,17 +111,15 @@ Trial run_trial(RunPair& pair) {
     const Places start = trial.starts < 2 ? pair.mode_of(trial.starts) : pair.random_start(random);
     Refit refit = pair.refit({.strength = true}, start);
     ++trial.starts;
-    if (std::isfinite(refit.cost)) costs.push_back(refit.cost);
+    costs.push_back(refit.cost);
     if (refit.cost < trial.joint.cost) {
       trial.joint = std::move(refit);
       Refit apart = pair.refit_apart(trial.joint.places);
       if (apart.cost < trial.apart.cost) trial.apart = std::move(apart);
     }
 
-    const JointTest test = likelihood_ratio(trial.joint, trial.apart);
-    const double agrees = trial.joint.cost + (agreement - 1) * test.excess + 1;
-    trial.sure = std::ranges::count_if(costs, [&](double cost) { return cost <= agrees; }) >= agreeing_starts;
-    if (trial.starts >= 2 && test.unadjusted_p >= significance) break;
+    trial.sure = is_confirmed(costs, trial.joint, trial.apart);
+    if (trial.starts >= 2 && likelihood_ratio(trial.joint, trial.apart).unadjusted_p >= significance) break;
   }
   return trial;
 }
@@ -195,8 +196,11 @@ Numbers find_causes(RunPair& pair, const Trial& trial, bool different) {
     initial_state.changed.push_back(single.rows[0]);
     starts.push_back(single.refit.places);
   }
-  append(numbers, best_refit(pair, initial_state, starts));
-  numbers.push_back(static_cast<double>(starts.size()));
+  std::vector<double> costs;
+  const Refit best = best_refit(pair, initial_state, starts, &costs);
+  append(numbers, best);
+  numbers.insert(numbers.end(),
+                 {static_cast<double>(starts.size()), is_confirmed(costs, best, trial.apart) ? 1.0 : 0.0});
   return numbers;
 }
 
@@ -215,8 +219,8 @@ void adopt_causes(PairComparison& pair, const Trial& trial, const Numbers& numbe
   test.noise_freedom = pair.one_set.noise_freedom;
   test.p_value = test.unadjusted_p;
   test.starts = static_cast<int>(next.count());
-  test.minimum_is_sure = std::isfinite(initial_state.cost);
-  if (!test.minimum_is_sure) {
+  test.minimum_is_sure = next.count() > 0;
+  if (!std::isfinite(initial_state.cost)) {
     pair.verdict = Verdict::unexplained;
   } else if (test.p_value >= significance && !initial_state.ratios.empty()) {
     pair.verdict = Verdict::initial_state;

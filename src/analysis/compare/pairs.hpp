@@ -9,6 +9,10 @@
 
 namespace tdtfit::analysis {
 
+/// The share of the significance that the strength gets. Scatter hides a difference in strength far more easily than
+/// one in shape, so that is where the power is needed.
+constexpr double strength_share = 0.8;
+
 /// Whether each pair differs, and what would explain it. Each pair is a task in each of two stages.
 std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects, parallel::TaskRunner& runner);
 

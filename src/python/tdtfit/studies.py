@@ -150,7 +150,7 @@ class Study:
             self._as_read = self._digest()
 
     def _digest(self) -> str:
-        content = [self.tests, self.parameters, self.carried_prior]
+        content = [self.tests, self.parameters, self.scatter, self.carried_prior]
         with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
             text = json.dumps(content, default=lambda item: asdict(item) if is_dataclass(item) else repr(item))
         return hashlib.sha256(text.encode()).hexdigest()

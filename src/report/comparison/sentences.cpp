@@ -6,6 +6,7 @@
 #include <cmath>
 #include <vector>
 
+#include "analysis/compare/pairs.hpp"
 #include "analysis/compare/statistic.hpp"
 #include "analysis/derived/derived.hpp"
 #include "report/numbers.hpp"
@@ -80,8 +81,9 @@ std::string about_one_pair(const Comparison& comparison) {
                        measured, as_tested ? "the errors of the curves" : "the scatter of specimens",
                        evidence(pair.one_set.p_value), percent(reach_of(lead ? lead->ratio : pair.strength)));
   }
-  const bool in_shape = pair.one_set.minimum_is_sure && pair.shape_p < analysis::significance;
-  const bool in_strength = pair.strength_p < analysis::significance;
+  const double strength_level = analysis::significance * analysis::strength_share;
+  const bool in_shape = pair.one_set.minimum_is_sure && pair.shape_p < analysis::significance - strength_level;
+  const bool in_strength = pair.strength_p < strength_level;
   return fmt::format("{} {} differ in {}, by more than {} ({}). {}", measured,
                      as_tested ? "The specimens" : "The samples",
                      in_shape && in_strength ? "strength and in the shape of their curves"
@@ -101,8 +103,9 @@ std::string about_the_spread(const Comparison& comparison) {
     of = &pair;
   }
   if (of == nullptr) return "";
-  return fmt::format("The largest difference in flow stress is that of {} against {}: {} at a strain of {:g}. ",
-                     comparison.names[of->b], comparison.names[of->a], change_text(widest->ratio), widest->strain);
+  return fmt::format("In flow stress, {} against {} stands out: {} at a {}strain of {:g}. ", comparison.names[of->b],
+                     comparison.names[of->a], change_text(widest->ratio),
+                     widest->conditions->kind == TestKind::torsion ? "shear " : "", widest->strain);
 }
 
 std::string about_many_pairs(const Comparison& comparison) {
@@ -119,9 +122,13 @@ std::string about_many_pairs(const Comparison& comparison) {
   for (const PairComparison& pair : comparison.pairs) {
     const auto lead = leading_difference(comparison, pair);
     const double reach = reach_of(lead ? lead->ratio : pair.strength);
-    if (!pair.different() && std::isfinite(reach)) hidden = std::max(hidden, reach);
+    if (!pair.different()) hidden = std::isfinite(reach) ? std::max(hidden, reach) : HUGE_VAL;
   }
-  if (hidden > 0) text += fmt::format(" Within a group, up to {} in flow stress could hide.", percent(hidden));
+  if (std::isinf(hidden)) {
+    text += " Within a group, the data set no limit on the difference that could hide.";
+  } else if (hidden > 0) {
+    text += fmt::format(" Within a group, up to {} in flow stress could hide.", percent(hidden));
+  }
   const auto unsure = std::ranges::count(comparison.pairs, Verdict::inconclusive, &PairComparison::verdict);
   if (unsure > 0) text += fmt::format(" The joint refit is inconclusive for {}.", count_of(unsure, "pair"));
   return text;
