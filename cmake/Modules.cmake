@@ -1,18 +1,19 @@
-# tdtfit_module(NAME SOURCES file... [PUBLIC target...] [PRIVATE target...]) defines the static library tdtfit_NAME.
+# Our files are many and small, so most of their build time would go to the libraries' headers. So they are compiled in
+# batches, and two files of one target must not use the same name for different things. A file with options of its own
+# is compiled alone.
+function(tdtfit_build_in_batches target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 15)
+endfunction()
+
+# tdtfit_module(NAME SOURCES file... [OPTIMISE flag] [PUBLIC target...] [PRIVATE target...]) defines the static library
+# tdtfit_NAME. OPTIMISE lowers the optimisation of code that is not hot.
 function(tdtfit_module name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" "OPTIMISE" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
   add_library(tdtfit_${name} STATIC ${ARG_SOURCES})
   target_include_directories(tdtfit_${name} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(tdtfit_${name} PUBLIC ${ARG_PUBLIC} PRIVATE fmt::fmt ${ARG_PRIVATE})
-endfunction()
-
-# tdtfit_quick_to_build(NAME [OPTIMISE flag] [HEADERS header...]) is for a module of many files. It precompiles the
-# headers that most of them include, and may lower the optimisation of code that is not hot.
-function(tdtfit_quick_to_build name)
-  cmake_parse_arguments(ARG "" "OPTIMISE" "HEADERS" ${ARGN})
   target_compile_options(tdtfit_${name} PRIVATE ${ARG_OPTIMISE})
-  target_precompile_headers(tdtfit_${name} PRIVATE <algorithm> <cmath> <filesystem> <functional> <map> <memory>
-                            <optional> <span> <string> <variant> <vector> <fmt/format.h> ${ARG_HEADERS})
+  tdtfit_build_in_batches(tdtfit_${name})
 endfunction()
 
 # tdtfit_test(NAME SOURCES file... LIBRARIES target...) defines the GoogleTest program NAME_test.
@@ -22,6 +23,7 @@ function(tdtfit_test name)
   target_link_libraries(${name}_test PRIVATE tdtfit_test_support GTest::gtest_main ${ARG_LIBRARIES})
   # Test bodies are not hot, and optimising GoogleTest's macros would double the build time.
   target_compile_options(${name}_test PRIVATE -O0)
+  tdtfit_build_in_batches(${name}_test)
   # On a busy machine, loading the libraries alone can take the five seconds that CMake allows for listing the tests.
   gtest_discover_tests(${name}_test TEST_PREFIX "${name}." DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 600)
 endfunction()

@@ -23,12 +23,18 @@ check() {
   "${@:2}" || failed+=("$1")
 }
 
-# A file that this build does not compile, such as a benchmark, borrows the command of its nearest neighbour.
-# The precompiled headers are left out: clang cannot read GCC's, and they would hide a missing #include.
+# Files are checked in the batches in which they are compiled. A file that this build does not compile, such as a
+# benchmark, borrows the command of its nearest neighbour.
+translation_units() {
+  local batches
+  mapfile -t batches < <(sed -nE 's|^ *"file": "(.*/Unity/.*)",?$|\1|p' "$build/compile_commands.json")
+  printf '%s\n' "${batches[@]}"
+  each '*.cpp' -- realpath | grep -vxFf <(sed -nE 's/^#include "(.*)"/\1/p' "${batches[@]}" | xargs -d '\n' realpath)
+}
+
 tidy() {
-  mkdir -p "$build/lint"
-  sed -E 's/ -include [^ ]*cmake_pch\.hxx//' "$build/compile_commands.json" >"$build/lint/compile_commands.json"
-  each '*.cpp' -- -n 1 -P "$(nproc)" clang-tidy --quiet -p "$build/lint" 2>&1 | sed -E '/^[0-9]+ warnings? generated/d'
+  translation_units | xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$build" 2>&1 |
+    sed -E '/^[0-9]+ warnings? generated/d'
 }
 
 check layers scripts/check-layers.sh

@@ -55,6 +55,9 @@ struct Test {
   std::vector<std::string> notes;  ///< Each correction that was made to the data, in words.
   std::vector<std::string> warnings;
   RigUncertainty rig;
+
+  /// Whether it has data that count in the fit.
+  bool fitted() const { return !held_out && !measured.empty(); }
   bool operator==(const Test&) const = default;
 };
 

@@ -1,4 +1,5 @@
 tdtfit_module(analysis
+  OPTIMISE -O1
   SOURCES
     assess.cpp describe.cpp distributions.cpp quality.cpp terms.cpp typical_errors.cpp
     profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
@@ -11,4 +12,3 @@ tdtfit_module(analysis
     validate/left_out.cpp validate/validate.cpp
   PUBLIC tdtfit_problem
   PRIVATE Boost::headers)
-tdtfit_quick_to_build(analysis OPTIMISE -O1 HEADERS <Eigen/Core>)

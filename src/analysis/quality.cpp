@@ -26,8 +26,6 @@ constexpr double collapse = 0.2;
 constexpr double visible_softening = 0.003;
 constexpr int softening_points = 40;
 
-bool is_fitted(const Test& test) { return !test.held_out && !test.measured.empty(); }
-
 bool reverses(const Test& test) {
   const std::vector<Segment>& program = test.experiment.program;
   for (std::size_t i = 1; i <= test.points.back().segment; ++i) {
@@ -73,9 +71,9 @@ double misfit_of(const Test& test, const TestResult& fitted) {
 double misfit_of(const Study& study, const Result& result) {
   double squares = 0;
   for (std::size_t i = 0; i < study.tests.size(); ++i) {
-    if (is_fitted(study.tests[i])) squares += std::pow(misfit_of(study.tests[i], result.tests[i]), 2);
+    if (study.tests[i].fitted()) squares += std::pow(misfit_of(study.tests[i], result.tests[i]), 2);
   }
-  return std::sqrt(squares / static_cast<double>(std::ranges::count_if(study.tests, is_fitted)));
+  return std::sqrt(squares / static_cast<double>(std::ranges::count_if(study.tests, &Test::fitted)));
 }
 
 Quality grade(double misfit) {
@@ -100,7 +98,7 @@ PoorFitCause likely_cause(const Study& study, const Result& result, std::size_t 
   if (reverses(data)) return reversal;
   if (data.measured.back() * data.points.back().load < 0) return opposite_signs;
   if (std::abs(data.measured.back()) < (1 - collapse) * 2 * half_peak) return falling_curve;
-  if (fits_when_scaled(data, result.tests[test]) && std::ranges::count_if(study.tests, is_fitted) > 1) {
+  if (fits_when_scaled(data, result.tests[test]) && std::ranges::count_if(study.tests, &Test::fitted) > 1) {
     return tests_disagree;
   }
   const auto is_held = [](const ParameterResult& row) {

@@ -1,10 +1,12 @@
 tdtfit_layers_below(api layers)
 tdtfit_module(api
+  OPTIMISE -Og
   SOURCES carried_prior.cpp checks.cpp compare.cpp export.cpp fit.cpp job.cpp objectives.cpp parameter_source.cpp
           runs.cpp simulate.cpp study.cpp suggest.cpp validate.cpp version.cpp
   PRIVATE ${layers} MPI::MPI_CXX PkgConfig::PETSc PkgConfig::NLopt PkgConfig::Zip HDF5::HDF5)
 
 # Only version.cpp sees the commit, so a new commit compiles one file.
+set_source_files_properties(version.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 configure_file(build_facts.hpp.in build_facts.hpp @ONLY)
 add_custom_target(tdtfit_commit BYPRODUCTS commit.hpp VERBATIM
                   COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DOUTPUT=${CMAKE_CURRENT_BINARY_DIR}/commit.hpp
@@ -25,4 +27,3 @@ target_link_options(tdtfit_shared PRIVATE -Xlinker --version-script=${CMAKE_CURR
 set_target_properties(tdtfit_shared PROPERTIES OUTPUT_NAME tdtfit EXPORT_NAME tdtfit LINKER_LANGUAGE CXX
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-tdtfit_quick_to_build(api OPTIMISE -Og)

@@ -67,7 +67,7 @@ std::string term_names(const Study& study) {
 void add_warnings(Study& study, const Study& earlier) {
   for (Test& test : study.tests) {
     const auto same = [&](const Test& other) { return !other.held_out && other.measured == test.measured; };
-    if (test.held_out || test.measured.empty() || std::ranges::none_of(earlier.tests, same)) continue;
+    if (!test.fitted() || std::ranges::none_of(earlier.tests, same)) continue;
     test.warnings.emplace_back(
         "The run that gives the prior has fitted this curve too. It counts twice, so the intervals are too narrow.");
   }

@@ -30,7 +30,7 @@ std::size_t test_to_model_on(const Study& study, const std::optional<std::string
   std::vector<std::string> fitted;
   for (std::size_t index = 0; index < study.tests.size(); ++index) {
     const Test& test = study.tests[index];
-    if (test.held_out || test.measured.empty()) continue;
+    if (!test.fitted()) continue;
     if (!name || test.name == *name) return index;
     fitted.push_back(text::in_quotes(test.name));
   }

@@ -2,10 +2,10 @@ set(commands compare.cpp export.cpp fit.cpp inspect.cpp report.cpp resume.cpp si
              suggest.cpp validate.cpp)
 
 tdtfit_module(cli
+  OPTIMISE -Og
   SOURCES command.cpp help.cpp log.cpp long_command.cpp manual.cpp parser.cpp program.cpp ${commands}
   PUBLIC tdtfit_api tdtfit_cluster tdtfit_parallel tdtfit_text
   PRIVATE CLI11::CLI11 spdlog::spdlog)
-target_compile_options(tdtfit_cli PRIVATE -Og)
 # CLI11 runs for microseconds, and takes many seconds to optimise.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

@@ -9,14 +9,14 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct CompareArguments {
   std::vector<std::string> runs;
   std::string output;
   std::optional<std::string> scatter;
   JobFlags flags;
 };
 
-ExitCode run(const Options& options) {
+ExitCode run(const CompareArguments& options) {
   std::vector<std::string> again{"compare"};
   again.insert(again.end(), options.runs.begin(), options.runs.end());
   again.insert(again.end(), {"-o", options.output});
@@ -32,7 +32,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command compare_command() {
-  auto options = std::make_shared<Options>();
+  auto options = std::make_shared<CompareArguments>();
   Command command("compare", "Test whether fitted samples differ, and in what");
   command.required("RUN", options->runs, "Two or more run folders, or their checkpoint.h5 files");
   command.required("-o,--output", options->output, "The folder for comparison.html, .csv and .json");

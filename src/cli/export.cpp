@@ -17,7 +17,7 @@ using text::Dimension;
 using Text = std::optional<std::string>;
 using Words = std::vector<std::string>;
 
-struct Options {
+struct ExportArguments {
   std::string run;
   Text format;
   Words temperatures;
@@ -43,7 +43,7 @@ std::optional<double> number(const Text& word, std::string_view option) {
   return word ? std::optional(text::parse_quantity(*word, Dimension::strain, option)) : std::nullopt;
 }
 
-ExitCode run(const Options& options) {
+ExitCode run(const ExportArguments& options) {
   if (!options.format) throw InputError("--format is required: abaqus for a material card, or csv for a table");
   std::cout << export_run(options.run,
                           {.format = options.format == "csv" ? ExportFormat::csv : ExportFormat::abaqus,
@@ -62,7 +62,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command export_command() {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<ExportArguments>();
   Command command("export", "Print a run's flow curves, for a finite-element program or a spreadsheet");
   command.required("RUN", options->run, "A run folder, or its checkpoint.h5");
   command.choice("--format", options->format, {"abaqus", "csv"},

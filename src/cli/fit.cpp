@@ -10,7 +10,7 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct FitArguments {
   std::string study;
   std::string folder;
   std::optional<std::string> solver;
@@ -25,7 +25,7 @@ struct Options {
   std::vector<std::string> petsc;
 };
 
-Study study_of(const Options& options) {
+Study study_of(const FitArguments& options) {
   Study study = load_study_or_data(options.study, options.data);
   study.search.starts = options.starts.value_or(study.search.starts);
   study.search.seed = options.seed.value_or(study.search.seed);
@@ -34,7 +34,7 @@ Study study_of(const Options& options) {
   return study;
 }
 
-Run fit(const Options& options) {
+Run fit(const FitArguments& options) {
   return run_fit([&] { return study_of(options); }, {.solver = {.kind = solver_named(options.solver)},
                                                      .intervals = !options.no_intervals,
                                                      .folder = options.folder,
@@ -47,7 +47,7 @@ Run fit(const Options& options) {
 }  // namespace
 
 Command fit_command() {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<FitArguments>();
   Command command("fit", "Fit the parameters to measured curves, and say what the data determine");
   command.required("STUDY", options->study, "A study file, or one data file that the options below describe");
   command.required("-o,--output", options->folder, "The run folder. If it holds this fit, the fit is continued");

@@ -12,7 +12,7 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct InspectArguments {
   std::string file;
   bool csv = false;
   bool raw = false;
@@ -30,7 +30,7 @@ void print_points(std::vector<InspectedTest> inspected, bool raw) {
   std::cout << points_csv(tests);
 }
 
-ExitCode run(const Options& options) {
+ExitCode run(const InspectArguments& options) {
   const bool points = options.csv || options.raw;
   if (options.study && points) {
     throw InputError("--study prints a study file, and --csv and --raw print points. Choose one");
@@ -51,7 +51,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command inspect_command() {
-  auto options = std::make_shared<Options>();
+  auto options = std::make_shared<InspectArguments>();
   Command command("inspect", "Show how a study or a data file is understood");
   command.required("FILE", options->file, "A study (.toml), or a data file: delimited text or .xlsx");
   command.flag("--csv", options->csv, "Print the points as they would be fitted");

@@ -7,12 +7,12 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct ReportArguments {
   std::string run;
   std::optional<std::string> output;
 };
 
-ExitCode run(const Options& options) {
+ExitCode run(const ReportArguments& options) {
   const WrittenReport report = write_report(options.run, options.output);
   std::cout << report.summary << "\nThe report is " << report.file.string() << '\n';
   return ExitCode::done;
@@ -21,7 +21,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command report_command() {
-  auto options = std::make_shared<Options>();
+  auto options = std::make_shared<ReportArguments>();
   Command command("report", "Write a run's report.html and print its summary");
   command.required("RUN", options->run, "A run folder, or its checkpoint.h5");
   command.option("-o,--output", options->output, "Where to write the page (default: RUN/report.html)");

@@ -7,7 +7,7 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct ResumeArguments {
   std::string run;
   std::optional<int> starts;
   std::optional<int> draws;
@@ -15,7 +15,7 @@ struct Options {
   JobFlags job;
 };
 
-ExitCode run(const Options& options) {
+ExitCode run(const ResumeArguments& options) {
   return run_fit_command(run_folder(options.run).string(), options.job, [&] {
     return resume_fit(options.run, {.starts = options.starts,
                                     .draws = options.draws,
@@ -28,7 +28,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command resume_command() {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<ResumeArguments>();
   Command command("resume", "Continue a stopped fit, or extend a finished one");
   command.required("RUN", options->run, "A run folder. It needs only its checkpoint.h5");
   command.option("--starts", options->starts, 1, most_starts, "Extend the search to this many starts in all");

@@ -13,7 +13,7 @@ namespace {
 
 constexpr int most_nodes = 100'000;
 
-struct Options {
+struct SimulateArguments {
   std::string study;
   std::optional<std::string> at;
   std::optional<std::string> from;
@@ -29,7 +29,7 @@ struct Options {
   std::vector<std::string> petsc;
 };
 
-SimulateOptions chosen_options(const Options& options) {
+SimulateOptions chosen_options(const SimulateArguments& options) {
   return {.tests = options.tests,
           .points = options.points,
           .at = options.at,
@@ -45,7 +45,7 @@ SimulateOptions chosen_options(const Options& options) {
           .listener = log_listener()};
 }
 
-ExitCode run(const Options& options) {
+ExitCode run(const SimulateArguments& options) {
   const SimulateOptions chosen = chosen_options(options);
   // Only the first rank of a launch works. But PETSc needs MPI, whose start waits for all the others.
   if (chosen.solver.kind != SolverKind::fast) parallel::start_mpi();
@@ -56,7 +56,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command simulate_command() {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<SimulateArguments>();
   Command command("simulate", "Predict the tests of a study, and print their curves as CSV");
   command.required("STUDY", options->study,
                    "The study file. Each parameter needs a value or a start, unless --from is given");

@@ -8,12 +8,12 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct StatusArguments {
   std::string run;
   bool json = false;
 };
 
-ExitCode run(const Options& options) {
+ExitCode run(const StatusArguments& options) {
   const RunStatus status = read_status(options.run);
   for (const std::string& warning : status.run.warnings) log_warning(warning);
   std::cout << (options.json ? status.documents.json : status.documents.summary);
@@ -23,7 +23,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command status_command() {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<StatusArguments>();
   Command command("status", "Show how far a live, stopped or finished run has come");
   command.required("RUN", options->run, "A run folder, or its checkpoint.h5");
   command.flag("--json", options->json, "Print JSON, for scripts");

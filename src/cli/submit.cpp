@@ -22,7 +22,7 @@ namespace {
 namespace fs = std::filesystem;
 using Words = std::vector<std::string>;
 
-struct Options {
+struct SubmitArguments {
   Words studies;
   std::optional<std::string> folder;
   std::optional<int> ntasks;
@@ -56,7 +56,7 @@ std::string slurm_time(const std::string& text) {
   return fmt::format("{:02}:{:02}:00", minutes / 60, minutes % 60);
 }
 
-Words fit_options(const Options& options) {
+Words fit_options(const SubmitArguments& options) {
   Words words;
   if (options.solver) words.insert(words.end(), {"--solver", *options.solver});
   if (options.starts) words.insert(words.end(), {"--starts", std::to_string(*options.starts)});
@@ -72,7 +72,7 @@ Words fit_options(const Options& options) {
 }
 
 /// Finds now what the job would refuse after hours in the queue.
-void check_fit(const cluster::BatchJob::Fit& fit, const Options& options) {
+void check_fit(const cluster::BatchJob::Fit& fit, const SubmitArguments& options) {
   Study study = load_study(fit.study);
   study.search.seed = options.seed.value_or(study.search.seed);
   if (options.scatter) study.scatter = parse_scatter(*options.scatter);
@@ -91,7 +91,7 @@ void check_fit(const cluster::BatchJob::Fit& fit, const Options& options) {
   }
 }
 
-std::vector<cluster::BatchJob::Fit> plan_fits(const Options& options, const fs::path& folder) {
+std::vector<cluster::BatchJob::Fit> plan_fits(const SubmitArguments& options, const fs::path& folder) {
   std::vector<cluster::BatchJob::Fit> fits;
   for (const fs::path study : options.studies) {
     if (study.empty()) throw InputError("the name of a study is empty.");
@@ -107,7 +107,7 @@ std::vector<cluster::BatchJob::Fit> plan_fits(const Options& options, const fs::
   return fits;
 }
 
-void check_plugin(const Options& options) {
+void check_plugin(const SubmitArguments& options) {
   if (!options.mpi || options.mpi == "auto") return;
   if (options.mpi->empty() || options.mpi == "list" || !std::ranges::all_of(*options.mpi, cluster::is_plain)) {
     throw InputError(
@@ -116,7 +116,7 @@ void check_plugin(const Options& options) {
   if (options.launcher == "mpirun") throw InputError("--mpi names a plugin of srun, but --launcher is mpirun.");
 }
 
-cluster::BatchJob plan_job(const Options& options) {
+cluster::BatchJob plan_job(const SubmitArguments& options) {
   if (!options.sbatch_options.empty() && !options.sbatch_options.front().starts_with('-')) {
     throw InputError(
         fmt::format("'{}' is not an option of sbatch. Put the studies before the --.", options.sbatch_options.front()));
@@ -136,7 +136,7 @@ cluster::BatchJob plan_job(const Options& options) {
           .sbatch_options = options.sbatch_options};
 }
 
-ExitCode run(const Options& options) {
+ExitCode run(const SubmitArguments& options) {
   const cluster::BatchJob job = plan_job(options);
   if (options.dry_run) {
     std::cout << cluster::job_script(job);
@@ -154,7 +154,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command submit_command() {
-  auto options = std::make_shared<Options>();
+  auto options = std::make_shared<SubmitArguments>();
   Command command("submit", "Check studies, and submit their fits to SLURM");
   command.required("STUDY", options->studies, "Study files. Several become one job array");
   command.option("-o,--output", options->folder, "NAME.toml is fitted into OUTPUT/NAME (default: runs)");

@@ -21,7 +21,7 @@ struct Range {
   Text max;
 };
 
-struct Options {
+struct SuggestArguments {
   std::string run;
   Text like;
   Range temperature;
@@ -43,7 +43,7 @@ Limit limit_of(const Range& range, Dimension dimension, const std::string& name)
   return {positive(range.min, dimension, "--min-" + name), positive(range.max, dimension, "--max-" + name)};
 }
 
-DesignLimits limits_of(const Options& options, TestKind kind) {
+DesignLimits limits_of(const SuggestArguments& options, TestKind kind) {
   return {.temperature = limit_of(options.temperature, Dimension::temperature, "temperature"),
           .rate = limit_of(options.rate, kind == TestKind::torsion ? Dimension::twist_rate : Dimension::strain_rate,
                            "rate"),
@@ -52,7 +52,7 @@ DesignLimits limits_of(const Options& options, TestKind kind) {
           .max_twist = positive(options.max_twist, Dimension::angle, "--max-twist")};
 }
 
-ExitCode run(const Options& options) {
+ExitCode run(const SuggestArguments& options) {
   const Run fit = read_run(options.run);
   const TestKind kind = fit.study.tests[test_to_model_on(fit.study, options.like)].experiment.kind;
   const Advice advice =
@@ -64,7 +64,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command suggest_command() {
-  const auto options = std::make_shared<Options>();
+  const auto options = std::make_shared<SuggestArguments>();
   Command command("suggest", "Rank next tests by how much they would narrow what a fit leaves open");
   command.required("RUN", options->run, "A run folder, or its checkpoint.h5");
   command.option("--like", options->like, "The fitted test to vary (default: the first)");

@@ -8,13 +8,13 @@
 namespace tdtfit::cli {
 namespace {
 
-struct Options {
+struct ValidateArguments {
   std::vector<std::string> runs;
   std::string output;
   JobFlags flags;
 };
 
-ExitCode run(const Options& options) {
+ExitCode run(const ValidateArguments& options) {
   std::vector<std::string> again{"validate"};
   again.insert(again.end(), options.runs.begin(), options.runs.end());
   again.insert(again.end(), {"-o", options.output});
@@ -28,7 +28,7 @@ ExitCode run(const Options& options) {
 }  // namespace
 
 Command validate_command() {
-  auto options = std::make_shared<Options>();
+  auto options = std::make_shared<ValidateArguments>();
   Command command("validate", "Predict each test from the others, and rank the models of several runs");
   command.required("RUN", options->runs, "One or more run folders with the same tests, or their checkpoint.h5 files");
   command.required("-o,--output", options->output, "The folder for validation.html and .json");

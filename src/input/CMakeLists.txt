@@ -11,5 +11,3 @@ tdtfit_module(input
     table/workbook.cpp table/xls.cpp table/xlsx.cpp table/zip_archive.cpp
   PUBLIC tdtfit_model tdtfit_text
   PRIVATE PkgConfig::FreeXL PkgConfig::Zip pugixml::pugixml tomlplusplus::tomlplusplus)
-# These files are many and small, so most of their build time would go to the standard headers.
-set_target_properties(tdtfit_input PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)

@@ -27,11 +27,6 @@ void broadcast_piece(MPI_Comm communicator, void* bytes, std::size_t size) {
   for (const Idler idler; !has_finished(request);) idler.nap();
 }
 
-struct Parcel {
-  std::string bytes;
-  MPI_Request request = MPI_REQUEST_NULL;
-};
-
 }  // namespace
 
 void Idler::nap() const {
@@ -40,6 +35,11 @@ void Idler::nap() const {
 }
 
 struct World::Handles {
+  struct Parcel {
+    std::string bytes;
+    MPI_Request request = MPI_REQUEST_NULL;
+  };
+
   MPI_Comm communicator = MPI_COMM_NULL;
   std::list<Parcel> outgoing;  ///< A list, since MPI holds their addresses.
 
@@ -60,7 +60,7 @@ World::World(Ranks ranks) : handles_(std::make_unique<Handles>()) {
 World::~World() { MPI_Comm_free(&handles_->communicator); }
 
 void World::send(int destination, Tag tag, std::string bytes) {
-  Parcel& parcel = handles_->outgoing.emplace_back(Parcel{std::move(bytes)});
+  Handles::Parcel& parcel = handles_->outgoing.emplace_back(Handles::Parcel{std::move(bytes)});
   MPI_Isend(parcel.bytes.data(), static_cast<int>(parcel.bytes.size()), MPI_BYTE, destination, static_cast<int>(tag),
             handles_->communicator, &parcel.request);
   handles_->forget_sent();

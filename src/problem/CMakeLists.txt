@@ -4,4 +4,3 @@ tdtfit_module(problem
     measurement/bins.cpp measurement/likelihood.cpp measurement/measurement.cpp measurement/misfit.cpp
     measurement/noise.cpp
   PUBLIC tdtfit_sampling tdtfit_search tdtfit_solver)
-tdtfit_quick_to_build(problem HEADERS <Eigen/Core>)

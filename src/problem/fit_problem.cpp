@@ -30,7 +30,7 @@ FitProblem::FitProblem(Study study, Settings settings, const SolverOptions& opti
   for (std::size_t index = 0; index < study_.tests.size(); ++index) {
     const Test& test = study_.tests[index];
     weights_.emplace_back(Eigen::VectorXd::Constant(std::ssize(test.measured), weights[index]));
-    if (test.held_out || test.measured.empty()) continue;
+    if (!test.fitted()) continue;
     fitted_tests_.push_back(index);
     cost_floor_ += std::pow(options.accuracy * peak_response(test), 2) * weights_.back().squaredNorm();
   }

@@ -6,7 +6,9 @@ find_file(CHART_JS NAMES chart.min.js chart.umd.min.js chart.umd.js
 include(ChartJs)
 tdtfit_copy_chart_js("${CHART_JS}" ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
+# Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
 tdtfit_module(report
+  OPTIMISE -Og
   SOURCES advice.cpp chart.cpp findings.cpp flow_tables.cpp
           fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp
           posterior_charts.cpp posterior_tables.cpp quality_text.cpp status.cpp table.cpp
@@ -21,7 +23,5 @@ set(assets comparison.html figure.html fit.html page.css page.html page.js panel
 list(TRANSFORM assets PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/assets/)
 tdtfit_embed(tdtfit_report assets.inc ${assets} ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 
-# Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
-tdtfit_quick_to_build(report OPTIMISE -Og)
-set_source_files_properties(view.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings
-                                                COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")
+target_compile_options(tdtfit_report PRIVATE -Wno-overlength-strings)
+target_compile_definitions(tdtfit_report PRIVATE TDTFIT_VERSION="${PROJECT_VERSION}")

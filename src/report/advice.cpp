@@ -4,17 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "analysis/suggest/designs.hpp"
+#include "report/json.hpp"
 #include "report/numbers.hpp"
 #include "report/table.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::report {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 bool is_torsion(const Experiment& experiment) { return experiment.kind == TestKind::torsion; }
 
@@ -38,7 +36,7 @@ std::string width_text(double width) {
 
 bool narrows(const Forecast& forecast) { return forecast.narrows; }
 
-std::string label_of(const Forecast& forecast) {
+std::string forecast_label(const Forecast& forecast) {
   const std::string& name = forecast.name;
   return forecast.sample ? name + " of " + printable(*forecast.sample) : name;
 }
@@ -46,7 +44,7 @@ std::string label_of(const Forecast& forecast) {
 std::string names_where(const Suggestion& suggestion, bool (*holds)(const Forecast&)) {
   std::vector<std::string> names;
   for (const Forecast& forecast : suggestion.forecasts) {
-    if (holds(forecast)) names.push_back(label_of(forecast));
+    if (holds(forecast)) names.push_back(forecast_label(forecast));
   }
   return list_in_words(names);
 }
@@ -129,7 +127,7 @@ std::string forecast_table(const Suggestion& suggestion) {
   Table table({"Parameter", "95 % interval now", "If lucky", "Expected", "If unlucky"});
   for (const Forecast& forecast : suggestion.forecasts) {
     if (!narrows(forecast)) continue;
-    table.row({label_of(forecast)}).cell({width_text(forecast.width_now)});
+    table.row({forecast_label(forecast)}).cell({width_text(forecast.width_now)});
     table.cell({width_text(forecast.width_lucky)})
         .cell({width_text(forecast.width)})
         .cell({width_text(forecast.width_poor)});
@@ -152,8 +150,6 @@ std::string ranking_table(const Advice& advice, const Test& like) {
   }
   return table.text();
 }
-
-Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
 Json json_of(const Limit& limit) { return {{"min", or_null(limit.min)}, {"max", or_null(limit.max)}}; }
 

@@ -18,12 +18,12 @@ namespace {
 constexpr int curve_points = 60;
 
 /// A density is drawn this many of its standard deviations, or kernel widths, beyond where it has its weight.
-constexpr double reach = 3;
+constexpr double tail_widths = 3;
 
 /// Two rows of a page. A weaker correlation looks like none, and more points would hide each other.
 constexpr std::size_t most_pairs = 6;
 constexpr double least_correlation = 0.5;
-constexpr std::size_t most_points = 500;
+constexpr std::size_t plotted_draws = 500;
 
 /// A free parameter with the logarithms of its draws.
 struct Column {
@@ -63,7 +63,7 @@ void trace(Series& line, const ParameterResult& parameter, double from, double t
 void trace_prior(Series& line, const ParameterResult& parameter) {
   const double mean = std::log(parameter.prior->median);
   const double deviation = std::log(parameter.prior->factor) / sampling::normal_95;
-  trace(line, parameter, mean - reach * deviation, mean + reach * deviation,
+  trace(line, parameter, mean - tail_widths * deviation, mean + tail_widths * deviation,
         [&](double place) { return sampling::normal_density((place - mean) / deviation); });
 }
 
@@ -77,13 +77,13 @@ void trace_posterior(Series& line, const Column& column, double effective_draws)
     double sum = 0;
     for (const double draw : column.logarithms) {
       for (const double image : {draw, 2 * low - draw, 2 * high - draw}) {
-        if (std::abs(place - image) < 2 * reach * width) sum += sampling::normal_density((place - image) / width);
+        if (std::abs(place - image) < 2 * tail_widths * width) sum += sampling::normal_density((place - image) / width);
       }
     }
     return sum;
   };
   const auto [least, most] = std::ranges::minmax(column.logarithms);
-  trace(line, parameter, least - reach * width, most + reach * width, density);
+  trace(line, parameter, least - tail_widths * width, most + tail_widths * width, density);
 }
 
 Chart pair_chart(const Column& first, const Column& second, double correlation) {
@@ -95,7 +95,7 @@ Chart pair_chart(const Column& first, const Column& second, double correlation) 
                           correlation),
               axis(first), axis(second));
   Series& draws = chart.add(Mark::points, 0);
-  const std::size_t stride = (first.logarithms.size() + most_points - 1) / most_points;
+  const std::size_t stride = (first.logarithms.size() + plotted_draws - 1) / plotted_draws;
   for (std::size_t i = 0; i < first.logarithms.size(); i += stride) {
     draws.add(std::exp(first.logarithms[i]), std::exp(second.logarithms[i]));
   }

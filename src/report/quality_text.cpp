@@ -49,7 +49,7 @@ std::string cause_for(const Study& study, const Result& result, std::size_t test
 std::vector<std::size_t> worst_first(const Study& study, const Result& result) {
   std::vector<std::size_t> tests;
   for (std::size_t i = 0; i < study.tests.size(); ++i) {
-    if (!study.tests[i].held_out && !study.tests[i].measured.empty()) tests.push_back(i);
+    if (study.tests[i].fitted()) tests.push_back(i);
   }
   std::ranges::stable_sort(tests, {},
                            [&](std::size_t i) { return -analysis::misfit_of(study.tests[i], result.tests[i]); });

@@ -3,15 +3,13 @@
 #include <fmt/format.h>
 
 #include <limits>
-#include <nlohmann/json.hpp>
 #include <string_view>
 
+#include "report/json.hpp"
 #include "report/numbers.hpp"
 
 namespace tdtfit::report {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 bool is_fit(const RunStatus& status) { return status.command == "fit"; }
 
@@ -69,11 +67,6 @@ std::string result_text(const Study& study, const Result& result) {
                                 judged ? name_of(parameter.estimate.status) : "not assessed"));
   }
   return text;
-}
-
-template <class T>
-Json or_null(const std::optional<T>& value) {
-  return value ? Json(*value) : Json();
 }
 
 void add_result(Json& json, const Result& result) {

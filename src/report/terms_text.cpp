@@ -21,12 +21,11 @@ std::string heating_advice(const Study& study, const std::vector<analysis::Heate
 }
 
 std::string terms_advice(const Study& study, const analysis::HelpfulTerms& terms) {
-  const auto is_fitted = [](const Test& test) { return !test.held_out && !test.measured.empty(); };
   std::vector<std::string> keys;
   for (const std::string_view name : terms.names) keys.push_back(fmt::format("`{} = {{}}`", name));
   return fmt::format("The residuals point to a term that is off: with {} in [parameters], their RMS falls by {}.{}",
                      list_in_words(keys), percent(1 - terms.rms_ratio),
-                     std::ranges::count_if(study.tests, is_fitted) > 1
+                     std::ranges::count_if(study.tests, &Test::fitted) > 1
                          ? " 'tdtfit validate' on both runs shows whether that also predicts better."
                          : "");
 }

@@ -3,4 +3,3 @@ tdtfit_module(sampling
           warm_up.cpp
   PUBLIC tdtfit_search
   PRIVATE Boost::headers)
-tdtfit_quick_to_build(sampling HEADERS <Eigen/Core>)

@@ -21,7 +21,7 @@ constexpr int scale_sweeps = 4;
 const search::DescentOptions rough_descent{.max_evaluations = 30, .cost_tolerance = 2e-3};
 
 /// The moves of each chain in each of the two rounds. The second half of a round is kept.
-constexpr int round_length = 30;
+constexpr int settling_moves = 30;
 constexpr int anchors_per_chain = 5;
 
 /// The angle of the steps is tuned toward this share of accepted ones.
@@ -73,14 +73,14 @@ Report settle(Target& target, const Report& from, const Anchors* anchors, std::u
   const State& start = from.states.back();
   Chain chain(target, visit(target, start.u).value(), start.log_scales, seed);
   Report report{.log_density = 0, .angle = from.angle};
-  for (int move = 0; move < round_length; ++move) {
+  for (int move = 0; move < settling_moves; ++move) {
     // Robbins and Monro's rule, with a gain that falls as the round goes on.
     const double surplus = (chain.step(report.angle) ? 1 : 0) - wanted_acceptance;
     report.angle = std::min(report.angle * std::exp(surplus / std::sqrt(move + 2.0)), std::numbers::pi / 2);
-    if (anchors != nullptr && chain.jump(*anchors)) report.jump_acceptance += 1.0 / round_length;
+    if (anchors != nullptr && chain.jump(*anchors)) report.jump_acceptance += 1.0 / settling_moves;
     chain.update_scales();
-    if (2 * move < round_length) continue;
-    report.log_density += 2 * chain.log_density() / round_length;
+    if (2 * move < settling_moves) continue;
+    report.log_density += 2 * chain.log_density() / settling_moves;
     report.states.push_back({chain.site().u, chain.log_scales()});
   }
   return report;

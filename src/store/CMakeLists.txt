@@ -3,5 +3,4 @@ tdtfit_module(store
           study_layout.cpp
   PUBLIC tdtfit_parallel
   PRIVATE tdtfit_solver HDF5::HDF5 MPI::MPI_CXX ZLIB::ZLIB nlohmann_json::nlohmann_json)
-set_source_files_properties(checkpoint.cpp PROPERTIES COMPILE_DEFINITIONS TDTFIT_VERSION="${PROJECT_VERSION}")
-tdtfit_quick_to_build(store)
+target_compile_definitions(tdtfit_store PRIVATE TDTFIT_VERSION="${PROJECT_VERSION}")

@@ -22,14 +22,14 @@ struct Field {
   std::vector<double> RadialFields::*values;
 };
 
-constexpr std::array<Field, 8> fields = {{{"tau", "Pa", &RadialFields::tau},
-                                          {"tau_Y", "Pa", &RadialFields::tau_Y},
-                                          {"tau_B", "Pa", &RadialFields::tau_B},
-                                          {"beta", "1", &RadialFields::beta},
-                                          {"rho", "1/m^2", &RadialFields::rho},
-                                          {"rho_g", "1/m^2", &RadialFields::rho_g},
-                                          {"chi", "1", &RadialFields::chi},
-                                          {"temperature", "K", &RadialFields::temperature}}};
+constexpr std::array<Field, 8> stored_fields = {{{"tau", "Pa", &RadialFields::tau},
+                                                 {"tau_Y", "Pa", &RadialFields::tau_Y},
+                                                 {"tau_B", "Pa", &RadialFields::tau_B},
+                                                 {"beta", "1", &RadialFields::beta},
+                                                 {"rho", "1/m^2", &RadialFields::rho},
+                                                 {"rho_g", "1/m^2", &RadialFields::rho_g},
+                                                 {"chi", "1", &RadialFields::chi},
+                                                 {"temperature", "K", &RadialFields::temperature}}};
 
 bool holds_fields(const std::filesystem::path& file) {
   try {
@@ -52,7 +52,7 @@ void write_curve(const hdf5::Group& group, const Simulation& simulation) {
   group.write(torsion ? "torque" : "stress", simulation.solution.response, torsion ? "N m" : "Pa");
 }
 
-void write_test(const hdf5::Group& group, const Simulation& simulation) {
+void write_simulation(const hdf5::Group& group, const Simulation& simulation) {
   group.label("name", simulation.name);
   group.label("sample", simulation.sample);
   const hdf5::Group parameters = group.create_group("parameters");
@@ -65,7 +65,7 @@ void write_test(const hdf5::Group& group, const Simulation& simulation) {
 
   const std::vector<double>& radius = simulation.solution.fields.at(0).radius;
   group.write("radius", radius, "m");
-  for (const Field& field : fields) {
+  for (const Field& field : stored_fields) {
     std::vector<double> table;
     for (const RadialFields& row : simulation.solution.fields) {
       table.insert(table.end(), (row.*field.values).begin(), (row.*field.values).end());
@@ -95,7 +95,7 @@ void write_fields(const std::filesystem::path& file, std::span<const Simulation>
   {
     const hdf5::Group tests = root.create_group("tests");
     for (std::size_t i = 0; i < simulations.size(); ++i)
-      write_test(tests.create_group(std::to_string(i)), simulations[i]);
+      write_simulation(tests.create_group(std::to_string(i)), simulations[i]);
   }
   root.save(file);
 }

@@ -125,7 +125,7 @@ Log run_test(const Metal& metal, Random& random) {
   return log;
 }
 
-struct Spelling {
+struct StrainSpelling {
   const char* text;
   double factor;
 };
@@ -139,11 +139,13 @@ struct Export {
 Export write(const Log& log, Random& random) {
   enum Kind { true_values, engineering, force };
   const auto kind = static_cast<Kind>(random.below(3));
-  const Spelling load = kind == force ? random.pick<Spelling>({{"mm", 1e-3 / length}, {"in", 0.0254 / length}})
-                                      : random.pick<Spelling>({{"%", 0.01}, {"mm/mm", 1}, {"", 1}, {"µε", 1e-6}});
-  const Spelling response =
-      kind == force ? random.pick<Spelling>({{"N", 1 / area}, {"kN", 1e3 / area}, {"lbf", 4.4482216 / area}})
-                    : random.pick<Spelling>({{"MPa", 1e6}, {"N/mm²", 1e6}, {"ksi", 6.894757e6}, {"", 6.894757e6}});
+  const StrainSpelling load = kind == force
+                                  ? random.pick<StrainSpelling>({{"mm", 1e-3 / length}, {"in", 0.0254 / length}})
+                                  : random.pick<StrainSpelling>({{"%", 0.01}, {"mm/mm", 1}, {"", 1}, {"µε", 1e-6}});
+  const StrainSpelling response =
+      kind == force
+          ? random.pick<StrainSpelling>({{"N", 1 / area}, {"kN", 1e3 / area}, {"lbf", 4.4482216 / area}})
+          : random.pick<StrainSpelling>({{"MPa", 1e6}, {"N/mm²", 1e6}, {"ksi", 6.894757e6}, {"", 6.894757e6}});
   const std::string measure =
       kind == true_values ? random.pick({"True ", "true_", ""}) : random.pick({"Eng. ", "Nominal ", ""});
   const std::string direction = random.below(3) > 0 ? "" : log.tension ? "Tensile " : "Compressive ";

@@ -18,7 +18,7 @@ double misfit(solver::Solver& solver, const Study& study, const std::vector<mode
   int count = 0;
   for (std::size_t index = 0; index < study.tests.size(); ++index) {
     const Test& test = study.tests[index];
-    if (test.held_out || test.measured.empty()) continue;
+    if (!test.fitted()) continue;
     const auto solution = solver.solve(test.experiment, values[index], test.points);
     if (!solution) return std::numeric_limits<double>::quiet_NaN();
     double squares = 0;

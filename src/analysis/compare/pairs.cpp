@@ -175,7 +175,7 @@ void decide(std::vector<PairComparison>& pairs) {
     pair.one_set.p_value = p_values[i];
     if (p_values[i] < significance) {
       pair.verdict = Verdict::material;
-    } else if (!pair.one_set.minimum_is_sure && pair.shape_p < significance * (1 - strength_share)) {
+    } else if (!pair.one_set.minimum_is_sure && pair.shape_p < shape_level) {
       pair.verdict = Verdict::inconclusive;
     }
   }

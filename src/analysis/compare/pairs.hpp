@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "analysis/compare/statistic.hpp"
 #include "analysis/compare/subject.hpp"
 #include "parallel/task_runner.hpp"
 #include "tdtfit/compare.hpp"
@@ -11,7 +12,9 @@ namespace tdtfit::analysis {
 
 /// The share of the significance that the strength gets. Scatter hides a difference in strength far more easily than
 /// one in shape, so that is where the power is needed.
-constexpr double strength_share = 0.8;
+inline constexpr double strength_share = 0.8;
+inline constexpr double strength_level = significance * strength_share;
+inline constexpr double shape_level = significance * (1 - strength_share);
 
 /// Whether each pair differs, and what would explain it. Each pair is a task in each of two stages.
 std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects, parallel::TaskRunner& runner);

@@ -31,7 +31,7 @@ constexpr int final_sweeps = 200;
 
 /// The least-squares fit often lies on bounds, away from the posterior's highest mode.
 constexpr int random_starts = 4;
-const search::DescentOptions descent{.max_evaluations = 60, .cost_tolerance = 1e-3};
+const search::DescentOptions settling{.max_evaluations = 60, .cost_tolerance = 1e-3};
 
 [[noreturn]] void refuse(const std::string& name) {
   throw InputError(name +
@@ -54,7 +54,7 @@ FittedPart fitted_part(const Run& run, const std::string& name, std::optional<do
   const std::vector<model::Values> all_values = values_of_tests(run.result.value());
   std::vector<model::Values> values;
   for (std::size_t i = 0; i < run.study.tests.size(); ++i) {
-    if (run.study.tests[i].held_out || run.study.tests[i].measured.empty()) continue;
+    if (!run.study.tests[i].fitted()) continue;
     study.tests.push_back(run.study.tests[i]);
     values.push_back(all_values.at(i));
   }
@@ -116,9 +116,9 @@ Numbers estimate_errors(const FittedPart& part, parallel::TaskRunner& runner) {
     draws = draw_scales(posterior, *linear, draws.back(), round == rounds ? final_sweeps : rough_sweeps, random);
     if (round == rounds) break;
     sampling::WhitenedProblem whitened(posterior, sampling::Whitening(posterior.errors(), draws.back()));
-    search::Minimum best = search::descend(whitened, x, descent);
+    search::Minimum best = search::descend(whitened, x, settling);
     for (int start = 0; round == 0 && start < random_starts; ++start) {
-      search::Minimum other = search::descend(whitened, posterior.priors().random_point(random), descent);
+      search::Minimum other = search::descend(whitened, posterior.priors().random_point(random), settling);
       if (other.cost < best.cost) best = std::move(other);
     }
     x = best.x;

@@ -32,7 +32,7 @@ constexpr double before_knee = 0.85;
 constexpr double softest = 1.6;
 
 /// No metal yields at this strain, or stays elastic to the second.
-constexpr double elastic_strain = 1e-9;
+constexpr double least_yield_strain = 1e-9;
 constexpr double largest_elastic_strain = 0.05;
 
 /// The proof stress is interpolated on a grid whose elastic strains run from a tenth of that of the fit to five times
@@ -43,7 +43,7 @@ constexpr double above_fit = 5;
 
 /// A strain that shows the modulus, and then the proof strain plus elastic strains that grow by equal factors.
 std::vector<double> proof_grid(double least, double most) {
-  std::vector<double> grid = {elastic_strain};
+  std::vector<double> grid = {least_yield_strain};
   for (int i = 0; i < proof_nodes; ++i)
     grid.push_back(proof_strain + least * std::pow(most / least, i / (proof_nodes - 1.0)));
   return grid;

@@ -16,12 +16,10 @@ constexpr double near_temperature = 5;
 constexpr double near_rate = 2;
 constexpr double near_strain = 1.05;
 
-bool is_fitted(const Test& test) { return !test.held_out && !test.measured.empty(); }
-
 /// Whether a test speaks for a sample: it is one of its own, or any fitted one if the sample has none.
 bool speaks_for(const Test& test, const Study& study, const std::optional<std::string>& sample) {
-  const auto is_own = [&](const Test& other) { return is_fitted(other) && other.sample == sample; };
-  return is_own(test) || (is_fitted(test) && std::ranges::none_of(study.tests, is_own));
+  const auto is_own = [&](const Test& other) { return other.fitted() && other.sample == sample; };
+  return is_own(test) || (test.fitted() && std::ranges::none_of(study.tests, is_own));
 }
 
 }  // namespace
@@ -40,7 +38,7 @@ bool TestedRange::has_strain(double plastic_strain) const { return plastic_strai
 TestedRange tested_range(const Study& study, const std::optional<std::string>& sample) {
   TestedRange range;
   for (const Test& test : study.tests) {
-    if (!is_fitted(test)) continue;
+    if (!test.fitted()) continue;
     const Experiment& experiment = test.experiment;
     const double equivalent = model::strain_per_load(experiment) / std::numbers::sqrt3;
     if (range.first_rate == 0) range.first_rate = equivalent * experiment.program.front().rate;

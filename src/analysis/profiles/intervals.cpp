@@ -17,7 +17,7 @@ using Eigen::VectorXd;
 constexpr double widest_determined = std::numbers::ln10;
 
 /// A pin that aims at a bound may end this share of the range beyond it.
-constexpr double overshoot = 0.01;
+constexpr double beyond_bound = 0.01;
 
 /// The deviance of a good fit is about its number of bins, so this settles it to a small part of the threshold.
 const search::DescentOptions to_optimum{.max_evaluations = 150, .cost_tolerance = 2e-4};
@@ -44,7 +44,7 @@ std::vector<ProfilePoint> points_of(const problem::Variable& variable, double be
   for (const Side* side : {&below, &above}) {
     for (const auto& [coordinate, rise] : side->points) {
       const double place = variable.place_of(std::exp(coordinate));
-      if (place > -overshoot && place < 1 + overshoot)
+      if (place > -beyond_bound && place < 1 + beyond_bound)
         points.push_back({variable.value_at(std::max(place, 0.0)), rise});
     }
   }

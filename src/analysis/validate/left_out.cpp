@@ -12,7 +12,7 @@ namespace {
 
 /// A refit has few starts. The run's own optimum guards against their missing the best valley, but it has seen the test
 /// that is left out. So it is taken only if they end with a cost that is worse by this factor.
-constexpr int most_starts = 6;
+constexpr int refit_starts = 6;
 constexpr double clearly_worse = 1.05;
 
 /// The scatter and the misfit set most of a band's width, and far fewer draws show those than the tails of a parameter.
@@ -23,7 +23,7 @@ constexpr int draws = 400;
 LeftOutPrediction predict_left_out(const Run& run, std::size_t test, const solver::Heartbeat& heartbeat) {
   Study study = run.study;
   study.tests[test].held_out = true;
-  study.search.starts = std::min(study.search.starts, most_starts);
+  study.search.starts = std::min(study.search.starts, refit_starts);
   SolverOptions options = run.solver;
   options.kind = SolverKind::fast;
   problem::FitProblem problem(study, options, heartbeat);

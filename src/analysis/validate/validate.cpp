@@ -26,23 +26,21 @@ constexpr double significant = 0.05;
 /// Beyond this ratio of their peaks, the small tests would not count in an RMS in the unit of the response.
 constexpr double comparable_peaks = 10;
 
-bool is_fitted(const Test& test) { return !test.held_out && !test.measured.empty(); }
-
 /// For each run, the index in its study of each test that the first run was fitted to.
 std::vector<std::vector<std::size_t>> match_tests(const std::vector<Run>& runs, const std::vector<std::string>& names) {
   std::vector<std::vector<std::size_t>> matched(runs.size());
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const std::vector<Test>& tests = runs[run].study.tests;
-    const auto count = static_cast<std::size_t>(std::ranges::count_if(tests, is_fitted));
+    const auto count = static_cast<std::size_t>(std::ranges::count_if(tests, &Test::fitted));
     if (count < 2) {
       throw InputError(
           fmt::format("{} was fitted to one test, so none can be left out. Validation needs two or more", names[run]));
     }
     for (const Test& wanted : runs.front().study.tests) {
       const auto same = std::ranges::find_if(tests, [&](const Test& test) {
-        return is_fitted(test) && test.name == wanted.name && test.measured == wanted.measured;
+        return test.fitted() && test.name == wanted.name && test.measured == wanted.measured;
       });
-      if (is_fitted(wanted) && same != tests.end()) matched[run].push_back(same - tests.begin());
+      if (wanted.fitted() && same != tests.end()) matched[run].push_back(same - tests.begin());
     }
     if (matched[run].size() != count || count != matched.front().size()) {
       throw InputError(

@@ -2,16 +2,14 @@
 
 #include <algorithm>
 #include <array>
-#include <nlohmann/json.hpp>
 
 #include "report/comparison/documents.hpp"
 #include "report/comparison/sentences.hpp"
+#include "report/json.hpp"
 #include "text/csv.hpp"
 
 namespace tdtfit::report {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 std::string_view name_of(Verdict verdict) {
   constexpr std::array<std::string_view, 5> names{"same", "initial-state", "material", "unexplained", "inconclusive"};
@@ -34,9 +32,7 @@ std::optional<double> value_of(const Estimate& estimate) {
   return estimate.value;
 }
 
-Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
-
-Json or_null(std::string_view text) { return text.empty() ? Json() : Json(text); }
+Json null_if_empty(std::string_view text) { return text.empty() ? Json() : Json(text); }
 
 /// Empty for the mean of several.
 std::string_view part_of(const ComparedQuantity& quantity, const std::vector<std::size_t>& entries) {
@@ -94,7 +90,7 @@ Json json_of(const ComparedQuantity& quantity, const std::vector<std::string>& n
   Json values = Json::array();
   for (const Entry& entry : quantity.entries) {
     values.push_back({{"run", names[entry.run]},
-                      {"part", or_null(entry.part)},
+                      {"part", null_if_empty(entry.part)},
                       {"status", tdtfit::name_of(entry.estimate.status)},
                       {"value", or_null(value_of(entry.estimate))},
                       {"lower", or_null(entry.estimate.lower)},
@@ -106,9 +102,9 @@ Json json_of(const ComparedQuantity& quantity, const std::vector<std::string>& n
     const Entry& a = quantity.entries[difference.a.front()];
     const Entry& b = quantity.entries[difference.b.front()];
     differences.push_back({{"a", names[a.run]},
-                           {"a_part", or_null(part_of(quantity, difference.a))},
+                           {"a_part", null_if_empty(part_of(quantity, difference.a))},
                            {"b", names[b.run]},
-                           {"b_part", or_null(part_of(quantity, difference.b))},
+                           {"b_part", null_if_empty(part_of(quantity, difference.b))},
                            {"value", difference.value},
                            {"lower", difference.lower},
                            {"upper", difference.upper},

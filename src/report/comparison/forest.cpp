@@ -12,7 +12,7 @@ namespace tdtfit::report {
 namespace {
 
 /// A posterior that has lost less of its prior's variance than this was set mostly by the prior.
-constexpr double mostly_data = 0.5;
+constexpr double least_from_data = 0.5;
 
 struct Row {
   std::string label;
@@ -58,7 +58,7 @@ Row row_of(std::string label, const Entry& entry, const Unit& unit) {
   if (entry.posterior) {
     const Estimate interval{entry.posterior->median, Status::determined, entry.posterior->lower,
                             entry.posterior->upper};
-    const bool from_data = entry.posterior->from_data >= mostly_data;
+    const bool from_data = entry.posterior->from_data >= least_from_data;
     return {std::move(label), finding(interval, unit) + (from_data ? "" : ", prior"), interval, from_data};
   }
   const Estimate& estimate = entry.estimate;

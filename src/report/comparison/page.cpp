@@ -71,7 +71,7 @@ void add_runs(View& page, const std::vector<Run>& runs, const std::vector<std::s
   for (std::size_t i = 0; i < runs.size(); ++i) {
     const std::vector<Test>& tests = runs[i].study.tests;
     for (std::size_t j = 0; j < tests.size(); ++j) {
-      if (tests[j].held_out || tests[j].measured.empty()) continue;
+      if (!tests[j].fitted()) continue;
       const std::string label = tests.size() == 1 ? names[i] : names[i] + ": " + tests[j].name;
       all.push_back({label, &tests[j], &runs[i].result->tests[j]});
       conditions.tests.push_back(tests[j]);

@@ -24,12 +24,17 @@ std::string evidence(double p) { return (p < least_p ? "p " : "p = ") + p_text(p
 /// The largest change, either way, within the interval.
 double reach_of(const Ratio& ratio) { return std::max(ratio.upper - 1, 1 - ratio.lower); }
 
+/// Such as "shear strain of 0.2".
+std::string strain_text(const StressDifference& difference) {
+  return fmt::format("{}strain of {:g}", difference.conditions->kind == TestKind::torsion ? "shear " : "",
+                     difference.strain);
+}
+
 std::string what_was_measured(const Comparison& comparison, const PairComparison& pair) {
   const std::string& a = comparison.names[pair.a];
   const std::string& b = comparison.names[pair.b];
   if (const auto lead = leading_difference(comparison, pair)) {
-    return fmt::format("At a {}strain of {:g} ({}), the flow stress of {} relative to {} is {}.",
-                       lead->conditions->kind == TestKind::torsion ? "shear " : "", lead->strain,
+    return fmt::format("At a {} ({}), the flow stress of {} relative to {} is {}.", strain_text(*lead),
                        conditions_text(*lead->conditions), b, a, change_text(lead->ratio));
   }
   if (!std::isfinite(pair.strength.upper)) return "The runs have no flow stress at the same conditions.";
@@ -81,9 +86,8 @@ std::string about_one_pair(const Comparison& comparison) {
                        measured, as_tested ? "the errors of the curves" : "the scatter of specimens",
                        evidence(pair.one_set.p_value), percent(reach_of(lead ? lead->ratio : pair.strength)));
   }
-  const double strength_level = analysis::significance * analysis::strength_share;
-  const bool in_shape = pair.one_set.minimum_is_sure && pair.shape_p < analysis::significance - strength_level;
-  const bool in_strength = pair.strength_p < strength_level;
+  const bool in_shape = pair.one_set.minimum_is_sure && pair.shape_p < analysis::shape_level;
+  const bool in_strength = pair.strength_p < analysis::strength_level;
   return fmt::format("{} {} differ in {}, by more than {} ({}). {}", measured,
                      as_tested ? "The specimens" : "The samples",
                      in_shape && in_strength ? "strength and in the shape of their curves"
@@ -103,9 +107,8 @@ std::string about_the_spread(const Comparison& comparison) {
     of = &pair;
   }
   if (of == nullptr) return "";
-  return fmt::format("In flow stress, {} against {} stands out: {} at a {}strain of {:g}. ", comparison.names[of->b],
-                     comparison.names[of->a], change_text(widest->ratio),
-                     widest->conditions->kind == TestKind::torsion ? "shear " : "", widest->strain);
+  return fmt::format("In flow stress, {} against {} stands out: {} at a {}. ", comparison.names[of->b],
+                     comparison.names[of->a], change_text(widest->ratio), strain_text(*widest));
 }
 
 std::string about_many_pairs(const Comparison& comparison) {
