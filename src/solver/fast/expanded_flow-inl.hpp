@@ -9,6 +9,9 @@
 //     ∫ τ_Y(Γx, x) x² dx = Σ_k ∫ c_k(γ) (γ/Γ)^{2 + k/8} dγ/Γ
 //
 // They follow the integrator's own steps, which already resolve the yield point.
+//
+// The slopes take four of the lanes and the terms up to k = 3, so that two parameters share a pass. That adds a fifth
+// to the error which they have from the steps.
 
 #if defined(TDTFIT_EXPANDED_FLOW_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TDTFIT_EXPANDED_FLOW_INL
@@ -34,23 +37,39 @@ namespace expansion {
 
 static_assert(lane_count == 8, "the nodes, the roots and the bound on the last term are those of eight lanes");
 
-/// y = x^{1/8} of each lane. They crowd toward the surface, which carries the torque.
-inline constexpr LaneValues nodes = {1, 0.987, 0.96, 0.917, 0.86, 0.79, 0.7, 0.59};
+inline constexpr std::size_t half_count = lane_count / 2;
 
-/// [lane][k]: the coefficient of y^k in the polynomial that is 1 at that lane and 0 at the others.
-inline constexpr std::array<LaneValues, lane_count> basis = [] {
-  std::array<LaneValues, lane_count> result{};
-  for (std::size_t lane = 0; lane < lane_count; ++lane) {
+/// y = x^{1/8} of each lane. They crowd toward the surface, which carries the torque, and each half spans the section.
+inline constexpr LaneValues nodes = {1, 0.96, 0.86, 0.7, 0.987, 0.917, 0.79, 0.59};
+
+/// [lane][k]: the coefficient of y^k in the polynomial that is 1 at that lane and 0 at the others of the first `count`.
+template <std::size_t count>
+inline constexpr std::array<LaneValues, count> basis = [] {
+  std::array<LaneValues, count> result{};
+  for (std::size_t lane = 0; lane < count; ++lane) {
     LaneValues& product = result[lane] = {1};
-    for (std::size_t other = 0; other < lane_count; ++other) {
+    for (std::size_t other = 0; other < count; ++other) {
       if (other == lane) continue;
-      for (std::size_t k = lane_count; k-- > 0;) {
+      for (std::size_t k = count; k-- > 0;) {
         product[k] = ((k > 0 ? product[k - 1] : 0) - nodes[other] * product[k]) / (nodes[lane] - nodes[other]);
       }
     }
   }
   return result;
 }();
+
+/// The coefficients of the polynomial that has these values at the first `count` nodes.
+template <std::size_t count>
+Lanes interpolate(const double* at_nodes) {
+  static constexpr LaneValues constant_term = {1};
+  // The basis is large and alternates in sign. Differences from the surface keep its rounding errors small.
+  Lanes sum = load(constant_term) * at_nodes[0];
+  TDTFIT_UNROLL
+  for (std::size_t lane = 1; lane < count; ++lane) {
+    sum = mul_add(load(basis<count>[lane]), at_nodes[lane] - at_nodes[0], sum);
+  }
+  return sum;
+}
 
 /// What the last term, c_7 = 1, adds to the polynomial through the outer seven lanes: a bound on its mean size,
 /// weighted by x².
@@ -100,9 +119,15 @@ class ExpandedFlow final : public Flow {
     for (std::size_t power = 1; power < lane_count; power *= 2) x = x * x;
     LaneLeg leg = LaneLeg::at_radii(request.path.legs.front(), values(x));
     leg.goal.fill(leg.goal[0]);
-    if (request.integrator(values(x), Stepping::together)->follow(leg, track_)) return false;
+    IntegratorSettings settings = request.settings(values(x), Stepping::together);
+    settings.by_halves = true;
+    settings.copies = 2;
+    settings.quantities.slopes = (request.quantities.slopes + 1) / 2;
+    if (request.equations.integrator(settings)->follow(leg, track_)) return false;
 
-    terms_.resize(std::max(terms_.size(), track_.size() * track_.quantities()));
+    quantities_ = request.quantities;
+    recorded_ = settings.quantities;
+    terms_.resize(std::max(terms_.size(), track_.size() * quantities_.size()));
     double peak = 0;
     double last = 0;
     for (std::size_t m = 0; m < track_.size(); ++m) {
@@ -126,7 +151,7 @@ class ExpandedFlow final : public Flow {
       const LaneValues x = leading(radii.subspan(from));
       collapse(load(x), stops);
       for (std::size_t lane = 0; lane < std::min(lane_count, radii.size() - from); ++lane) {
-        sample(collapsed_, lane, x[lane], stops, table[first_row + (from + lane) * track_.quantities()],
+        sample(collapsed_, lane, x[lane], stops, table[first_row + (from + lane) * quantities_.size()],
                table.stride());
       }
     }
@@ -140,19 +165,19 @@ class ExpandedFlow final : public Flow {
   using Weights = std::array<Lanes, running + 1>;
 
   /// One for each quantity.
-  Terms* terms(std::size_t m) { return &terms_[m * track_.quantities()]; }
-  const Terms* terms(std::size_t m) const { return &terms_[m * track_.quantities()]; }
+  Terms* terms(std::size_t m) { return &terms_[m * quantities_.size()]; }
+  const Terms* terms(std::size_t m) const { return &terms_[m * quantities_.size()]; }
 
   /// What each of a step's terms adds to the integral up to Γ = `travel`, within that step, times `scale`.
   Weights weights(std::size_t m, double travel, const Lanes& scale) const {
-    // The points of Gauss's rule, and then the start of the step.
+    // The points of Gauss's rule, and then the start of the step. Half the lanes hold them, and take half the roots.
     constexpr std::size_t points = 3;
     static constexpr LaneValues places = {0.1127016653792583, 0.5, 0.8872983346207417};
     static constexpr LaneValues gauss = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     const double start = track_[m].start[0];
     const double covered = travel - start;
     const double inverse = 1 / travel;
-    const Lanes ratio = mul_add(load(places), covered, start) * inverse;
+    const Lanes ratio = lower_twice(mul_add(load(places), covered, start) * inverse);
     const expansion::Roots roots(ratio);
     const LaneValues size = values(ratio * ratio * load(gauss) * (covered * inverse));
 
@@ -177,20 +202,17 @@ class ExpandedFlow final : public Flow {
   }
 
   TDTFIT_KERNEL void expand_step(std::size_t m) {
-    static constexpr LaneValues constant_term = {1};
-    const std::size_t quantities = track_.quantities();
-    for (std::size_t q = 0; q < quantities; ++q) {
+    using expansion::half_count, expansion::interpolate;
+    const std::size_t quantities = quantities_.size();
+    for (std::size_t group = 0; group < (quantities_.softening ? 2 : 1); ++group) {
+      const Track::Cubic* cubics = track_.cubics(m) + group * recorded_.of_stress();
+      Terms* out = terms(m) + group * quantities_.of_stress();
       TDTFIT_UNROLL
       for (std::size_t i = 0; i < Track::powers; ++i) {
-        // The basis is large and alternates in sign. Differences from the surface keep its rounding errors small.
-        const LaneValues& power = track_.cubics(m)[q][i];
-        const LaneValues differences = values(load(power) - power[0]);
-        Lanes sum = load(constant_term) * power[0];
-        TDTFIT_UNROLL
-        for (std::size_t lane = 1; lane < lane_count; ++lane) {
-          sum = mul_add(load(expansion::basis[lane]), differences[lane], sum);
+        store(interpolate<lane_count>(cubics[0][i].data()), out[0][i].data());
+        for (std::size_t p = 0; p < quantities_.slopes; ++p) {
+          store(interpolate<half_count>(&cubics[1 + p / 2][i][p % 2 * half_count]), out[1 + p][i].data());
         }
-        store(sum, terms(m)[q][i].data());
       }
     }
     if (m == 0) {
@@ -222,24 +244,29 @@ class ExpandedFlow final : public Flow {
   /// The track of the radii x R, as far as it is needed at the stops, into `collapsed_`.
   TDTFIT_KERNEL void collapse(const Lanes& x, std::span<const double> stops) {
     const std::array<Lanes, lane_count> powers = expansion::powers_of(x);
-    collapsed_.clear(track_.quantities());
+    collapsed_.clear(quantities_.size());
     for (StepsWithStops steps(track_, x, stops); steps; ++steps) {
       const std::size_t m = *steps;
       const std::size_t added = collapsed_.append();
       collapsed_[added] = track_[m];
-      for (std::size_t q = 0; q < track_.quantities(); ++q) {
+      for (std::size_t q = 0; q < quantities_.size(); ++q) {
+        const bool is_slope = q != 0 && q != quantities_.of_stress();
         TDTFIT_UNROLL
         for (std::size_t i = 0; i < Track::powers; ++i) {
           const LaneValues& term = terms(m)[q][i];
           Lanes sum = term[0];
           TDTFIT_UNROLL
-          for (std::size_t k = 1; k < lane_count; ++k) sum = mul_add(powers[k], term[k], sum);
+          for (std::size_t k = 1; k < lane_count; ++k) {
+            if (k < expansion::half_count || !is_slope) sum = mul_add(powers[k], term[k], sum);
+          }
           store(sum, collapsed_.cubics(added)[q][i].data());
         }
       }
     }
   }
 
+  Quantities quantities_;
+  Quantities recorded_;  // in the track, with two slopes in one
   Track track_;
   std::vector<Terms> terms_;
   Track collapsed_;

@@ -71,6 +71,7 @@ class LawIntegrator final : public Integrator {
       : error_scale_(1.0 / (steps::tolerance * load(settings.accuracy))),
         equations_(*settings.equations[0]),
         stepping_(settings.stepping),
+        by_halves_(settings.by_halves),
         quantities_(settings.quantities) {
     const auto of = [&](std::size_t lane) { return static_cast<const EquationsOf<Law>*>(settings.equations[lane]); };
     method_.material = by_lanes<Material>([&](std::size_t lane) { return of(lane)->material; });
@@ -84,12 +85,12 @@ class LawIntegrator final : public Integrator {
     method_.varied_direct = {};
     for (std::size_t copy = 0; copy < copies; ++copy) {
       LaneValues is_copy;
-      for (std::size_t lane = 0; lane < lane_count; ++lane) is_copy[lane] = lane % copies == copy ? 1 : 0;
+      for (std::size_t lane = 0; lane < lane_count; ++lane) is_copy[lane] = settings.copy_in(lane) == copy ? 1 : 0;
       method_.lanes_of_copy[copy] = load(is_copy) > 0.0;
     }
     for (std::size_t p = 0; p < method_.tangent_count; ++p) {
       method_.material_slopes[p] = by_lanes<Material>([&](std::size_t lane) {
-        const std::size_t index = p * copies + lane % copies;
+        const std::size_t index = p * copies + settings.copy_in(lane);
         return of(lane)->slopes[index < method_.rows.size() ? index : p * copies];
       });
       method_.tangents[p].kept = method_.tangents[p].start = Of::slopes(Law::initial(varied_material(p)));
@@ -102,6 +103,7 @@ class LawIntegrator final : public Integrator {
     store(unit_, track.unit.data());
     const Lanes own_goal = load(leg.goal) / unit_;
     const Lanes goal = -shared(-own_goal);
+    if (!all(own_goal > 0.0)) return Failure{Failure::Kind::not_converged, "the law gives no strain at which it yields"};
     const auto& point = method_.points[0];
     const Lanes pace = at_least(abs(point.flow), 1.0);
     const Lanes runaway = runaway_flow * pace;
@@ -188,7 +190,7 @@ class LawIntegrator final : public Integrator {
     for (std::size_t p = 0; p < method_.tangent_count; ++p) method_.tangents[p].start = method_.tangents[p].kept;
     method_.evaluate_start();
     method_.step(length * unit_);
-    if (method_.tangent_count > 0) method_.differentiate();
+    if (method_.tangent_count > 0) method_.template differentiate<false>();
     move_on(length > 0.0);
   }
 
@@ -262,9 +264,13 @@ class LawIntegrator final : public Integrator {
     for (std::size_t i = 0; i < quantities_.unknowns; ++i) {
       store_cubic({states[0][i], states[1][i], states[2][i], states[3][i]}, cubics[quantities_.first_unknown() + i]);
     }
-    if (method_.tangent_count == 0) return;
+    if (method_.tangent_count > 0) by_halves_ ? record_slopes<true>(cubics) : record_slopes<false>(cubics);
+  }
 
-    method_.differentiate();
+  template <bool by_halves>
+  TDTFIT_KERNEL void record_slopes(Track::Cubic* cubics) {
+    method_.template differentiate<by_halves>();
+    const auto states = seen<by_halves>(method_.course.samples());
     for (std::size_t p = 0; p < method_.tangent_count; ++p) {
       const auto slopes = method_.tangents[p].samples();
       store_observed(cubics + 1 + p, [&](std::size_t i) HWY_ATTR {
@@ -285,6 +291,7 @@ class LawIntegrator final : public Integrator {
   Rosenbrock<Law> method_;
   const Equations& equations_;
   Stepping stepping_;
+  bool by_halves_;
   Quantities quantities_;
 };
 

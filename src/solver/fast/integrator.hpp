@@ -86,6 +86,11 @@ struct IntegratorSettings {
   /// So many lanes in a row do the same, and share out the slopes: slope p of the copy c is that by the varied
   /// parameter p × copies + c. Quantities::slopes counts those of one copy.
   std::size_t copies = 1;
+  /// Only the lower half of the lanes gets slopes, and each half of a slope's lanes is one of two `copies`. This is for
+  /// a single leg of one material, in steps that are taken together.
+  bool by_halves = false;
+
+  std::size_t copy_in(std::size_t lane) const { return by_halves ? 2 * lane / lane_count : lane % copies; }
 };
 
 /// One leg of a load program, in the strain of each lane.

@@ -28,11 +28,14 @@ struct Request {
     if (heartbeat) heartbeat();
   }
   /// An error in a lane counts in proportion to its `importance`.
+  IntegratorSettings settings(const LaneValues& importance, Stepping stepping) const {
+    IntegratorSettings result{.stepping = stepping, .quantities = quantities};
+    result.equations.fill(&equations);
+    for (std::size_t lane = 0; lane < lane_count; ++lane) result.accuracy[lane] = accuracy / importance[lane];
+    return result;
+  }
   std::unique_ptr<Integrator> integrator(const LaneValues& importance, Stepping stepping) const {
-    IntegratorSettings settings{.stepping = stepping, .quantities = quantities};
-    settings.equations.fill(&equations);
-    for (std::size_t lane = 0; lane < lane_count; ++lane) settings.accuracy[lane] = accuracy / importance[lane];
-    return equations.integrator(settings);
+    return equations.integrator(settings(importance, stepping));
   }
 };
 

@@ -9,6 +9,7 @@
 #define TDTFIT_ROSENBROCK_INL
 #endif
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <span>
@@ -98,6 +99,16 @@ struct Stages {
   }
 };
 
+/// A struct of lanes as the tangents see it: see IntegratorSettings::by_halves.
+template <bool by_halves, class Struct>
+decltype(auto) seen(const Struct& all) {
+  if constexpr (by_halves) {
+    return from_members<Struct, Lanes>([&](std::size_t i) HWY_ATTR { return lower_twice(members_of<Lanes>(all)[i]); });
+  } else {
+    return all;
+  }
+}
+
 template <class Law>
 struct Rosenbrock {
   using Of = Calculus<Law, Lanes>;
@@ -127,23 +138,28 @@ struct Rosenbrock {
     for (std::size_t i = 0; i < rodas::stages; ++i) {
       const Vector<n> argument = course.next_argument(i);
       if (i > 0) evaluate(argument, points[i]);
-      solve_stage(i, argument, points[i].rates, course);
+      solve_stage<false>(i, argument, points[i].rates, course);
     }
   }
 
   /// Completes the tangents:  (1/(γh) − J) dk_i = J_i dy_i + ∂f_i + dJ k_i + Σ c_ij dk_j / h.
+  template <bool by_halves>
   TDTFIT_KERNEL void differentiate() {
-    find_jacobian_slopes(std::make_index_sequence<n>());
+    find_jacobian_slopes<by_halves>(std::make_index_sequence<n>());
     const auto slopes = [&](std::size_t p) HWY_ATTR { return material_slopes[p / copies]; };
     TDTFIT_UNROLL
     for (std::size_t i = 0; i < rodas::stages; ++i) {
-      const Vector<n> at = course.argument(i);
-      const Matrix<n> jacobian = Of::jacobian(material, loading, at, points[i]);
-      Of::parameter_slopes(material, loading, at, points[i], rows, slopes, direct);
+      const auto& m = seen<by_halves>(material);
+      const auto& load = seen<by_halves>(loading);
+      const auto& point = seen<by_halves>(points[i]);
+      const Vector<n> at = seen<by_halves>(course.argument(i));
+      const Matrix<n> jacobian = Of::jacobian(m, load, at, point);
+      Of::parameter_slopes(m, load, at, point, rows, slopes, direct);
       for (std::size_t p = 0; p < tangent_count; ++p) {
         const Vector<n> argument = tangents[p].next_argument(i);
-        const Vector<n> source = apply(jacobian_slopes[p], course.k[i], of_tangent(p, direct));
-        solve_stage(i, argument, apply(jacobian, argument, source), tangents[p]);
+        const Vector<n> source =
+            apply(jacobian_slopes[p], seen<by_halves>(course.k[i]), of_tangent<by_halves>(p, direct));
+        solve_stage<by_halves>(i, argument, apply(jacobian, argument, source), tangents[p]);
       }
     }
   }
@@ -153,7 +169,7 @@ struct Rosenbrock {
   Stages<n> course;
   Lanes inverse_length;
   Matrix<n> solver;                                ///< (1/(γh) − J)⁻¹
-  Lanes memory[rodas::stages][rodas::stages - 1];  ///< c_ij/h
+  std::array<Vector<rodas::stages - 1>, rodas::stages> memory;  ///< c_ij/h
   std::array<typename Of::Point, rodas::stages> points;
 
   std::span<const std::size_t> rows;  ///< Of the varied parameters. The copies share them out as in IntegratorSettings.
@@ -169,12 +185,14 @@ struct Rosenbrock {
 
  private:
   /// The row of `direct`, or the slopes of that of `varied_direct`, that each lane of tangent p is for.
-  template <class Real>
+  template <bool by_halves, class Real>
   Vector<n> of_tangent(std::size_t p, const std::array<std::array<Real, n>, max_tangents>& by_row) const {
     return from_members<Vector<n>, Lanes>([&](std::size_t r) HWY_ATTR {
-      Lanes entry = members_of<Lanes>(by_row[rows[p * copies]][r]).back();
+      const auto of_slope = [&](std::size_t index) HWY_ATTR { return members_of<Lanes>(by_row[rows[index]][r]).back(); };
+      if (by_halves) return join_halves(of_slope(2 * p), of_slope(std::min(2 * p + 1, rows.size() - 1)));
+      Lanes entry = of_slope(p * copies);
       for (std::size_t copy = 1; HWY_UNLIKELY(copy < copies) && p * copies + copy < rows.size(); ++copy) {
-        entry = select(lanes_of_copy[copy], members_of<Lanes>(by_row[rows[p * copies + copy]][r]).back(), entry);
+        entry = select(lanes_of_copy[copy], of_slope(p * copies + copy), entry);
       }
       return entry;
     });
@@ -182,19 +200,20 @@ struct Rosenbrock {
 
   /// dJ along each tangent. Second derivatives commute, so its column c is the derivative of J dy + ∂f by unknown c.
   /// That takes a dual evaluation for each unknown, and not for each parameter.
-  template <std::size_t... c>
+  template <bool by_halves, std::size_t... c>
   TDTFIT_KERNEL void find_jacobian_slopes(std::index_sequence<c...>) {
     // With all columns written out before any store, the compiler works on their common values only once.
-    const auto fixed = Of::constant(material);
-    const std::array states = {Of::along(course.start, c)...};
-    const std::array varied = {Law::evaluate(fixed, loading, states[c])...};
+    const auto fixed = Of::constant(seen<by_halves>(material));
+    const auto& load = seen<by_halves>(loading);
+    const std::array states = {Of::along(seen<by_halves>(course.start), c)...};
+    const std::array varied = {Law::evaluate(fixed, load, states[c])...};
     const std::array curvatures = {
-        slopes_of<Matrix<n>, Lanes>(Of::Varied::jacobian(fixed, loading, states[c], varied[c]))...};
+        slopes_of<Matrix<n>, Lanes>(Of::Varied::jacobian(fixed, load, states[c], varied[c]))...};
     const auto slopes = [&](std::size_t p) HWY_ATTR { return Of::constant(material_slopes[p / copies]); };
-    (Of::Varied::parameter_slopes(fixed, loading, states[c], varied[c], rows, slopes, varied_direct[c]), ...);
+    (Of::Varied::parameter_slopes(fixed, load, states[c], varied[c], rows, slopes, varied_direct[c]), ...);
     for (std::size_t column = 0; column < n; ++column) {
       for (std::size_t p = 0; p < tangent_count; ++p) {
-        const Vector<n> entries = apply(curvatures[column], tangents[p].start, of_tangent(p, varied_direct[column]));
+        const Vector<n> entries = apply(curvatures[column], tangents[p].start, of_tangent<by_halves>(p, varied_direct[column]));
         TDTFIT_UNROLL
         for (std::size_t r = 0; r < n; ++r) jacobian_slopes[p][r][column] = entries[r];
       }
@@ -206,8 +225,9 @@ struct Rosenbrock {
   }
 
   /// Solves for stage `i` of `stages`, given the state and the rates there.
+  template <bool by_halves>
   void solve_stage(std::size_t i, const Vector<n>& argument, const Vector<n>& source, Stages<n>& stages) const {
-    const Vector<n> k = apply(solver, stages.add(source, memory[i], i), zeros<n>());
+    const Vector<n> k = apply(seen<by_halves>(solver), stages.add(source, seen<by_halves>(memory[i]).data(), i), zeros<n>());
     TDTFIT_UNROLL
     for (std::size_t r = 0; r < n; ++r) {
       stages.k[i][r] = k[r];

@@ -113,18 +113,22 @@ double Section::node_curl(std::span<const double> beta, std::size_t j) const {
 // τ_B = −b dG/dr
 void Section::graded_back_stress(std::span<const double> beta, std::span<double> tau_B, Tridiagonal* slope) const {
   const std::size_t n = size();
-  for (std::size_t j = 0; j <= n; ++j) G_[j] = cell_curl(beta, j);
-  back_stress_points(back_stress_->k0, back_stress_->k1, G_, G_, stiffness_);
+  // The slope is asked for where the residual has just been.
+  if (!std::ranges::equal(beta, evaluated_)) {
+    evaluated_.assign(beta.begin(), beta.end());
+    G_[0] = cell_curl(beta, 0);
+    for (std::size_t j = 1; j < n; ++j) G_[j] = mesh_->curl[j] * (x_[j] * beta[j] - x_[j - 1] * beta[j - 1]);
+    back_stress_points(back_stress_->k0, back_stress_->k1, std::span(G_).first(n), G_, stiffness_);
+  }
   for (std::size_t j = 0; j < n; ++j) tau_B[j] = inverse_mass_[j] * (G_[j] - G_[j + 1]);
   if (slope == nullptr) return;
 
-  for (std::size_t j = 0; j < n; ++j) {
-    const double below = inverse_mass_[j] * stiffness_[j] * mesh_->curl[j];
-    const double above = inverse_mass_[j] * stiffness_[j + 1] * mesh_->curl[j + 1];
-    slope->lower[j] = j > 0 ? -below * x_[j - 1] : 0;
-    slope->diagonal[j] = (below + above) * x_[j];
-    slope->upper[j] = j + 1 < n ? -above * x_[j + 1] : 0;
-  }
+  // Each row has a loop of its own, without a branch, which the compiler can vectorise.
+  const auto spring = [&](std::size_t cell) { return stiffness_[cell] * mesh_->curl[cell]; };
+  slope->lower[0] = slope->upper[n - 1] = 0;
+  for (std::size_t j = 1; j < n; ++j) slope->lower[j] = -inverse_mass_[j] * spring(j) * x_[j - 1];
+  for (std::size_t j = 0; j < n; ++j) slope->diagonal[j] = inverse_mass_[j] * (spring(j) + spring(j + 1)) * x_[j];
+  for (std::size_t j = 0; j + 1 < n; ++j) slope->upper[j] = -inverse_mass_[j] * spring(j + 1) * x_[j + 1];
 }
 
 // τ_B = −b² c(ξ) (β″ + β′/r − β/r²), with a forward difference for β′, and a point beyond the surface that makes g = 0.

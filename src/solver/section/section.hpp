@@ -62,8 +62,9 @@ class Section {
   std::vector<double> weights_;
   std::vector<double> back_stress_weights_;
   std::vector<double> inverse_mass_;  ///< 1/(mass x)
-  mutable std::vector<double> G_;     ///< Room for the work on each cell, like the next.
+  mutable std::vector<double> G_;     ///< Of each cell, like the next. Beyond the surface they are zero.
   mutable std::vector<double> stiffness_;
+  mutable std::vector<double> evaluated_;  ///< The β that those two belong to.
 };
 
 }  // namespace tdtfit::solver

@@ -39,39 +39,60 @@ struct Dual {
   Dual(const Constant& constant) : value(constant), slope(0.0) {}
 };
 
+// Most slopes of a direction are zero, and the compiler can see which. But it may not drop a product with zero, which
+// could be NaN. These functions drop it, and give the same bits for all finite numbers.
+namespace sparse {
+
 // clang-format off
-template <class R> Dual<R> operator-(const Dual<R>& a) { return {-a.value, -a.slope}; }
-template <class R> Dual<R> operator+(const Dual<R>& a, const Dual<R>& b) { return {a.value + b.value, a.slope + b.slope}; }
-template <class R> Dual<R> operator-(const Dual<R>& a, const Dual<R>& b) { return {a.value - b.value, a.slope - b.slope}; }
+template <class R> bool is_zero(const R& a) { return is_constant_zero(a); }
+template <class R> bool is_zero(const Dual<R>& a) { return is_zero(a.value) && is_zero(a.slope); }
+template <class R> R negate(const R& slope) { return is_zero(slope) ? slope : -slope; }
+template <class R> R add(const R& a, const R& b) { return is_zero(a) ? b : is_zero(b) ? a : a + b; }
+template <class R> R subtract(const R& a, const R& b) { return is_zero(b) ? a : a - b; }
+template <class R> R scale(const auto& factor, const R& slope) { return is_zero(slope) ? slope : factor * slope; }
+// clang-format on
+
+template <class R>
+R scale_add(const R& factor, const R& slope, const R& rest) {
+  return is_zero(slope) ? rest : is_zero(rest) ? factor * slope : mul_add(factor, slope, rest);
+}
+
+}  // namespace sparse
+
+// clang-format off
+template <class R> Dual<R> operator-(const Dual<R>& a) { return {-a.value, sparse::negate(a.slope)}; }
+template <class R> Dual<R> operator+(const Dual<R>& a, const Dual<R>& b) { return {a.value + b.value, sparse::add(a.slope, b.slope)}; }
+template <class R> Dual<R> operator-(const Dual<R>& a, const Dual<R>& b) { return {a.value - b.value, sparse::subtract(a.slope, b.slope)}; }
 template <class R, ConstantTo<R> C> Dual<R> operator+(const C& a, const Dual<R>& b) { return {a + b.value, b.slope}; }
 template <class R, ConstantTo<R> C> Dual<R> operator+(const Dual<R>& a, const C& b) { return {a.value + b, a.slope}; }
-template <class R, ConstantTo<R> C> Dual<R> operator-(const C& a, const Dual<R>& b) { return {a - b.value, -b.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator-(const C& a, const Dual<R>& b) { return {a - b.value, sparse::negate(b.slope)}; }
 template <class R, ConstantTo<R> C> Dual<R> operator-(const Dual<R>& a, const C& b) { return {a.value - b, a.slope}; }
-template <class R, ConstantTo<R> C> Dual<R> operator*(const C& a, const Dual<R>& b) { return {a * b.value, a * b.slope}; }
+template <class R, ConstantTo<R> C> Dual<R> operator*(const C& a, const Dual<R>& b) { return {a * b.value, sparse::scale(a, b.slope)}; }
 template <class R, ConstantTo<R> C> Dual<R> operator*(const Dual<R>& a, const C& b) { return b * a; }
 template <class R, ConstantTo<R> C> Dual<R> operator/(const Dual<R>& a, const C& b) { return {a.value / b, a.slope / b}; }
 // clang-format on
 
 template <class R>
 Dual<R> operator*(const Dual<R>& a, const Dual<R>& b) {
-  return {a.value * b.value, mul_add(a.slope, b.value, a.value * b.slope)};
+  return {a.value * b.value, sparse::scale_add(b.value, a.slope, sparse::scale(a.value, b.slope))};
 }
 
 template <class R>
 Dual<R> mul_add(const Dual<R>& a, const Dual<R>& b, const Dual<R>& c) {
-  return {mul_add(a.value, b.value, c.value), mul_add(a.slope, b.value, mul_add(a.value, b.slope, c.slope))};
+  return {mul_add(a.value, b.value, c.value),
+          sparse::scale_add(b.value, a.slope, sparse::scale_add(a.value, b.slope, c.slope))};
 }
 
 // Only values are divided by, so several directions can share one division.
 template <class R>
 R relative_slope(const Dual<R>& a) {
-  return (1.0 / a.value) * a.slope;
+  return sparse::scale(1.0 / a.value, a.slope);
 }
 
 template <class R, ConstantTo<R> C>
 Dual<R> operator/(const C& a, const Dual<R>& b) {
   const R inverse = 1.0 / b.value;
-  return {a * inverse, -a * inverse * inverse * b.slope};
+  return {a * inverse, sparse::scale(-a * inverse * inverse, b.slope)};
 }
 
 template <class R>
@@ -82,7 +103,7 @@ Dual<R> operator/(const Dual<R>& a, const Dual<R>& b) {
 template <class R>
 Dual<R> exp(const Dual<R>& a) {
   const R value = exp(a.value);
-  return {value, value * a.slope};
+  return {value, sparse::scale(value, a.slope)};
 }
 
 template <class R>
@@ -93,7 +114,7 @@ Dual<R> log(const Dual<R>& a) {
 template <class R>
 Dual<R> sqrt(const Dual<R>& a) {
   const R value = sqrt(a.value);
-  return {value, 0.5 * value * relative_slope(a)};
+  return {value, sparse::scale(0.5 * value, relative_slope(a))};
 }
 
 /// A comparison of values. It claims to hold in some lane, because a law's shortcut for when it holds in none would

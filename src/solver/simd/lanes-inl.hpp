@@ -103,6 +103,16 @@ inline double at_least(double a, double b) { return std::max(a, b); }
 inline double at_most(double a, double b) { return std::min(a, b); }
 inline double mul_add(double a, double b, double c) { return HWY_NATIVE_FMA ? std::fma(a, b, c) : a * b + c; }
 
+/// Whether the compiler knows that `a` is zero. Its only constants are those with the same number in all lanes.
+inline bool is_constant_zero(double a) { return __builtin_constant_p(a) && a == 0; }
+inline bool is_constant_zero([[maybe_unused]] const Lanes& a) {
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  return is_constant_zero(a.part[0].raw[0]);
+#else
+  return false;
+#endif
+}
+
 // A comparison with NaN is false.
 inline LaneMask operator<(const Lanes& a, const Lanes& b) { TDTFIT_BY_PARTS(LaneMask, hn::Lt(a.part[i], b.part[i])); }
 inline LaneMask operator>(const Lanes& a, const Lanes& b) { return b < a; }
@@ -129,6 +139,23 @@ inline LaneValues values(const Lanes& a) {
   LaneValues result;
   store(a, result.data());
   return result;
+}
+
+/// The lower half of `a`, and then again.
+inline Lanes lower_twice(const Lanes& a) {
+#if HWY_TARGET == HWY_AVX3
+  TDTFIT_BY_PARTS(Lanes, hn::ConcatLowerLower(Tag{}, a.part[i], a.part[i]));
+#else
+  TDTFIT_BY_PARTS(Lanes, a.part[i % (part_count / 2)]);
+#endif
+}
+/// The lower half of one, and the upper half of the other.
+inline Lanes join_halves(const Lanes& lower, const Lanes& upper) {
+#if HWY_TARGET == HWY_AVX3
+  TDTFIT_BY_PARTS(Lanes, hn::ConcatUpperLower(Tag{}, upper.part[i], lower.part[i]));
+#else
+  TDTFIT_BY_PARTS(Lanes, (2 * i < part_count ? lower : upper).part[i]);
+#endif
 }
 
 inline double first(const Lanes& a) { return hn::GetLane(a.part[0]); }
