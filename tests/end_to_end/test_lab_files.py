@@ -1,77 +1,14 @@
 """Lab files as they come, through `inspect`. The curves written here are synthetic."""
 
-import csv
 import io
 import math
 import struct
 import zipfile
 
-import openpyxl
 import pytest
-import xlwt
 
-ROWS = [(a, round(5 * math.tanh(a / 40) + a / 2000, 3)) for a in [*range(0, 60, 4), *range(90, 2500, 180)]]
-HEADER = "Angle (deg),Torque (N m)\n"
-SPECIMEN = """[material]
-shear_modulus = "25 GPa"
-burgers_vector = "0.286 nm"
-[[test]]
-data = "curve.csv"
-diameter = "4.76 mm"
-length = "180 mm"
-temperature = "295 K"
-"""
-RATE = 'rate = "10 deg/s"\n'
-
-
-def table(line, header=HEADER, rows=ROWS):
-    return header + "".join(line(*row) + "\n" for row in rows)
-
-
-CLEAN = table(lambda a, t: f"{a},{t}")
-
-
-def points(result):
-    return [(float(row[2]), float(row[3])) for row in list(csv.reader(io.StringIO(result.stdout)))[1:]]
-
-
-def assert_points(result, rows=ROWS):
-    assert sum(points(result), ()) == pytest.approx(sum(rows, ()), rel=1e-8, abs=1e-12), result.stderr
-
-
-@pytest.fixture
-def inspect(tdtfit, tmp_path):
-    """Inspects a study of one data file."""
-    def run(data, keys=RATE, code=0, specimen=SPECIMEN):
-        (tmp_path / "curve.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
-        (tmp_path / "study.toml").write_text(specimen + keys)
-        return tdtfit("inspect", "study.toml", "--csv", cwd=tmp_path, code=code)
-    return run
-
-
-def workbook(*sheets, formats=()):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for number, rows in enumerate(sheets, 1):
-        sheet = book.create_sheet(f"Run {number}")
-        for row in rows:
-            sheet.append(row)
-        for column, number_format in formats:
-            for cell in sheet[column]:
-                cell.number_format = number_format
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def old_workbook(*sheets):
-    book = xlwt.Workbook()
-    for number, rows in enumerate(sheets, 1):
-        sheet = book.add_sheet(f"Run {number}")
-        for line, row in enumerate(rows):
-            for column, value in enumerate(row):
-                sheet.write(line, column, value)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
+from lab_tables import CLEAN, HEADER, RATE, ROWS, assert_points, old_workbook, points, table, workbook
+from lab_tables import inspect_fixture  # noqa: F401
 
 
 def repacked(book, change):
@@ -152,107 +89,6 @@ def test_another_strain_needs_a_scale(inspect, heading):
     data = table(lambda a, t: f"{math.radians(a) * R / L / 3**0.5},{t}", f"{heading},Torque (N m)\n")
     assert "scale = FACTOR" in inspect(data, code=2).stderr
     assert_points(inspect(data, RATE + f"twist = {{ scale = {3**0.5} }}"))
-
-
-UNIAXIAL = '[material]\nname = "aluminium"\n[[test]]\ndata = "curve.csv"\ntemperature = "295 K"\nkind = "uniaxial"\n'
-SIZES = 'area = "20 mm^2"\nlength = "50 mm"\nrate = "3 mm/min"\n'
-TENSION = [*((s / 69e3, s) for s in range(0, 200, 20)), *((200 / 69e3 + e / 200, 200 + 4 * e) for e in range(20))]
-TRUE_TENSION = [(math.log1p(e), 1e6 * s * (1 + e)) for e, s in TENSION]
-MACHINES = {
-    "two strains": ("Time,Extension,Load,Tensile strain (Extension),Tensile stress,Tensile strain (Strain 1)\n"
-                    "(s),(mm),(kN),(mm/mm),(MPa),(%)\n",
-                    lambda e, s: f"{1e3 * e},{50 * e + s / 500},{s / 50},{e + s / 25e3},{s},{100 * e}"),
-    "German": ("Zugversuch\nTraversenweg;Standardkraft;Standardweg\nmm;N;mm\n",
-               lambda e, s: f"{50 * e + s / 500};{20 * s};{50 * e}".replace(".", ",")),
-    "force in a unit of stress": ("Elongation in %,Standard force in N/mm²\n", lambda e, s: f"{100 * e},{s}"),
-    "strain from the crosshead": ("Crosshead (mm),Strain (mm/mm),Extensometer (mm),Load (N)\n",
-                                  lambda e, s: f"{50 * e + s / 500},{e + s / 25e3},{50 * e},{20 * s}"),
-    "raw voltages": ("Load (V),Load (kN),Percent elongation\n", lambda e, s: f"{s / 40},{s / 50},{100 * e}"),
-    "noise for an extensometer": ("Stroke (mm),Extensometer (mm),Force (N)\n",
-                                  lambda e, s: f"{50 * e},{1e-5 * math.sin(s * s)},{20 * s}"),
-    "flow stress": ("Strain,Flow stress (MPa)\n", lambda e, s: f"{e},{s}"),
-    "dead extensometer": ("Stroke (mm),Extensometer (mm),Force (N)\n", lambda e, s: f"{50 * e},0,{20 * s}"),
-    "both measures": ("Eng strain,Eng stress (MPa),True strain,True stress (MPa)\n",
-                      lambda e, s: f"{e},{s},{math.log1p(e)},{s * (1 + e)}"),
-    "measures mixed": ("Strain (true),Nominal stress (MPa)\n", lambda e, s: f"{math.log1p(e)},{s}"),
-}
-
-
-@pytest.mark.parametrize("machine", MACHINES)
-def test_each_machine_gives_the_true_curve(inspect, machine):
-    header, line = MACHINES[machine]
-    keys = SIZES + 'loading = "tension"\nmeasure = "engineering"'
-    result = inspect(table(line, header, TENSION), keys, specimen=UNIAXIAL)
-    assert_points(result, TRUE_TENSION)
-    assert "warning" not in result.stderr
-
-
-def test_a_percent_that_an_old_workbook_may_hide_is_asked_about(inspect):
-    data = old_workbook([("True strain (%)", "True stress (MPa)"), *TENSION])
-    assert "formatted as percent" in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
-    result = inspect(data, SIZES + 'strain = { unit = "1" }', specimen=UNIAXIAL)
-    assert_points(result, [(e, 1e6 * s) for e, s in TENSION])
-
-
-def test_the_direction_is_asked_for(inspect):
-    data = table(lambda e, s: f"{e},{s}", "Eng strain,Eng stress (MPa)\n", TENSION)
-    assert 'loading = "WHICH"' in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
-
-
-@pytest.mark.parametrize("header, sign", [("Tensile tester\nEng strain,Eng stress (MPa)\n", 1),
-                                          ("Tensile eng strain,Tensile eng stress (MPa)\n", -1)])
-def test_a_direction_on_weak_evidence_is_warned_of(inspect, header, sign):
-    data = table(lambda e, s: f"{sign * e},{sign * s}", header, TENSION)
-    assert "State loading" in inspect(data, SIZES, specimen=UNIAXIAL).stderr
-
-
-def test_a_crack_in_compression_is_no_neck(inspect):
-    rows = [*TENSION[:10], *((0.003 + i / 100, 200 / (1 - i / 100)) for i in range(41))]
-    rows += [(rows[-1][0] + i / 100, rows[-1][1] - i * i) for i in range(1, 7)]
-    data = table(lambda e, s: f"{e},{s}", "Eng strain,Eng stress (MPa)\n", rows)
-    assert 'loading = "WHICH"' in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
-
-
-def test_columns_that_a_study_scales_itself_stay_true(inspect):
-    data = table(lambda e, s: f"{50 * e},{s / 50}", "Extension (mm),Load (kN)\n", TENSION)
-    keys = 'strain = { column = 1, unit = "1", scale = 0.02 }\nstress = { column = 2, unit = "MPa", scale = 50 }'
-    result = inspect(data, SIZES + keys, specimen=UNIAXIAL)
-    assert_points(result, [(e, 1e6 * s) for e, s in TENSION])
-    assert "State measure" in result.stderr
-
-
-def test_no_column_is_offered_that_cannot_be_right(inspect):
-    data = table(lambda e, s: f"1,{1e3 * e},{e},{s}", "No,Time,Ch 2,Stress (MPa)\n", TENSION)
-    message = inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
-    assert '"Ch 2"' in message and '"Time"' not in message and '"No"' not in message
-
-
-def test_the_give_is_taken_off_before_the_conversion(inspect):
-    data = table(lambda e, s: f"{50 * e + s / 500},{20 * s}", "Crosshead (mm),Load (N)\n", TENSION)
-    keys = SIZES + 'loading = "tension"\ncompliance = "0.1 mm/kN"'
-    assert_points(inspect(data, keys, specimen=UNIAXIAL), TRUE_TENSION)
-
-
-@pytest.mark.parametrize("softness", [10, 15, 40, 100])
-@pytest.mark.parametrize("step", [1, 3])
-def test_a_slope_far_too_low_is_noticed(inspect, softness, step):
-    rows = [(e + (softness - 1) * s / 69e3, s) for e, s in TENSION[::step]]
-    data = table(lambda e, s: f"{e},{s}", "True strain,True stress (MPa)\n", rows)
-    assert "times Young's modulus" in inspect(data, SIZES, specimen=UNIAXIAL).stderr
-
-
-@pytest.mark.parametrize("lead_in", [[(0.004, 0), (0, 0)], [(0, 0), (-0.001, -69), (-0.0005, -34.5)]])
-def test_a_short_lead_in_is_no_part_of_the_curve(inspect, lead_in):
-    data = table(lambda e, s: f"{e},{s}", "True strain,True stress (MPa)\n", lead_in + TENSION)
-    assert_points(inspect(data, SIZES, specimen=UNIAXIAL), [(e, 1e6 * s) for e, s in TENSION])
-
-
-def test_a_load_from_the_grips_can_be_kept(inspect):
-    rows = [(-40 / 69e3, -40), (-20 / 69e3, -20), *TENSION]
-    data = table(lambda e, s: f"{e + 40 / 69e3},{s}", "True strain,True stress (MPa)\n", rows)
-    assert "turn preload on" in inspect(data, SIZES, specimen=UNIAXIAL).stderr
-    kept = points(inspect(data, SIZES + "corrections = { preload = true }", specimen=UNIAXIAL))
-    assert kept[-1] == pytest.approx((TENSION[-1][0], 1e6 * TENSION[-1][1])) and kept[0][1] >= 0
 
 
 @pytest.mark.parametrize("number_format", ["h:mm AM/PM", "h:mm:ss AM/PM", "[s]", "[h]:mm:ss", "mm:ss.0"])
@@ -382,57 +218,6 @@ def test_the_time_of_day_gives_the_rate_across_midnight(inspect):
         second = (86340 + twist / 10) % 86400
         return f"{second // 3600:02.0f}:{second // 60 % 60:02.0f}:{second % 60:04.1f},{twist},{torque}"
     assert "10 deg/s to 2430 deg" in inspect(table(line, "Time," + HEADER), "").stderr
-
-
-def test_a_study_saved_on_windows(tdtfit, tmp_path):
-    (tmp_path / "tests").mkdir()
-    (tmp_path / "tests" / "bar.csv").write_text(CLEAN)
-    text = SPECIMEN.replace("curve.csv", r"tests\bar.csv").replace("4.76 mm", "4760 µm").replace("295 K", "21,85 °C")
-    for encoding in ("cp1252", "utf-16", "utf-8-sig"):
-        (tmp_path / "study.toml").write_text(text + 'rate = "10 °/s"\n', encoding=encoding, newline="\r\n")
-        assert_points(tdtfit("inspect", tmp_path / "study.toml", "--csv"))
-
-
-BAD_STUDIES = [
-    ('lenght = "1 mm"', 10, 'Did you mean "length"'),
-    ('radius = "1 mm"', 6, "both given"),
-    ('inner_radius = "3 mm"', 10, "between zero and the outer size"),
-    ("noise = 0.1", 10, "has no unit"),
-    ("noise = 0,1", 10, "go in quotes"),
-    ('kind = "uniaxial"\ntwist = 1', 11, "no place in a uniaxial test"),
-    ('measure = "true"', 10, 'is for kind = "uniaxial"'),
-    ("adiabatic = true", 1, "needs density and specific_heat"),
-    ("[specimens]\nscatter = 2", 11, "as a percentage"),
-    ("[parameters]\nK = { prior = { median = 9, factor = 1 } }", 11, "must be above 1"),
-    ("[parameters]\nK = { prior = { median = 1e6, factor = 2 } }", 11, "median = 1e+06, outside"),
-    ("[parameters]\ntau = {}", 11, 'Did you mean "tau_a"'),
-    ("corrections = { slak = false }", 10, 'Did you mean "slack"'),
-    (SPECIMEN[SPECIMEN.index("[[test]]"):] + RATE, 10, "name \"curve\" of an earlier one"),
-    ("[parameters]\ns = { min = 0.5 }", 11, "not below max"),
-    ("[parameters]\nK = { start = 1e6 }", 11, "outside its bounds"),
-    ("[parameters]\nK = nan", 11, "finite number"),
-    ("[parameters]\nk0 = 1e-8\nk1 = 1e5", 10, "must exceed 2"),
-    ("[parameters]\nT_P = 900", 10, "T_P is too low"),
-    ("[search]\nstarts = 1000001", 11, "from 1 to 1000000"),
-    ("[[test]]\n" * 1000, 1009, "limit of 1000 tests"),
-]
-
-
-@pytest.mark.parametrize("keys, line, cause", BAD_STUDIES, ids=[cause for _, _, cause in BAD_STUDIES])
-def test_a_bad_study_names_its_line_and_cause(inspect, keys, line, cause):
-    message = inspect(CLEAN, RATE + keys, code=2).stderr
-    assert f"study.toml:{line}:" in message and cause in message
-
-
-def test_the_printed_study_reads_the_same_points(tdtfit, tmp_path):
-    (tmp_path / '=a "b".csv').write_text(CLEAN)
-    options = ["--material", "aluminium", "--diameter", "4.76mm", "--length", "180mm", "--rate", "10deg/s"]
-    for count, code in ((2, 2), (len(options), 0)):
-        printed = tdtfit("inspect", '=a "b".csv', "--study", *options[:count], cwd=tmp_path).stdout
-        (tmp_path / "study.toml").write_text(printed)
-        result = tdtfit("inspect", tmp_path / "study.toml", "--csv", code=code)
-    assert_points(result)
-    assert result.stdout.splitlines()[1].startswith('"\'=a ""b""",1,')
 
 
 @pytest.mark.parametrize("name, count", [("al6061-1", 58), ("al6061-2", 69), ("steel1018-1", 50), ("steel1018-2", 46),

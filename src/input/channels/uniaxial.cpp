@@ -51,6 +51,17 @@ Proportion proportion(const Column& from, const Column& to) {
   return xx * yy > 0 ? Proportion{xy / xx, std::sqrt(std::max(0.0, 1 - xy * xy / (xx * yy)))} : Proportion{};
 }
 
+/// Of an extensometer, in the column's unit: a micrometre, over the usual gauge of 25 mm. A column without a unit is
+/// taken to be in mm.
+double largest_noise(const Column& column) {
+  constexpr double micrometre = 1e-6;
+  constexpr double gauge = 0.025;
+  constexpr double millimetre = 1e-3;
+  if (column.unit.empty()) return micrometre / millimetre;
+  if (const auto unit = text::find_unit(column.unit, text::Dimension::strain)) return micrometre / gauge / unit->factor;
+  return micrometre / text::find_unit(column.unit, text::Dimension::length).value_or(text::Unit{millimetre}).factor;
+}
+
 /// A channel that is not connected logs one value, and an extensometer may log noise. Rows of noise differ from each
 /// other by more than from their mean (von Neumann, Annals of Mathematical Statistics 12, 1941, 367).
 bool is_dead(const Column& column) {
@@ -66,9 +77,9 @@ bool is_dead(const Column& column) {
     steps += std::pow(values[i] - values[i - 1], 2);
     deviations += std::pow(values[i] - mean, 2);
   }
-  // The cycles of a test, seen in a few rows, look like noise too. They span far more than a micrometre in any unit.
-  constexpr double largest_noise = 1e-3;
-  return steps > deviations && deviations < static_cast<double>(values.size()) * largest_noise * largest_noise;
+  // The cycles of a test, seen in a few rows, look like noise too. But they span far more than this.
+  const double limit = largest_noise(column);
+  return steps > deviations && deviations < static_cast<double>(values.size()) * limit * limit;
 }
 
 bool is_from_crosshead(const Table& table, const Column& column, Role role) {

@@ -43,12 +43,12 @@ class InterpolatedFlow final : public Flow {
     peak_ = 0;
     std::size_t cubics = 0;
     for (int attempt = 0; !open.empty(); ++attempt) {
-      if (attempt == max_attempts || cubics > max_cubics) return false;
+      if (attempt == max_attempts) return false;
       if (rings_.size() == used_) rings_.emplace_back();
       Ring& ring = rings_[used_];
       std::tie(ring.inner, ring.outer) = open.back();
       open.pop_back();
-      if (!integrate(request, ring)) return false;
+      if (!integrate(request, max_cubics - cubics, ring)) return false;
       if (is_smooth(request, ring)) {
         ++used_;
         for (const Track& track : ring.tracks) cubics += track.size() * track.quantities();
@@ -99,13 +99,17 @@ class InterpolatedFlow final : public Flow {
     Lanes radii() const { return inner * exp((load(lobatto::nodes) + 1.0) * (std::log(outer / inner) / 2)); }
   };
 
-  static bool integrate(const Request& request, Ring& ring) {
+  /// False if a lane fails, or if the tracks need more cubics than there is `room` for.
+  static bool integrate(const Request& request, std::size_t room, Ring& ring) {
     const Lanes x = ring.radii();
     const auto integrator = request.integrator(values(at_least(x * x, least_importance)), Stepping::aligned);
     ring.tracks.resize(request.path.legs.size());
     for (std::size_t leg = 0; leg < ring.tracks.size(); ++leg) {
       request.beat();
       if (integrator->follow(LaneLeg::at_radii(request.path.legs[leg], values(x)), ring.tracks[leg])) return false;
+      const std::size_t cubics = ring.tracks[leg].size() * ring.tracks[leg].quantities();
+      if (cubics > room) return false;
+      room -= cubics;
     }
     return true;
   }
