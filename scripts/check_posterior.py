@@ -9,15 +9,15 @@
 import argparse
 import json
 import math
-import os
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 DIAGNOSE = """
 draws <- posterior::as_draws_df(read.csv(commandArgs(TRUE)[1], check.names = FALSE))
@@ -28,8 +28,8 @@ cat(max(found$rhat), min(found$ess_bulk), min(found$ess_tail))
 AGREEMENT = 0.2
 
 
-def fit(build: Path, study: Path, run: Path, seed: int, *options: str) -> dict[str, Any]:
-    subprocess.run([build / "tdtfit", "fit", study, "-o", run, "--seed", str(seed), "--quiet", *options],
+def fit(build: Path, study: Path, run: Path, seed: int) -> dict[str, Any]:
+    subprocess.run([build / "tdtfit", "fit", study, "-o", run, "--seed", str(seed), "--quiet"],
                    check=True, capture_output=True)
     result: dict[str, Any] = json.loads((run / "result.json").read_text())
     return result
@@ -48,35 +48,46 @@ def convergence(build: Path, study: Path, folder: Path) -> bool:
     return r_hat < 1.05 and min(bulk, tail) >= 400 and shift < AGREEMENT and second["sampling"]["converged"]
 
 
-def against_emcee(build: Path, study: Path, folder: Path, steps: int) -> bool:
+class Ensemble(NamedTuple):
+    draws: NDArray[np.float64]
+    """The logarithms of the parameters, a column for each."""
+    start: NDArray[np.float64]
+    """The run's own draws of those."""
+    memory: float
+    """The longest autocorrelation time, in steps."""
+    rate: float
+    """Effective draws for each second of processor time."""
+
+
+def run_emcee(build: Path, run: Path, steps: int, move: str) -> Ensemble:
+    """On the density of a finished run, with one of `emcee.moves`."""
     sys.path.insert(0, str(build / "python"))
     import emcee
     import tdtfit
 
-    fit(build, study, folder, 1, "--no-intervals")
-    searched = os.times().children_user
-    result = fit(build, study, folder, 1)
-    own_rate = result["sampling"]["effective"] / (os.times().children_user - searched)
-    density = tdtfit.Posterior(folder)
+    density = tdtfit.Posterior(run)
     ours = np.asarray(density.draws)
-    free = sum("posterior" in row for row in result["parameters"])
+    free = sum("posterior" in row for row in json.loads((run / "result.json").read_text())["parameters"])
     walkers = 4 * ours.shape[1]
     np.random.seed(1)
-    # Its default stretch move takes several times as long to cross these ridges.
-    sampler = emcee.EnsembleSampler(walkers, ours.shape[1], density.log_density, moves=emcee.moves.DEMove())
+    sampler = emcee.EnsembleSampler(walkers, ours.shape[1], density.log_density, moves=getattr(emcee.moves, move)())
     start = time.process_time()
     sampler.run_mcmc(ours[np.random.choice(len(ours), walkers, replace=False)], steps)
     seconds = time.process_time() - start
     # The first third is dropped, so that the walkers have forgotten our draws.
     chain = sampler.get_chain(discard=steps // 3)[:, :, :free]
     memory = emcee.autocorr.integrated_time(chain, tol=0).max()
-    effective = len(chain) * walkers / memory
-    theirs, own = (np.quantile(draws, [0.025, 0.5, 0.975], axis=0)
-                   for draws in (chain.reshape(-1, free), ours[:, :free]))
+    return Ensemble(chain.reshape(-1, free), ours[:, :free], memory, steps * walkers / memory / seconds)
+
+
+def against_emcee(build: Path, study: Path, folder: Path, steps: int) -> bool:
+    fit(build, study, folder, 1)
+    # Its default stretch move takes several times as long to cross these ridges.
+    ensemble = run_emcee(build, folder, steps, "DEMove")
+    theirs, own = (np.quantile(draws, [0.025, 0.5, 0.975], axis=0) for draws in (ensemble.draws, ensemble.start))
     gaps = np.abs(theirs - own) / (theirs[2] - theirs[0])
     print(f"{study}: medians within {gaps[1].max():.2f} and limits within {gaps.max():.2f} of the width; emcee ran "
-          f"{steps / memory:.0f} autocorrelation times for {effective:.0f} effective draws, "
-          f"{1.5 * effective / seconds:.3g} a CPU second against our {own_rate:.3g}, profiles and warm-up included")
+          f"{steps / ensemble.memory:.0f} autocorrelation times")
     return bool(gaps.max() < AGREEMENT)
 
 

@@ -1,14 +1,12 @@
 """The lengths of the synthetic campaign's tasks, and from them an estimate of its time on a thousand ranks."""
 
 import math
-import re
-import subprocess
 import sys
 import tempfile
-from datetime import datetime
 from pathlib import Path
 
-STUDY = Path(__file__).resolve().parents[2] / "experiments/campaign.toml"
+from stages import SOURCE, timed_fit
+
 RANKS = 1000
 STARTS = 10_000
 # An assumption: a stage ends with its longest task, which is taken as this many times its mean one.
@@ -17,20 +15,11 @@ LONGEST_OVER_MEAN = 4
 LONGEST_CHAIN = 1.3
 
 
-def stages(program: Path) -> list[tuple[str, int, float]]:
-    """The name, the number of tasks and the seconds of each stage on one rank, from the log."""
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([program, "fit", STUDY, "-o", folder, "--quiet"], check=True, stdout=subprocess.DEVNULL)
-        log = Path(folder, "run.log").read_text()
-    marks = re.findall(r"^(\S+ \S+) info: (?:(\S+): 0 of (\d+) tasks|finished in)", log, re.MULTILINE)
-    times = [datetime.fromisoformat(stamp) for stamp, _, _ in marks]
-    return [(name, int(tasks), (end - start).total_seconds())
-            for (_, name, tasks), start, end in zip(marks, times, times[1:]) if int(tasks) > 0]
-
-
 def main() -> None:
     serial = parallel = 0.0
-    for name, tasks, seconds in stages(Path(sys.argv[1], "tdtfit")):
+    with tempfile.TemporaryDirectory() as folder:
+        stages = timed_fit(Path(sys.argv[1]), SOURCE / "experiments/campaign.toml", Path(folder))
+    for name, tasks, seconds in stages:
         mean = seconds / tasks
         print(f"The campaign: milliseconds for each of the {tasks} tasks of {name}\t{1000 * mean}\t")
         count = STARTS if name == "search" else tasks

@@ -17,10 +17,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from stages import REAL_DATA, SOURCE
+
 HERE = Path(__file__).resolve().parent
-SOURCE = HERE.parents[1]
 DEMO = SOURCE / "experiments/demo.toml"
-REAL_DATA = SOURCE.parent / "shared/data"
 LONG_SEARCH_SECONDS = 20
 
 
@@ -91,12 +91,11 @@ def whole_fits(build: Path, ida: float) -> Iterator[Figure]:
                                    (rod, ("--no-intervals",), 4)):
         if not study.exists():
             continue
-        seconds = fit(build, 2, *options, study=study, simd="avx2")[0]
-        yield Figure(f"{' '.join([study.stem, *options])} on two ranks with AVX2: time in IDA solves", seconds / ida,
+        one, two = (min(fit(build, ranks, *options, study=study, simd="avx2")[0] for _ in range(2)) for ranks in (1, 2))
+        yield Figure(f"{' '.join([study.stem, *options])} on two ranks with AVX2: time in IDA solves", two / ida,
                      f"<= {target}")
-        if study == rod and not options:
-            yield Figure(f"{study.stem}: times quicker on two ranks than on one",
-                         fit(build, 1, study=study, simd="avx2")[0] / seconds, ">= 1.8")
+        if not options:
+            yield Figure(f"{study.stem}: times quicker on two ranks than on one", one / two, ">= 1.8")
 
 
 def many_samples(build: Path) -> Iterator[Figure]:
@@ -109,7 +108,8 @@ def many_samples(build: Path) -> Iterator[Figure]:
                            {**PAPER_COPPER, "rho_i": 1e-5 * 100 ** (i / count)})[0] for i in range(count)]
         settings = "\n[parameters]\nrho_i = { per_sample = true }\nchi_i = { per_sample = true }\n"
         with tempfile.TemporaryDirectory() as folder:
-            return fit(build, 2, study=write_study(Path(folder), "samples", add_noise(curves, 1), settings))
+            return fit(build, 2, study=write_study(Path(folder), "samples", add_noise(curves, 1), settings),
+                       simd="avx2")
 
     (few, _), (many, memory) = whole_fit(5), whole_fit(50)
     yield Figure("A whole fit with intervals: time for 50 samples over 5", many / few, "<= 15")
