@@ -15,19 +15,34 @@ constexpr int random_starts = 8;
 /// The cost is about the number of bins, so this places the mode to a tenth of a standard deviation or better.
 constexpr double mode_tolerance = 1e-4;
 
+/// The variables of the study, of each sample and of each test. One block for all would cost the cube of their number.
+std::vector<std::vector<int>> by_owner(const std::vector<Variable>& variables) {
+  std::vector<std::vector<int>> lists;
+  for (int i = 0; i < std::ssize(variables); ++i) {
+    const bool same =
+        i > 0 && variables[i].sample == variables[i - 1].sample && variables[i].test == variables[i - 1].test;
+    (same ? lists.back() : lists.emplace_back()).push_back(i);
+  }
+  return lists;
+}
+
 }  // namespace
 
 Posterior::Posterior(const FitProblem& problem, Likelihood likelihood)
     : problem_(problem.with_accuracy(std::max(problem.options().accuracy, likelihood.needed_accuracy()))),
       likelihood_(std::move(likelihood)),
       priors_(problem),
+      prior_blocks_(by_owner(problem.variables())),
       errors_(likelihood_.errors()) {
-  errors_.blocks.push_back({{.covariance = Eigen::MatrixXd::Identity(problem.dimension(), problem.dimension())}});
+  for (const std::vector<int>& variables : prior_blocks_) {
+    errors_.blocks.push_back({{.covariance = Eigen::MatrixXd::Identity(std::ssize(variables), std::ssize(variables))}});
+  }
 }
 
 std::optional<search::Evaluation> Posterior::evaluate(const Eigen::VectorXd& x, search::Derivatives derivatives) {
   std::optional<search::Evaluation> evaluation = likelihood_.evaluate(problem_, x, derivatives);
-  if (evaluation) evaluation->blocks.push_back(priors_.residuals(x, derivatives));
+  if (!evaluation) return std::nullopt;
+  for (const std::vector<int>& variables : prior_blocks_) evaluation->blocks.push_back(priors_.residuals(x, variables));
   return evaluation;
 }
 

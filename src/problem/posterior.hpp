@@ -13,7 +13,7 @@
 namespace tdtfit::problem {
 
 /// The posterior of a study, in the unit box of its problem. It has a block of residuals for each fitted test, and then
-/// one for the priors. At given scales, sampling::WhitenedProblem makes it a least-squares problem.
+/// some for the priors. At given scales, sampling::WhitenedProblem makes it a least-squares problem.
 class Posterior final : public sampling::Target {
  public:
   Posterior(const FitProblem& problem, Likelihood likelihood);
@@ -45,6 +45,7 @@ class Posterior final : public sampling::Target {
   mutable FitProblem problem_;  // A solver keeps scratch memory, on which no result depends.
   Likelihood likelihood_;
   Priors priors_;
+  std::vector<std::vector<int>> prior_blocks_;  // their variables
   sampling::ErrorModel errors_;
 };
 

@@ -84,11 +84,16 @@ void Priors::carry_over(const FitProblem& problem, const CarriedPrior& prior) {
   }
 }
 
-search::ResidualBlock Priors::residuals(const VectorXd& x, search::Derivatives derivatives) const {
-  search::ResidualBlock block{.residuals = whitening_.lazyProduct(x - mean_), .variables = std::vector<int>(x.size())};
-  std::iota(block.variables.begin(), block.variables.end(), 0);
-  if (derivatives == search::Derivatives::yes) block.jacobian = whitening_;
-  return block;
+search::ResidualBlock Priors::residuals(const VectorXd& x) const {
+  std::vector<int> all(x.size());
+  std::iota(all.begin(), all.end(), 0);
+  return residuals(x, all);
+}
+
+search::ResidualBlock Priors::residuals(const VectorXd& x, const std::vector<int>& variables) const {
+  const MatrixXd whitening = whitening_(variables, variables);
+  const VectorXd offset = x(variables) - mean_(variables);
+  return {whitening.lazyProduct(offset), variables, whitening};
 }
 
 Prior Priors::marginal(int variable) const {

@@ -16,7 +16,9 @@ class Priors {
   explicit Priors(const FitProblem& problem);
 
   /// Independent and standard normal under the prior.
-  search::ResidualBlock residuals(const Eigen::VectorXd& x, search::Derivatives derivatives) const;
+  search::ResidualBlock residuals(const Eigen::VectorXd& x) const;
+  /// Those of some variables. They must be all the shared ones or none, since a carried prior ties those together.
+  search::ResidualBlock residuals(const Eigen::VectorXd& x, const std::vector<int>& variables) const;
 
   /// The prior of one variable alone.
   Prior marginal(int variable) const;

@@ -9,7 +9,7 @@
 namespace tdtfit::sampling {
 namespace {
 
-using Eigen::Index, Eigen::VectorXd;
+using Eigen::Index, Eigen::MatrixXd, Eigen::VectorXd;
 
 /// The angle of a jump: wide enough for the neighbourhoods of the anchors to overlap, and short of where a curved
 /// surface has turned away from their planes.
@@ -18,6 +18,11 @@ constexpr double jump_angle = 1.2;
 /// The share of its direction that a step hands on to the next, so that a chain travels along a ridge and does not
 /// diffuse (Horowitz 1991).
 constexpr double persistence = 0.8;
+
+/// The penalty of the regression for the tilt is worth this many anchors. There may be more variables than those.
+constexpr double ridge = 1;
+/// A variable that all anchors share gets no slope.
+constexpr double least_spread = 1e-9;
 
 /// The coordinates that a move with this standard normal `impulse` aims at.
 VectorXd aim(const Chart& from, double angle, const VectorXd& impulse) {
@@ -34,18 +39,38 @@ double log_jump_density(const Chart& anchor, const Chart& end) {
   return anchor.log_projected_area(end) - 0.5 * impulse_between(anchor, jump_angle, end).squaredNorm();
 }
 
+/// The slopes of y in the rows of u, by ridge regression (Hoerl and Kennard 1970).
+VectorXd regress(MatrixXd u, const VectorXd& y) {
+  u.colwise() -= u.rowwise().mean().eval();
+  const VectorXd spreads = (u.rowwise().norm() / std::sqrt(u.cols())).cwiseMax(least_spread);
+  u.array().colwise() /= spreads.array();
+  const Cholesky normal(u.lazyProduct(u.transpose()) + ridge * MatrixXd::Identity(u.rows(), u.rows()));
+  VectorXd slopes = u.lazyProduct(y);
+  normal.solve(slopes);
+  normal.solve_transposed(slopes);
+  return slopes.cwiseQuotient(spreads);
+}
+
 }  // namespace
 
 Anchors::Anchors(Target& target, const std::vector<VectorXd>& places, const VectorXd& log_scales)
     : whitening_(target.errors(), log_scales) {
-  for (const VectorXd& u : places) {
-    const Chart chart(sites_.emplace_back(visit(target, u).value()), whitening_);
+  MatrixXd u(target.dimension(), places.size());
+  VectorXd log_stretches(places.size());
+  for (Index i = 0; i < u.cols(); ++i) {
+    u.col(i) = places[i];
+    const Site& site = sites_.emplace_back(visit(target, places[i]).value());
+    log_stretches[i] = Chart(site, whitening_, VectorXd::Zero(u.rows())).log_stretch();
+  }
+  tilt_ = regress(u, log_stretches);
+  for (const Site& site : sites_) {
+    const Chart chart(site, whitening_, tilt_);
     landings_.push_back(chart.place_at(std::cos(jump_angle) * chart.centre()));
   }
 }
 
 VectorXd Anchors::responsibilities(const Site& site) const {
-  const VectorXd place = Chart(site, whitening_).place();
+  const VectorXd place = Chart(site, whitening_, tilt_).place();
   VectorXd distances(size());
   for (Index i = 0; i < size(); ++i) distances[i] = (place - landings_[i]).squaredNorm();
   const double nearest = distances.minCoeff();
@@ -54,14 +79,19 @@ VectorXd Anchors::responsibilities(const Site& site) const {
   return weights / weights.sum();
 }
 
-Chain::Chain(Target& target, Site start, VectorXd log_scales, std::uint64_t seed)
+Chain::Chain(Target& target, Site start, VectorXd log_scales, std::uint64_t seed, const Anchors* anchors)
     : target_(target),
+      anchors_(anchors),
       random_(seed),
       site_(std::move(start)),
       log_scales_(std::move(log_scales)),
       whitening_(target.errors(), log_scales_),
-      chart_(site_, whitening_),
+      chart_(chart_at(site_)),
       momentum_(random_.normals(site_.u.size())) {}
+
+Chart Chain::chart_at(const Site& site) const {
+  return {site, whitening_, anchors_ != nullptr ? anchors_->tilt() : VectorXd::Zero(site.u.size())};
+}
 
 bool Chain::step(double angle) {
   const double kept = persistence * std::max(std::cos(angle), 0.0);
@@ -71,7 +101,7 @@ bool Chain::step(double angle) {
   if (!end) return false;
 
   // The two planes project onto each other alike, so the areas cancel.
-  Chart chart(*end, whitening_);
+  Chart chart = chart_at(*end);
   const VectorXd back = impulse_between(chart, angle, chart_);
   const double log_ratio =
       chart.log_density() - chart_.log_density() + 0.5 * (impulse.squaredNorm() - back.squaredNorm());
@@ -82,9 +112,10 @@ bool Chain::step(double angle) {
   return true;
 }
 
-bool Chain::jump(const Anchors& anchors) {
+bool Chain::jump() {
+  const Anchors& anchors = *anchors_;
   const Index out = random_.pick(VectorXd::Ones(anchors.size()));
-  const Chart outward(anchors[out], whitening_);
+  const Chart outward = chart_at(anchors[out]);
   std::optional<Site> end =
       outward.find(target_, whitening_, aim(outward, jump_angle, random_.normals(momentum_.size())));
   if (!end) return false;
@@ -92,8 +123,8 @@ bool Chain::jump(const Anchors& anchors) {
   // The way back is through one anchor, drawn from those that the present site is near.
   const VectorXd homes = anchors.responsibilities(site_);
   const Index home = random_.pick(homes);
-  const Chart homeward(anchors[home], whitening_);
-  Chart chart(*end, whitening_);
+  const Chart homeward = chart_at(anchors[home]);
+  Chart chart = chart_at(*end);
   const double there =
       chart.log_density() + std::log(anchors.responsibilities(*end)[out]) - log_jump_density(outward, chart);
   const double here = chart_.log_density() + std::log(homes[home]) - log_jump_density(homeward, chart_);
@@ -106,7 +137,7 @@ bool Chain::jump(const Anchors& anchors) {
 void Chain::update_scales() {
   sampling::update_scales(target_.errors(), site_.residuals, log_scales_, random_);
   whitening_ = Whitening(target_.errors(), log_scales_);
-  chart_ = Chart(site_, whitening_);
+  chart_ = chart_at(site_);
 }
 
 double Chain::log_density() const {

@@ -19,12 +19,15 @@ class Anchors {
 
   Eigen::Index size() const { return std::ssize(sites_); }
   const Site& operator[](Eigen::Index index) const { return sites_[index]; }
+  /// For a Chart: the slopes of its `log_stretch` over the anchors.
+  const Eigen::VectorXd& tilt() const { return tilt_; }
   /// For each anchor, about the probability that a jump which ended at `site` came from it.
   Eigen::VectorXd responsibilities(const Site& site) const;
 
  private:
   Whitening whitening_;
   std::vector<Site> sites_;
+  Eigen::VectorXd tilt_;
   std::vector<Eigen::VectorXd> landings_;  // where a jump from each ends on average
 };
 
@@ -33,13 +36,14 @@ class Anchors {
 /// retraced is rejected (Zappa, Holmes-Cerfon and Goodman 2018).
 class Chain {
  public:
-  Chain(Target& target, Site start, Eigen::VectorXd log_scales, std::uint64_t seed);
+  /// With `anchors`, which must outlive it, it can jump, and it steps farther.
+  Chain(Target& target, Site start, Eigen::VectorXd log_scales, std::uint64_t seed, const Anchors* anchors = nullptr);
 
   /// A move from the present site. An `angle` of π/2 would draw an independent point if the surface were flat, and a
   /// smaller one stays closer. Returns whether the chain moved.
   bool step(double angle);
-  /// The same move, made from a random anchor.
-  bool jump(const Anchors& anchors);
+  /// The same move, made from a random anchor. The chain must have those.
+  bool jump();
   void update_scales();
 
   const Site& site() const { return site_; }
@@ -50,8 +54,10 @@ class Chain {
 
  private:
   bool accepts(double log_ratio) { return std::log(random_.uniform()) < log_ratio; }
+  Chart chart_at(const Site& site) const;
 
   Target& target_;
+  const Anchors* anchors_;
   Random random_;
   Site site_;
   Eigen::VectorXd log_scales_;

@@ -24,8 +24,13 @@ constexpr double margin = 1e-4;
 /// smaller.
 constexpr double tolerance = 0.1;
 
+/// The first iterations keep the slopes of the chart, since a solve without derivatives costs under half as much. One
+/// is enough for a guess that is this near.
+constexpr int chord_iterations = 2;
+constexpr double near = 1;
+
 /// Nearly all steps that converge at all do so in fewer.
-constexpr int max_iterations = 6;
+constexpr int max_iterations = 7;
 
 /// From within this many standard deviations of a solution, Newton's method goes on to it.
 constexpr double same_site = 0.5;
@@ -34,10 +39,10 @@ constexpr double same_site = 0.5;
 
 VectorXd Site::x() const { return u.unaryExpr(&normal_probability); }
 
-std::optional<Site> visit(Target& target, const VectorXd& u) {
+std::optional<Site> visit(Target& target, const VectorXd& u, search::Derivatives derivatives) {
   if (!(u.array().abs() < largest_u).all()) return std::nullopt;
   Site site{.u = u};
-  std::optional<search::Evaluation> residuals = target.evaluate(site.x(), search::Derivatives::yes);
+  std::optional<search::Evaluation> residuals = target.evaluate(site.x(), derivatives);
   if (!residuals) return std::nullopt;
   site.residuals = std::move(*residuals);
   const VectorXd slopes = u.unaryExpr(&normal_density);
@@ -49,8 +54,9 @@ std::optional<Site> visit(Target& target, const VectorXd& u) {
 
 VectorXd lifted(const VectorXd& x) { return x.cwiseMax(margin).cwiseMin(1 - margin).unaryExpr(&normal_quantile); }
 
-Chart::Chart(const Site& site, const Whitening& whitening)
+Chart::Chart(const Site& site, const Whitening& whitening, VectorXd tilt)
     : u_(site.u),
+      tilt_(std::move(tilt)),
       white_(whitening(site.residuals)),
       metric_(white_.curvature(static_cast<int>(u_.size())) + MatrixXd::Identity(u_.size(), u_.size())),
       factor_(metric_),
@@ -59,8 +65,7 @@ Chart::Chart(const Site& site, const Whitening& whitening)
 VectorXd Chart::place() const { return place_at(centre_); }
 
 VectorXd Chart::place_at(const VectorXd& coordinates) const {
-  VectorXd step = coordinates - centre_;
-  factor_.solve_transposed(step);
+  const VectorXd step = step_to(coordinates);
   const VectorXd residuals = white_.stacked_residuals();
   VectorXd place(u_.size() + residuals.size());
   place << u_ + step, residuals;
@@ -73,17 +78,23 @@ VectorXd Chart::place_at(const VectorXd& coordinates) const {
   return place;
 }
 
-VectorXd Chart::coordinates_of(const Chart& other) const {
-  VectorXd coordinates = project(other.u_, other.white_);
-  factor_.solve(coordinates);
-  return coordinates;
+VectorXd Chart::coordinates_of(const Chart& other) const { return orthonormal(project(other.u_, other.white_)); }
+
+VectorXd Chart::orthonormal(VectorXd projection) const {
+  factor_.solve(projection);
+  return projection;
 }
 
-double Chart::log_density() const { return -0.5 * (u_.squaredNorm() + white_.cost()) - factor_.log_determinant(); }
+VectorXd Chart::step_to(const VectorXd& coordinates) const {
+  VectorXd step = coordinates - centre_;
+  factor_.solve_transposed(step);
+  return step;
+}
+
+double Chart::log_density() const { return -0.5 * (u_.squaredNorm() + white_.cost()) - log_stretch(); }
 
 double Chart::log_projected_area(const Chart& other) const {
-  return search::log_absolute_determinant(project_slopes(other.white_)) - factor_.log_determinant() -
-         other.factor_.log_determinant();
+  return search::log_absolute_determinant(project_slopes(other.white_)) - log_stretch() - other.log_stretch();
 }
 
 std::optional<Site> Chart::find(Target& target, const Whitening& whitening, const VectorXd& coordinates) const {
@@ -97,25 +108,23 @@ bool Chart::reaches(Target& target, const Whitening& whitening, const Chart& oth
 
 std::optional<Site> Chart::newton(Target& target, const Whitening& whitening, const VectorXd& coordinates,
                                   const Chart* goal) const {
-  VectorXd step = coordinates - centre_;
-  factor_.solve_transposed(step);
+  const VectorXd step = step_to(coordinates);
+  const VectorXd wanted = project(u_, white_) + metric_.lazyProduct(step);
   VectorXd u = u_ + step;
   double last_error = std::numeric_limits<double>::infinity();
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     if (goal != nullptr && goal->distance_to(u) < same_site && iteration + 1 < max_iterations) return Site{.u = u};
-    std::optional<Site> site = visit(target, u);
+    const bool by_chord = iteration == 0 || (iteration < chord_iterations && last_error > near);
+    std::optional<Site> site = visit(target, u, by_chord ? search::Derivatives::no : search::Derivatives::yes);
     if (!site) return std::nullopt;
     const search::Evaluation white = whitening(site->residuals);
-    VectorXd error = project(u, white);
-    factor_.solve(error);
-    error -= coordinates;
-    if (iteration > 0 && error.norm() < tolerance) return site;
-    if (!(error.norm() < last_error)) return std::nullopt;
-    last_error = error.norm();
-
-    MatrixXd slopes = project_slopes(white);
-    factor_.solve(slopes);
-    u -= search::solve_square(slopes, error);
+    const VectorXd excess = project(u, white) - wanted;
+    const VectorXd miss = orthonormal(excess);
+    const double error = miss.norm();
+    if (!by_chord && error < tolerance) return site;
+    if (iteration > chord_iterations && !(error < last_error)) return std::nullopt;
+    last_error = error;
+    u -= by_chord ? step_to(centre_ + miss) : search::solve_square(project_slopes(white), excess);
   }
   return std::nullopt;
 }
@@ -126,7 +135,7 @@ double Chart::distance_to(const VectorXd& u) const {
 }
 
 VectorXd Chart::project(const VectorXd& u, const search::Evaluation& white) const {
-  VectorXd sum = u;
+  VectorXd sum = u + tilt_;
   for (std::size_t index = 0; index < white.blocks.size(); ++index) {
     const search::ResidualBlock& own = white_.blocks[index];
     for (Index i = 0; i < own.jacobian.cols(); ++i) {

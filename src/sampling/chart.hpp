@@ -21,7 +21,8 @@ struct Site {
 };
 
 /// Empty where the target has no solution.
-std::optional<Site> visit(Target& target, const Eigen::VectorXd& u);
+std::optional<Site> visit(Target& target, const Eigen::VectorXd& u,
+                          search::Derivatives derivatives = search::Derivatives::yes);
 
 /// The u of a point of the unit box. One on a bound is moved a little inside.
 Eigen::VectorXd lifted(const Eigen::VectorXd& x);
@@ -30,7 +31,9 @@ Eigen::VectorXd lifted(const Eigen::VectorXd& x);
 /// independent standard normal variables.
 class Chart {
  public:
-  Chart(const Site& site, const Whitening& whitening);
+  /// √det(JᵀJ) pulls the target away from the standard normal. If its logarithm rises by about `tilt` · u, coordinates
+  /// that are measured from u = −tilt make up for that.
+  Chart(const Site& site, const Whitening& whitening, Eigen::VectorXd tilt);
 
   /// R, as one vector.
   Eigen::VectorXd place() const;
@@ -43,6 +46,8 @@ class Chart {
 
   /// The logarithm of the target's density for a unit of the surface's area, up to a constant.
   double log_density() const;
+  /// ln √det(JᵀJ): the area of the surface for a unit of volume in u.
+  double log_stretch() const { return factor_.log_determinant(); }
   /// ln of the area by which a unit of the surface at the other site projects onto this plane. It is symmetric.
   double log_projected_area(const Chart& other) const;
 
@@ -55,6 +60,10 @@ class Chart {
   /// Newton's method. It may end early, with a site that has no residuals, once it aims at the site of `goal`.
   std::optional<Site> newton(Target& target, const Whitening& whitening, const Eigen::VectorXd& coordinates,
                              const Chart* goal) const;
+  /// The coordinates of a point for which `project` gives this.
+  Eigen::VectorXd orthonormal(Eigen::VectorXd projection) const;
+  /// The change in u that leads to these coordinates, to first order.
+  Eigen::VectorXd step_to(const Eigen::VectorXd& coordinates) const;
   /// From this chart's site, in standard deviations of the target.
   double distance_to(const Eigen::VectorXd& u) const;
   /// Jᵀ R' and Jᵀ J', for the R' and J' of another point.
@@ -62,6 +71,7 @@ class Chart {
   Eigen::MatrixXd project_slopes(const search::Evaluation& white) const;
 
   Eigen::VectorXd u_;
+  Eigen::VectorXd tilt_;
   search::Evaluation white_;
   Eigen::MatrixXd metric_;  // JᵀJ
   Cholesky factor_;         // of the metric

@@ -25,6 +25,8 @@ struct Scale {
   double log_median = 0;
   double log_deviation = 0;
   double log_max = std::numeric_limits<double>::infinity();
+  /// A scale that only ever multiplies this one, and others that name it. None of them may have a `log_max`.
+  std::optional<int> common_factor;
 };
 
 /// One source of error in a block: this covariance, times the square of each of its scales.

@@ -30,11 +30,11 @@ constexpr double wanted_r_hat = 1.04;
 constexpr double angle_spread = 1.5;
 
 Numbers advance(Target& target, const WarmUp& warm_up, const Anchors& anchors, const State& start, std::uint64_t seed) {
-  Chain chain(target, visit(target, start.u).value(), start.log_scales, seed);
+  Chain chain(target, visit(target, start.u).value(), start.log_scales, seed, &anchors);
   Numbers states;
   for (std::size_t move = 0; move < round_length; ++move) {
     if (chain.random().uniform() < warm_up.jump_share) {
-      chain.jump(anchors);
+      chain.jump();
     } else {
       const double angle = warm_up.angle * std::pow(angle_spread, 2 * chain.random().uniform() - 1);
       chain.step(std::min(angle, std::numbers::pi / 2));

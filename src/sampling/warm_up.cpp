@@ -29,7 +29,7 @@ constexpr double wanted_acceptance = 0.55;
 constexpr double first_angle = 0.5;
 
 /// Jumps cost about as much as steps and go farther, but fail more often. Their share of the moves follows their share
-/// of successes. Some are always tried, since nothing else leads from one mode to another.
+/// of successes. Some are tried if any have ever succeeded, since nothing else leads from one mode to another.
 constexpr double least_jump_share = 0.1;
 constexpr double most_jump_share = 0.35;
 
@@ -71,13 +71,13 @@ Report find_mode(Target& target, VectorXd x, std::uint64_t seed) {
 
 Report settle(Target& target, const Report& from, const Anchors* anchors, std::uint64_t seed) {
   const State& start = from.states.back();
-  Chain chain(target, visit(target, start.u).value(), start.log_scales, seed);
+  Chain chain(target, visit(target, start.u).value(), start.log_scales, seed, anchors);
   Report report{.log_density = 0, .angle = from.angle};
   for (int move = 0; move < settling_moves; ++move) {
     // Robbins and Monro's rule, with a gain that falls as the round goes on.
     const double surplus = (chain.step(report.angle) ? 1 : 0) - wanted_acceptance;
     report.angle = std::min(report.angle * std::exp(surplus / std::sqrt(move + 2.0)), std::numbers::pi / 2);
-    if (anchors != nullptr && chain.jump(*anchors)) report.jump_acceptance += 1.0 / settling_moves;
+    if (anchors != nullptr && chain.jump()) report.jump_acceptance += 1.0 / settling_moves;
     chain.update_scales();
     if (2 * move < settling_moves) continue;
     report.log_density += 2 * chain.log_density() / settling_moves;
@@ -207,7 +207,7 @@ WarmUp warm_up(Target& target, const std::vector<VectorXd>& starts, std::uint64_
     result.angle += report.angle / chain_count;
     jump_acceptance += report.jump_acceptance / chain_count;
   }
-  result.jump_share = std::clamp(jump_acceptance, least_jump_share, most_jump_share);
+  result.jump_share = jump_acceptance > 0 ? std::clamp(jump_acceptance, least_jump_share, most_jump_share) : 0;
   return result;
 }
 

@@ -115,7 +115,7 @@ TEST(Priors, ACarriedOneKeepsItsCorrelationsButYieldsToTheStudy) {
 
   const auto distance = [&](double log_T_P, double log_s) {
     Parameters values{{3e4 * std::exp(log_T_P), 0.02 * std::exp(log_s), 0.25, 100, 300, 4e-7, 2e8, 1e-4, 0.2}};
-    return priors.residuals(problem.place_of({model::values_of(values)}), {}).residuals.squaredNorm();
+    return priors.residuals(problem.place_of({model::values_of(values)})).residuals.squaredNorm();
   };
   EXPECT_NEAR(distance(0.1, 0.1), 2 / 1.9, 1e-9);
   EXPECT_NEAR(distance(0.1, -0.1), 2 / 0.1, 1e-9);

@@ -8,6 +8,7 @@
 
 #include "sampling/diagnostics.hpp"
 #include "sampling/sampler.hpp"
+#include "sampling/scales.hpp"
 #include "sampling/statistics.hpp"
 
 namespace tdtfit::sampling {
@@ -104,6 +105,48 @@ TEST(Sampler, AnUnknownScaleGivesStudentsT) {
   unknown.model.blocks[0][0].scales = {unknown.model.add({"noise", std::log(0.01), 10})};
   const std::vector<double> values = column(draw(unknown, 8000), first);
   EXPECT_NEAR((quantile(values, 0.9) - quantile(values, 0.1)) / 2, 1.638 * 0.01 / std::sqrt(3), 8e-4);
+}
+
+TEST(Sampler, KeepsItsPaceWhereManyVariablesWidenWithOne) {
+  // The widths of 30 variables grow with x₀, which moves its normal distribution by 30 × 0.15 standard deviations.
+  constexpr int followers = 30;
+  constexpr double deviation = 0.05;
+  VectorXd deviations = VectorXd::Constant(1 + followers, 0.01);
+  deviations[0] = deviation;
+  Formula funnel(1 + followers, deviations, [](const VectorXd& x) {
+    VectorXd residuals = (x.array() - 0.5) * std::exp(-0.15 * (x[0] - 0.5) / deviation);
+    residuals[0] = x[0] - 0.3;
+    return residuals;
+  });
+  parallel::InlineRunner runner;
+  const WarmUp warm = warm_up(funnel, {VectorXd::Constant(1 + followers, 0.5)}, 1, runner, "w");
+  const Sample result = sample(funnel, warm, 4000, Patience::none, 1, runner, "s");
+  EXPECT_GT(result.effective, 300);
+  EXPECT_NEAR(mean(column(result, first)), 0.3 + followers * 0.15 * deviation, 0.15 * deviation);
+  EXPECT_NEAR(std::sqrt(variance(column(result, first))), deviation, 0.1 * deviation);
+}
+
+TEST(Scales, ACommonFactorMovesThoughTheDataFixEachProduct) {
+  // Each of four blocks fixes the product of its own scale and the common one at e, to within 10 %.
+  ErrorModel errors;
+  search::Evaluation residuals;
+  const int common = errors.add({"common", 0, 1});
+  for (int block = 0; block < 4; ++block) {
+    const int own = errors.add({.name = "own", .log_deviation = 2, .common_factor = common});
+    errors.blocks.push_back({{MatrixXd::Identity(50, 50), {common, own}}});
+    residuals.blocks.push_back({VectorXd::Constant(50, std::exp(1.0))});
+  }
+  Random random(1);
+  VectorXd log_scales = errors.log_medians();
+  Chains values(2);
+  for (int i = 0; i < 1000; ++i) {
+    update_scales(errors, residuals, log_scales, random);
+    values[i / 500].push_back(log_scales[common]);
+  }
+  // The prior N(0, 1) meets four observations of 1 with the variance 4.
+  EXPECT_NEAR(mean(values[1]), 0.5, 0.1);
+  EXPECT_NEAR(variance(values[1]), 0.5, 0.1);
+  EXPECT_GT(diagnose(values).bulk, 600);
 }
 
 TEST(Chain, ShortStepsDoNotBiasASkewedTarget) {

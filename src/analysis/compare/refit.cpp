@@ -58,7 +58,7 @@ std::optional<Evaluation> RunPair::Side::evaluate(const VectorXd& x, double log_
     specimen.errors.solve(block.residuals);
     specimen.errors.solve(block.jacobian);
   }
-  search::ResidualBlock& prior = evaluation->blocks.emplace_back(priors.residuals(x, derivatives));
+  search::ResidualBlock& prior = evaluation->blocks.emplace_back(priors.residuals(x));
   prior.residuals /= std::numbers::sqrt2;
   prior.jacobian /= std::numbers::sqrt2;
   return evaluation;

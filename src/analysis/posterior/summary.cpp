@@ -131,7 +131,7 @@ Conflict find_conflict(const Result& result, const problem::Posterior& posterior
     if (std::min(below, 1 - below) < surprising_tail) conflict.parameters.push_back(rows[i]);
   }
   // A carried prior can rule out a set whose values are each likely enough.
-  const double distance = posterior.priors().residuals(plausible, search::Derivatives::no).residuals.squaredNorm();
+  const double distance = posterior.priors().residuals(plausible).residuals.squaredNorm();
   conflict.together = problem.study().carried_prior && problem.dimension() > 0 &&
                       chi_squared_tail(distance, problem.dimension()) < surprising_set;
 

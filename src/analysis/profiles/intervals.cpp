@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <utility>
 
@@ -27,6 +28,7 @@ struct SideTask {
   int variable;
   int direction;
   Side side;
+  const SideTask* leader = nullptr;  ///< The same side of the same parameter, for the first sample that has one.
 };
 
 /// A fit that ignores the scatter of specimens may lie outside the limits of one that allows for it. Two answers that
@@ -88,19 +90,40 @@ Profiles run_profiles(Deviance& deviance, const VectorXd& best_fit, std::vector<
   for (int i = 0; i < deviance.dimension(); ++i) {
     if (!variables[i].inert) tasks.insert(tasks.end(), {{i, -1}, {i, 1}});
   }
+  std::vector<SideTask*> leaders;
+  std::vector<SideTask*> followers;
+  for (SideTask& task : tasks) {
+    const auto leader = std::ranges::find_if(leaders, [&](const SideTask* other) {
+      return other->direction == task.direction && variables[other->variable].row == variables[task.variable].row;
+    });
+    if (leader != leaders.end()) task.leader = *leader;
+    (task.leader != nullptr ? followers : leaders).push_back(&task);
+  }
+
   // All that a task starts from was settled by the stages before, so it needs no input.
-  const auto run_sides = [&](const char* name, const std::function<Side(Profiler&, const SideTask&)>& work) {
+  const auto run_sides = [&](const char* name, const std::vector<SideTask*>& some,
+                             const std::function<Side(Profiler&, const SideTask&)>& work) {
+    if (some.empty()) return;
     const auto task = [&](std::size_t id, const parallel::Numbers& /*input*/) {
-      Profiler profiler(deviance, optimum, tasks[id].variable, [&runner] { runner.heartbeat(); });
-      return pack(work(profiler, tasks[id]));
+      Profiler profiler(deviance, optimum, some[id]->variable, [&runner] { runner.heartbeat(); });
+      Side side = work(profiler, *some[id]);
+      if (&some != &leaders) side.trail.clear();
+      return pack(side);
     };
-    const auto outputs = runner.run(stage + name, std::vector<parallel::Numbers>(tasks.size()), task);
-    for (std::size_t id = 0; id < tasks.size(); ++id) tasks[id].side = unpack_side(outputs[id]);
+    const auto outputs = runner.run(stage + name, std::vector<parallel::Numbers>(some.size()), task);
+    for (std::size_t id = 0; id < some.size(); ++id) some[id]->side = unpack_side(outputs[id]);
   };
-  run_sides("/sides",
+  run_sides("/sides", leaders,
             [](Profiler& profiler, const SideTask& task) { return follow_profile(profiler, task.direction); });
-  for (const SideTask& task : tasks) acceptable.push_back(task.side.farthest);
-  run_sides("/restarts", [&](Profiler& profiler, const SideTask& task) {
+  run_sides("/other-samples", followers, [](Profiler& profiler, const SideTask& task) {
+    return follow_profile(profiler, task.direction, task.leader->side.trail);
+  });
+  std::vector<SideTask*> closed;
+  for (SideTask& task : tasks) {
+    acceptable.push_back(task.side.farthest);
+    if (task.side.closed()) closed.push_back(&task);
+  }
+  run_sides("/restarts", closed, [&](Profiler& profiler, const SideTask& task) {
     return restart_profile(profiler, task.direction, task.side, acceptable);
   });
 

@@ -48,6 +48,10 @@ constexpr double constrained_ratio = 2;  ///< One this much steeper even there i
 constexpr double narrow_anyway = 0.05;   ///< unless the data alone confine it to this fraction of the span.
 constexpr double stiffening = 1.5;       ///< A true profile may steepen this much beyond its limit.
 
+// A footprint stands in for the end of a step if it is between these shares of the step ahead.
+constexpr double least_stride = 0.3;
+constexpr double most_stride = 2;
+
 // Restarts, in half-widths.
 constexpr double worthwhile_promise = 0.15;  ///< A smaller gain is within the precision of a limit.
 constexpr double least_restart_step = 0.3;   ///< A shorter first step would not show the slope.
@@ -62,8 +66,9 @@ double first_half_width(const Profiler& profiler) {
 /// One walk along a profile. Distances are from the optimum's coordinate, in the direction of the walk.
 class Walk {
  public:
-  Walk(Profiler& profiler, int direction, double origin, Fit start, double first_step)
+  Walk(Profiler& profiler, int direction, double origin, Fit start, double first_step, Trail guide = {})
       : profiler_(profiler),
+        guide_(std::move(guide)),
         direction_(direction),
         origin_(origin),
         end_(direction * ((direction > 0 ? profiler.max() : profiler.min()) - origin)),
@@ -108,8 +113,10 @@ class Walk {
         step_ = narrowings <= interpolations ? std::clamp(interpolated, least_of_bracket * gap, most_of_bracket * gap)
                                              : 0.5 * gap;
       }
-      const double step = std::min(step_, end_ - distance(inside_) + overshoot * step_);
-      Fit next = probe(inside_, step);
+      double step = std::min(step_, end_ - distance(inside_) + overshoot * step_);
+      std::optional<Fit> guided = outside ? std::nullopt : follow_guide(step);
+      if (guided) step = advance(inside_, *guided);
+      Fit next = guided ? std::move(*guided) : probe(inside_, step);
       if (probes_ > max_probes || (advance(inside_, next) < no_progress * step && next.rise < 1)) return End::lost;
       if (next.bounds != inside_.bounds) {
         inside_ = profiler_.relax(std::move(inside_));
@@ -175,6 +182,29 @@ class Walk {
     return profiler_.unbounded_half_width(to) > suspect_ratio * profile_scale;
   }
 
+  /// The profile at the farthest footprint within a step, which takes a tenth of the work of finding the valley anew.
+  /// Only a fit that the data allow is taken, so a poor guide can set no limit.
+  std::optional<Fit> follow_guide(double step) {
+    const auto stride = [&](const Footprint& footprint) {
+      return direction_ * (profiler_.coordinate_at(footprint.x, footprint.bounds) - inside_.coordinate) / step;
+    };
+    const Footprint* chosen = nullptr;
+    for (const Footprint& footprint : guide_) {
+      const bool usable = footprint.bounds >= inside_.bounds && stride(footprint) <= most_stride;
+      if (usable && stride(footprint) >= (chosen != nullptr ? stride(*chosen) : least_stride)) chosen = &footprint;
+    }
+    std::optional<Fit> fit = chosen != nullptr ? profiler_.at(chosen->x, chosen->bounds) : std::nullopt;
+    if (!fit) return std::nullopt;
+    fit = profiler_.pin(*fit, fit->coordinate, step);
+    if (fit->rise >= near_threshold || advance(inside_, *fit) < slow_progress * step) {
+      guide_.clear();
+      return std::nullopt;
+    }
+    if (fit->bounds == Bounds::own) remember(*fit);
+    note(*fit);
+    return fit;
+  }
+
   /// The profile one step on. Once a bound hinders the walk, it goes on within the relaxed bounds.
   Fit probe(const Fit& from, double step) {
     ++probes_;
@@ -184,12 +214,17 @@ class Walk {
       remember(fit);
       if (is_hindered(from, fit, step)) fit = profiler_.pin(profiler_.relax(std::move(fit)), target, step);
     }
+    note(fit);
+    return fit;
+  }
+
+  void note(const Fit& fit) {
     // A fit that the data allow supersedes those before it that they did not: they were in a poorer valley.
     std::erase_if(side_.points, [&](const Side::Point& point) {
       return fit.rise < 1 && point.rise > 1 && direction_ * (fit.coordinate - point.coordinate) > 0;
     });
     side_.points.push_back({fit.coordinate, fit.rise});
-    return fit;
+    if (fit.rise < 1) side_.trail.push_back({fit.bounds, fit.x});
   }
 
   void remember(const Fit& fit) {
@@ -197,6 +232,7 @@ class Walk {
   }
 
   Profiler& profiler_;
+  Trail guide_;
   int direction_;
   double origin_;
   double end_;  // the distance to the variable's own bound
@@ -222,11 +258,11 @@ Side wider(Side first, Side second, int direction) {
 
 }  // namespace
 
-Side follow_profile(Profiler& profiler, int direction) {
+Side follow_profile(Profiler& profiler, int direction, const Trail& guide) {
   Fit start = profiler.at_optimum();
   const double origin = start.coordinate;
   const double first_step = first_half_width(profiler);
-  return Walk(profiler, direction, origin, std::move(start), first_step).run();
+  return Walk(profiler, direction, origin, std::move(start), first_step, guide).run();
 }
 
 Side restart_profile(Profiler& profiler, int direction, Side side, const std::vector<AcceptableFit>& acceptable) {
@@ -260,20 +296,29 @@ Side restart_profile(Profiler& profiler, int direction, Side side, const std::ve
 
 parallel::Numbers pack(const Side& side) {
   parallel::Numbers numbers = {static_cast<double>(side.end), side.limit, side.farthest.rise,
-                               static_cast<double>(side.farthest.x.size())};
+                               static_cast<double>(side.farthest.x.size()), static_cast<double>(side.trail.size())};
   numbers.insert(numbers.end(), side.farthest.x.begin(), side.farthest.x.end());
+  for (const Footprint& footprint : side.trail) {
+    numbers.push_back(static_cast<double>(footprint.bounds));
+    numbers.insert(numbers.end(), footprint.x.begin(), footprint.x.end());
+  }
   for (const Side::Point& point : side.points) numbers.insert(numbers.end(), {point.coordinate, point.rise});
   return numbers;
 }
 
 Side unpack_side(const parallel::Numbers& numbers) {
-  constexpr Eigen::Index header = 4;
-  const auto dimension = static_cast<Eigen::Index>(numbers.at(header - 1));
+  constexpr Eigen::Index header = 5;
+  const auto footprints = static_cast<std::size_t>(numbers.at(header - 1));
+  const auto dimension = static_cast<Eigen::Index>(numbers[header - 2]);
   const Eigen::Map<const Eigen::VectorXd> all(numbers.data(), std::ssize(numbers));
   Side side{.end = static_cast<End>(numbers[0]),
             .limit = numbers[1],
             .farthest = {all.segment(header, dimension), numbers[2]}};
-  for (Eigen::Index i = header + dimension; i + 1 < all.size(); i += 2) side.points.push_back({all[i], all[i + 1]});
+  Eigen::Index i = header + dimension;
+  for (; side.trail.size() < footprints; i += 1 + dimension) {
+    side.trail.push_back({static_cast<Bounds>(all[i]), all.segment(i + 1, dimension)});
+  }
+  for (; i + 1 < all.size(); i += 2) side.points.push_back({all[i], all[i + 1]});
   return side;
 }
 

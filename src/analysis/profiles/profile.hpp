@@ -20,6 +20,13 @@ struct AcceptableFit {
   double rise = 0;
 };
 
+/// The fits that the data allowed on one walk. The same parameter of another sample mostly follows the same valley.
+struct Footprint {
+  Bounds bounds = Bounds::own;
+  Eigen::VectorXd x;
+};
+using Trail = std::vector<Footprint>;
+
 /// One side of a variable's profile.
 struct Side {
   using End = ProfileEnd;
@@ -32,12 +39,14 @@ struct Side {
   double limit = 0;           ///< The coordinate at which it ended.
   std::vector<Point> points;  ///< In no order.
   AcceptableFit farthest;
+  Trail trail;
 
   bool closed() const { return end == End::closed; }
 };
 
-/// Follows the profile from the optimum, upward for a `direction` of 1 and downward for −1.
-Side follow_profile(Profiler& profiler, int direction);
+/// Follows the profile from the optimum, upward for a `direction` of 1 and downward for −1. Its fits start
+/// from those of the `guide` where that has any.
+Side follow_profile(Profiler& profiler, int direction, const Trail& guide = {});
 
 /// Follows a closed side again from the acceptable fits that promise to lead beyond its limit, and keeps the widest.
 Side restart_profile(Profiler& profiler, int direction, Side side, const std::vector<AcceptableFit>& acceptable);

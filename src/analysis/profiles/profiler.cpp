@@ -129,22 +129,21 @@ Fit Profiler::at_optimum() const {
   return {Bounds::own, optimum_.x, optimum_.evaluation, coordinate_at(optimum_.x), optimum_.cost};
 }
 
-std::optional<Fit> Profiler::at(const VectorXd& x) {
-  const std::optional<Evaluation> evaluation = own_.evaluate(x, Derivatives::yes);
+std::optional<Fit> Profiler::at(const VectorXd& x, Bounds bounds) {
+  const std::optional<Evaluation> evaluation = within(bounds).evaluate(x, Derivatives::yes);
   if (!evaluation) return std::nullopt;
   const double cost = evaluation->cost();
-  return Fit{Bounds::own, x, *evaluation, coordinate_at(x), cost, (cost - optimum_.cost) / threshold};
+  return Fit{bounds, x, *evaluation, coordinate_at(x, bounds), cost, (cost - optimum_.cost) / threshold};
 }
 
 Fit Profiler::pin(const Fit& from, double target, double step) {
-  Deviance& within = from.bounds == Bounds::own ? own_ : relaxed_;
-  const problem::Variable& axis = within.problem().variables()[variable_];
-  Pinned pinned(within, variable_, from, axis.place_of(std::exp(target)), step / axis.log_range());
+  const problem::Variable& axis = within(from.bounds).problem().variables()[variable_];
+  Pinned pinned(within(from.bounds), variable_, from, axis.place_of(std::exp(target)), step / axis.log_range());
   const search::DescentOptions options{.max_evaluations = pin_evaluations,
                                        .cost_tolerance = pin_tolerance * threshold / (optimum_.cost + threshold)};
   const bool converged = search::descend(pinned, from.x, options).converged;
   Fit fit = pinned.take_best();
-  fit.coordinate = coordinate_at(fit.x, within);
+  fit.coordinate = coordinate_at(fit.x, fit.bounds);
   fit.rise = (fit.cost - optimum_.cost) / threshold;
   fit.converged = converged;
   return fit;
@@ -174,8 +173,8 @@ double Profiler::unbounded_half_width(const Fit& fit) const {
   return std::sqrt(threshold * covariance(variable_, variable_)) * relaxed_problem_.variables()[variable_].log_range();
 }
 
-double Profiler::coordinate_at(const VectorXd& x, const Deviance& within) const {
-  return std::log(within.problem().variables()[variable_].value_at(x[variable_]));
+double Profiler::coordinate_at(const VectorXd& x, Bounds bounds) const {
+  return std::log((bounds == Bounds::own ? own_ : relaxed_).problem().variables()[variable_].value_at(x[variable_]));
 }
 
 }  // namespace tdtfit::analysis

@@ -76,10 +76,10 @@ class Profiler {
   double max() const;
   /// A change of coordinate that would count as knowing nothing.
   double span() const;
-  double coordinate_at(const Eigen::VectorXd& x) const { return coordinate_at(x, own_); }
+  double coordinate_at(const Eigen::VectorXd& x, Bounds bounds = Bounds::own) const;
 
   Fit at_optimum() const;
-  std::optional<Fit> at(const Eigen::VectorXd& x);
+  std::optional<Fit> at(const Eigen::VectorXd& x, Bounds bounds = Bounds::own);
 
   /// The best fit near `from` whose coordinate is close to `target`. It gives way by a few per cent of `step`, or by
   /// more where the cost is steep, and is an exact point of the profile wherever it ends.
@@ -94,7 +94,7 @@ class Profiler {
   double unbounded_half_width(const Fit& fit) const;
 
  private:
-  double coordinate_at(const Eigen::VectorXd& x, const Deviance& within) const;
+  Deviance& within(Bounds bounds) { return bounds == Bounds::own ? own_ : relaxed_; }
 
   Deviance& own_;
   const Optimum& optimum_;

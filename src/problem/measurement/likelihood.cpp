@@ -111,6 +111,7 @@ void Likelihood::add_test(const Test& test, const Measurement& measurement, doub
   }
   if (shared_.scatter) {
     outliers_.push_back(errors_.add(scale_with("outlier" + suffix, {outlier_prior})));
+    errors_.scales.back().common_factor = shared_.scatter;
     parts.push_back({strength, {*shared_.scatter, outliers_.back()}});
   }
   errors_.blocks.push_back(std::move(parts));
