@@ -76,6 +76,21 @@ TEST(Fast, DerivativesMatchDifferences) {
   }
 }
 
+// At the first of the two twists, the drop lies at a tenth of the radius.
+TEST(Fast, AYieldDropDoesNotHideBetweenRadii) {
+  Experiment wire = paper_wire(22.12e-6);
+  wire.temperature = 399.6;
+  wire.program[0].rate = 4.067e-4 / model::strain_per_load(wire);
+  const model::Values values = {29160,   0.1999,   0.1782, 872.2,    2309,  4.46e-6,
+                                1.854e7, 9.186e-7, 0.2619, 6.069e-6, 0.0487};
+  for (int i = 0; i < 40; ++i) {
+    const double twist = (0.208 + 1e-4 * i) / model::strain_per_load(wire);
+    const std::vector<LoadPoint> points = {{0, twist}, {0, 16 * twist}};
+    const auto exact = make_solver({.accuracy = stated_accuracy / 100})->solve(wire, values, points);
+    EXPECT_LT(error_over_peak(make_solver()->solve(wire, values, points)->response, exact->response), stated_accuracy);
+  }
+}
+
 TEST(Fast, AskingForMoreLeavesTheResponseAsItIs) {
   for (const Experiment& experiment : specimens()) {
     EXPECT_EQ(solve(experiment, paper_copper).response,
@@ -223,6 +238,7 @@ TEST(Fast, InstructionSetsAgree) {
     for (const std::int64_t target : targets) {
       const Prediction solution = solve_on(target, experiment);
       EXPECT_LT(error_over_peak(solution.response, best.response), stated_accuracy / 10) << hwy::TargetName(target);
+      EXPECT_LT(error_over_peak(solution.derivatives, best.derivatives), 1e-4) << hwy::TargetName(target);
       if (target != HWY_AVX2) continue;
       EXPECT_EQ(solution.response, best.response);
       EXPECT_EQ(solution.derivatives, best.derivatives);

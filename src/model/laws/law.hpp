@@ -18,7 +18,7 @@
 //   loading(rate, floored)   A Loading<Real>, of Reals too. The second rate is no lower than at the edge of the core.
 //   initial(m)               The state before loading.
 //   turn(m, y)               The same state as seen from the other direction, for a reversal.
-//   evaluate(m, l, y)        A Point<Real> with `rates`, and `flow`: the plastic strain rate over the imposed one.
+//   evaluate(m, l, y)        A Point<Real> of Reals, with `rates`, and `flow`: plastic over imposed strain rate.
 //   stress(m, y)             τ_Y/μ in the direction of loading.
 //   sizes(m, y, p, stress)   For each unknown, the change that would alter the stress, now or later, by its own size.
 //                            It may be the change that would alter it by `stress`, if that is larger.

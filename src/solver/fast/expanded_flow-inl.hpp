@@ -10,8 +10,8 @@
 //
 // They follow the integrator's own steps, which already resolve the yield point.
 //
-// The slopes take four of the lanes and the terms up to k = 3, so that two parameters share a pass. That adds a fifth
-// to the error which they have from the steps.
+// The slopes take four of the lanes and the terms up to k = 3, so that two parameters share a pass. That commonly adds
+// a fifth to the error which they have from the steps. It adds more where ν is small, as in a hot bar.
 
 #if defined(TDTFIT_EXPANDED_FLOW_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef TDTFIT_EXPANDED_FLOW_INL
@@ -151,8 +151,7 @@ class ExpandedFlow final : public Flow {
       const LaneValues x = leading(radii.subspan(from));
       collapse(load(x), stops);
       for (std::size_t lane = 0; lane < std::min(lane_count, radii.size() - from); ++lane) {
-        sample(collapsed_, lane, x[lane], stops, table[first_row + (from + lane) * quantities_.size()],
-               table.stride());
+        sample(collapsed_, lane, x[lane], stops, table[first_row + (from + lane) * quantities_.size()], table.stride());
       }
     }
     return std::nullopt;
@@ -235,8 +234,10 @@ class ExpandedFlow final : public Flow {
       if (travel < least_travel) continue;
       while (travel > track_[m].end[0] && m + 1 < track_.size()) ++m;
       const Weights part = weights(m, travel, scale);
-      for (std::size_t q = 0; q < request.quantities.of_stress(); ++q) {
-        total[q][stop] += sum_of(weigh(terms(m)[q], part));
+      total[0][stop] += sum_of(weigh(terms(m)[0], part));
+      for (std::size_t q = 1; q < request.quantities.of_stress(); ++q) {
+        // The upper half is zero.
+        total[q][stop] += 0.5 * sum_of(lower_twice(weigh(terms(m)[q], part)));
       }
     }
   }

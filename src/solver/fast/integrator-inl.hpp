@@ -103,7 +103,8 @@ class LawIntegrator final : public Integrator {
     store(unit_, track.unit.data());
     const Lanes own_goal = load(leg.goal) / unit_;
     const Lanes goal = -shared(-own_goal);
-    if (!all(own_goal > 0.0)) return Failure{Failure::Kind::not_converged, "the law gives no strain at which it yields"};
+    if (!all(own_goal > 0.0))
+      return Failure{Failure::Kind::not_converged, "the law gives no strain at which it yields"};
     const auto& point = method_.points[0];
     const Lanes pace = at_least(abs(point.flow), 1.0);
     const Lanes runaway = runaway_flow * pace;

@@ -62,7 +62,8 @@ class LaneBalance {
         const Lanes change = node.step - inside;
         inside = node.step;
         node.y = node.y + node.step;
-        moment = mul_add(node.weight, mul_add(node.spring, change, node.G), moment);
+        node.G = mul_add(node.spring, change, node.G);
+        moment = mul_add(node.weight, node.G, moment);
         // What the linear step misses of G is about 4π ((c(∞) − c) Δξ)².
         const Lanes missed = (k1_ * 0.25 * std::numbers::inv_pi * mesh_->curl[j] - node.spring) * change;
         curvature = mul_add(4 * std::numbers::pi * mesh_->moment[j], missed * missed, curvature);
@@ -74,7 +75,10 @@ class LaneBalance {
 
   /// Solves the adjoint problem, which gives the derivatives of the moment by ln k₀ and ln k₁, and for `influence`.
   TDTFIT_KERNEL std::array<Lanes, 2> solve_adjoint() {
-    linearise();
+    // G is up to date, which saves its logarithms.
+    for (std::size_t j = 0; j < size(); ++j) {
+      nodes_[j].spring = back_stress_point(k0_, k1_, curl(j)).stiffness * mesh_->curl[j];
+    }
     for (std::size_t j = 0; j < size(); ++j) {
       nodes_[j].step = nodes_[j].weight * nodes_[j].spring - nodes_[j + 1].weight * nodes_[j + 1].spring;
     }

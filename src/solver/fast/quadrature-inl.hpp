@@ -27,6 +27,7 @@ class RadialQuadrature {
   std::optional<Failure> add_moment(const Request& request, Flow& flow, Table& total) {
     std::vector<Panel> open;
     double peak = 0;
+    const int first_panels = total.stops() > few_stops ? fewest_panels : cautious_panels;
     for (int i = first_panels; i-- > 0;) {
       const double width = (1 - request.inner()) / first_panels;
       if (auto failure = integrate(request, flow, open.emplace_back(Panel{request.inner() + i * width, width})))
@@ -62,7 +63,11 @@ class RadialQuadrature {
 
  private:
   /// Fewer would always be split.
-  static constexpr int first_panels = 3;
+  static constexpr int fewest_panels = 3;
+  /// The peak of a yield drop can lie between two radii of a panel. With many twists it shows at another, but with few
+  /// the panels must be so narrow that it hides only near the axis.
+  static constexpr std::size_t few_stops = 2 * lane_count;
+  static constexpr int cautious_panels = 12;
   /// A smooth yield takes about five, and a sharp one several for each stop that its front is seen at.
   static constexpr int max_splits = 2000;
   /// The share of the accuracy that one panel may use, since a front can lie across two.

@@ -13,6 +13,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include "solver/fast/integrator.hpp"
@@ -102,7 +103,7 @@ struct Stages {
 /// A struct of lanes as the tangents see it: see IntegratorSettings::by_halves.
 template <bool by_halves, class Struct>
 decltype(auto) seen(const Struct& all) {
-  if constexpr (by_halves) {
+  if constexpr (by_halves && !std::is_empty_v<Struct>) {
     return from_members<Struct, Lanes>([&](std::size_t i) HWY_ATTR { return lower_twice(members_of<Lanes>(all)[i]); });
   } else {
     return all;
@@ -168,8 +169,8 @@ struct Rosenbrock {
   typename Law::template Loading<Lanes> loading;
   Stages<n> course;
   Lanes inverse_length;
-  Matrix<n> solver;                                ///< (1/(γh) − J)⁻¹
-  std::array<Vector<rodas::stages - 1>, rodas::stages> memory;  ///< c_ij/h
+  Matrix<n> solver;                                               ///< (1/(γh) − J)⁻¹
+  std::array<Vector<rodas::stages - 1>, rodas::stages> memory{};  ///< c_ij/h
   std::array<typename Of::Point, rodas::stages> points;
 
   std::span<const std::size_t> rows;  ///< Of the varied parameters. The copies share them out as in IntegratorSettings.
@@ -188,7 +189,8 @@ struct Rosenbrock {
   template <bool by_halves, class Real>
   Vector<n> of_tangent(std::size_t p, const std::array<std::array<Real, n>, max_tangents>& by_row) const {
     return from_members<Vector<n>, Lanes>([&](std::size_t r) HWY_ATTR {
-      const auto of_slope = [&](std::size_t index) HWY_ATTR { return members_of<Lanes>(by_row[rows[index]][r]).back(); };
+      const auto of_slope = [&](std::size_t index)
+                                HWY_ATTR { return members_of<Lanes>(by_row[rows[index]][r]).back(); };
       if (by_halves) return join_halves(of_slope(2 * p), of_slope(std::min(2 * p + 1, rows.size() - 1)));
       Lanes entry = of_slope(p * copies);
       for (std::size_t copy = 1; HWY_UNLIKELY(copy < copies) && p * copies + copy < rows.size(); ++copy) {
@@ -213,7 +215,8 @@ struct Rosenbrock {
     (Of::Varied::parameter_slopes(fixed, load, states[c], varied[c], rows, slopes, varied_direct[c]), ...);
     for (std::size_t column = 0; column < n; ++column) {
       for (std::size_t p = 0; p < tangent_count; ++p) {
-        const Vector<n> entries = apply(curvatures[column], tangents[p].start, of_tangent<by_halves>(p, varied_direct[column]));
+        const Vector<n> entries =
+            apply(curvatures[column], tangents[p].start, of_tangent<by_halves>(p, varied_direct[column]));
         TDTFIT_UNROLL
         for (std::size_t r = 0; r < n; ++r) jacobian_slopes[p][r][column] = entries[r];
       }
@@ -227,7 +230,8 @@ struct Rosenbrock {
   /// Solves for stage `i` of `stages`, given the state and the rates there.
   template <bool by_halves>
   void solve_stage(std::size_t i, const Vector<n>& argument, const Vector<n>& source, Stages<n>& stages) const {
-    const Vector<n> k = apply(seen<by_halves>(solver), stages.add(source, seen<by_halves>(memory[i]).data(), i), zeros<n>());
+    const Vector<n> k =
+        apply(seen<by_halves>(solver), stages.add(source, seen<by_halves>(memory[i]).data(), i), zeros<n>());
     TDTFIT_UNROLL
     for (std::size_t r = 0; r < n; ++r) {
       stages.k[i][r] = k[r];

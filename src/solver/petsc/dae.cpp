@@ -1,8 +1,20 @@
 #include "solver/petsc/dae.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace tdtfit::solver::petsc {
+namespace {
+
+/// The force balance is nearly linear unless k₀k₁ is small. So its factors are kept until a slope has changed by this
+/// share, at which each iteration of Newton's method still gains over a digit.
+constexpr double stale_slope = 0.05;
+
+bool is_close(const std::vector<double>& slopes, const std::vector<double>& factored) {
+  return std::ranges::equal(slopes, factored, [](double a, double b) { return std::abs(a - b) <= stale_slope * a; });
+}
+
+}  // namespace
 
 Dae::Dae(const Equations& equations, TestKind kind, const SolverOptions& options)
     : equations_(equations),
@@ -11,7 +23,8 @@ Dae::Dae(const Equations& equations, TestKind kind, const SolverOptions& options
       flow_(equations.nodes(section_.x())),
       back_stress_(section_.size()),
       blocks_(unknowns_ * size()),
-      by_beta_(section_.size()) {
+      fresh_(section_.size()),
+      factored_diagonal_(section_.size()) {
   states_.tau_Y.resize(section_.size());
   states_.softening.resize(equations.softens ? section_.size() : 0);
 }
@@ -47,7 +60,10 @@ void Dae::factor(double shift, std::span<const double> y) {
   shift_ = shift;
   factored_at_.assign(y.begin(), y.end());
   flow_->factor(shift, y, blocks_);
-  linearise_balance(y, by_beta_);
+  linearise_balance(y, fresh_);
+  if (is_close(fresh_.diagonal, factored_diagonal_)) return;
+  factored_diagonal_ = fresh_.diagonal;
+  by_beta_ = fresh_;
   by_beta_.factor();
 }
 

@@ -37,7 +37,7 @@ class Dae {
   void residual(double t, std::span<const double> y, std::span<const double> y_dot, std::span<double> f);
 
   /// Factors shift ∂F/∂ẏ + ∂F/∂y for the next two. It is block triangular: a block for each node, then one tridiagonal
-  /// system.
+  /// system, whose factors may be a few per cent out of date.
   void factor(double shift, std::span<const double> y);
   void solve(std::span<const double> b, std::span<double> solution) const;
   void multiply(std::span<const double> x, std::span<double> product);
@@ -71,6 +71,8 @@ class Dae {
   double shift_ = 0;
   std::vector<double> factored_at_;
   std::vector<double> blocks_;
+  Tridiagonal fresh_;
+  std::vector<double> factored_diagonal_;  ///< Of the slopes that the next holds the factors of.
   Tridiagonal by_beta_;
 };
 

@@ -86,7 +86,7 @@ void Newton::assemble(double shift, Vec state) {
   check(MatAssemblyEnd(jacobian_, MAT_FINAL_ASSEMBLY));
 }
 
-// The preconditioner is the exact solve, so no Krylov method is needed.
+// The preconditioner is a direct solve, so no Krylov method is needed.
 void Newton::set_linear_solver(SNES snes) {
   KSP ksp = nullptr;
   PC pc = nullptr;
@@ -94,7 +94,7 @@ void Newton::set_linear_solver(SNES snes) {
   check(KSPSetType(ksp, KSPPREONLY));
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, PCSHELL));
-  check(PCShellSetName(pc, "exact solve: a block for each node, then a tridiagonal system"));
+  check(PCShellSetName(pc, "direct solve: a block for each node, then a tridiagonal system"));
   check(PCShellSetContext(pc, this));
   check(PCShellSetApply(pc, [](PC shell, Vec b, Vec solution) {
     void* context = nullptr;

@@ -40,7 +40,7 @@ struct Dual {
 };
 
 // Most slopes of a direction are zero, and the compiler can see which. But it may not drop a product with zero, which
-// could be NaN. These functions drop it, and give the same bits for all finite numbers.
+// could be NaN. These functions drop it, which changes no result that is finite and not zero.
 namespace sparse {
 
 // clang-format off

@@ -103,7 +103,8 @@ inline double at_least(double a, double b) { return std::max(a, b); }
 inline double at_most(double a, double b) { return std::min(a, b); }
 inline double mul_add(double a, double b, double c) { return HWY_NATIVE_FMA ? std::fma(a, b, c) : a * b + c; }
 
-/// Whether the compiler knows that `a` is zero. Its only constants are those with the same number in all lanes.
+/// Whether the compiler knows that `a` is zero. Only the first lane is asked, since all eight would take twice as long
+/// to compile. So a constant `a` must be the same in all lanes, as those of a law are.
 inline bool is_constant_zero(double a) { return __builtin_constant_p(a) && a == 0; }
 inline bool is_constant_zero([[maybe_unused]] const Lanes& a) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
@@ -143,15 +144,16 @@ inline LaneValues values(const Lanes& a) {
 
 /// The lower half of `a`, and then again.
 inline Lanes lower_twice(const Lanes& a) {
-#if HWY_TARGET == HWY_AVX3
+#if HWY_MAX_BYTES >= 64
   TDTFIT_BY_PARTS(Lanes, hn::ConcatLowerLower(Tag{}, a.part[i], a.part[i]));
 #else
+  static_assert(part_count % 2 == 0);
   TDTFIT_BY_PARTS(Lanes, a.part[i % (part_count / 2)]);
 #endif
 }
 /// The lower half of one, and the upper half of the other.
 inline Lanes join_halves(const Lanes& lower, const Lanes& upper) {
-#if HWY_TARGET == HWY_AVX3
+#if HWY_MAX_BYTES >= 64
   TDTFIT_BY_PARTS(Lanes, hn::ConcatUpperLower(Tag{}, upper.part[i], lower.part[i]));
 #else
   TDTFIT_BY_PARTS(Lanes, (2 * i < part_count ? lower : upper).part[i]);
