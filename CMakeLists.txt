@@ -6,6 +6,7 @@ option(TDTFIT_TESTS "Build the tests, if GoogleTest is found" ON)
 option(TDTFIT_BENCHMARKS "Build the benchmarks (needs Google Benchmark and SUNDIALS)" OFF)
 option(TDTFIT_WERROR "Treat compiler warnings as errors" OFF)
 option(TDTFIT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(TDTFIT_BATCHES "Compile the files of a module in batches, which is quicker" ON)
 set(TDTFIT_PYTHON AUTO CACHE STRING "Build the Python module: ON, OFF, or AUTO if Python and pybind11 are found")
 
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)

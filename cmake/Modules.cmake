@@ -2,7 +2,7 @@
 # batches, and two files of one target must not use the same name for different things. A file with options of its own
 # is compiled alone.
 function(tdtfit_build_in_batches target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 15)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TDTFIT_BATCHES} UNITY_BUILD_BATCH_SIZE 15)
 endfunction()
 
 # tdtfit_module(NAME SOURCES file... [OPTIMISE flag] [PUBLIC target...] [PRIVATE target...]) defines the static library

@@ -28,8 +28,9 @@ check() {
 translation_units() {
   local batches
   mapfile -t batches < <(sed -nE 's|^ *"file": "(.*/Unity/.*)",?$|\1|p' "$build/compile_commands.json")
-  printf '%s\n' "${batches[@]}"
-  each '*.cpp' -- realpath | grep -vxFf <(sed -nE 's/^#include "(.*)"/\1/p' "${batches[@]}" | xargs -d '\n' realpath)
+  ((${#batches[@]} == 0)) || printf '%s\n' "${batches[@]}"
+  each '*.cpp' -- realpath |
+    grep -vxFf <(sed -nE 's/^#include "(.*)"/\1/p' /dev/null "${batches[@]}" | xargs -rd '\n' realpath)
 }
 
 tidy() {
