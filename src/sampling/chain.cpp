@@ -45,7 +45,7 @@ VectorXd regress(MatrixXd u, const VectorXd& y) {
   const VectorXd spreads = (u.rowwise().norm() / std::sqrt(u.cols())).cwiseMax(least_spread);
   u.array().colwise() /= spreads.array();
   const Cholesky normal(u.lazyProduct(u.transpose()) + ridge * MatrixXd::Identity(u.rows(), u.rows()));
-  VectorXd slopes = u.lazyProduct(y);
+  VectorXd slopes = u.lazyProduct((y.array() - y.mean()).matrix());
   normal.solve(slopes);
   normal.solve_transposed(slopes);
   return slopes.cwiseQuotient(spreads);
@@ -100,11 +100,13 @@ bool Chain::step(double angle) {
   std::optional<Site> end = chart_.find(target_, whitening_, aim(chart_, angle, impulse));
   if (!end) return false;
 
-  // The two planes project onto each other alike, so the areas cancel.
+  // The two planes project onto each other alike, so the areas cancel. Newton's method may have missed its aim a
+  // little, so the impulses are those between the two sites as they are.
   Chart chart = chart_at(*end);
+  const VectorXd forth = impulse_between(chart_, angle, chart);
   const VectorXd back = impulse_between(chart, angle, chart_);
   const double log_ratio =
-      chart.log_density() - chart_.log_density() + 0.5 * (impulse.squaredNorm() - back.squaredNorm());
+      chart.log_density() - chart_.log_density() + 0.5 * (forth.squaredNorm() - back.squaredNorm());
   if (!accepts(log_ratio) || !chart.reaches(target_, whitening_, chart_)) return false;
   site_ = std::move(*end);
   chart_ = std::move(chart);

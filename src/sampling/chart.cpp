@@ -20,17 +20,12 @@ constexpr double largest_u = 7.5;
 constexpr double margin = 1e-4;
 
 /// Newton's method ends this close to its goal, in standard deviations of the target, which is above the jitter of an
-/// adaptive solver. It always corrects its first guess, whose error would bias short steps. The later ones are far
-/// smaller.
-constexpr double tolerance = 0.1;
-
-/// The first iterations keep the slopes of the chart, since a solve without derivatives costs under half as much. One
-/// is enough for a guess that is this near.
-constexpr int chord_iterations = 2;
-constexpr double near = 1;
+/// adaptive solver. At 0.1, the 95 % limit in a long flat tail would be off by a tenth of a standard deviation. The
+/// first guess is always corrected, since its error would bias short steps.
+constexpr double tolerance = 0.03;
 
 /// Nearly all steps that converge at all do so in fewer.
-constexpr int max_iterations = 7;
+constexpr int max_iterations = 6;
 
 /// From within this many standard deviations of a solution, Newton's method goes on to it.
 constexpr double same_site = 0.5;
@@ -39,10 +34,10 @@ constexpr double same_site = 0.5;
 
 VectorXd Site::x() const { return u.unaryExpr(&normal_probability); }
 
-std::optional<Site> visit(Target& target, const VectorXd& u, search::Derivatives derivatives) {
+std::optional<Site> visit(Target& target, const VectorXd& u) {
   if (!(u.array().abs() < largest_u).all()) return std::nullopt;
   Site site{.u = u};
-  std::optional<search::Evaluation> residuals = target.evaluate(site.x(), derivatives);
+  std::optional<search::Evaluation> residuals = target.evaluate(site.x(), search::Derivatives::yes);
   if (!residuals) return std::nullopt;
   site.residuals = std::move(*residuals);
   const VectorXd slopes = u.unaryExpr(&normal_density);
@@ -114,17 +109,15 @@ std::optional<Site> Chart::newton(Target& target, const Whitening& whitening, co
   double last_error = std::numeric_limits<double>::infinity();
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     if (goal != nullptr && goal->distance_to(u) < same_site && iteration + 1 < max_iterations) return Site{.u = u};
-    const bool by_chord = iteration == 0 || (iteration < chord_iterations && last_error > near);
-    std::optional<Site> site = visit(target, u, by_chord ? search::Derivatives::no : search::Derivatives::yes);
+    std::optional<Site> site = visit(target, u);
     if (!site) return std::nullopt;
     const search::Evaluation white = whitening(site->residuals);
     const VectorXd excess = project(u, white) - wanted;
-    const VectorXd miss = orthonormal(excess);
-    const double error = miss.norm();
-    if (!by_chord && error < tolerance) return site;
-    if (iteration > chord_iterations && !(error < last_error)) return std::nullopt;
+    const double error = orthonormal(excess).norm();
+    if (iteration > 0 && error < tolerance) return site;
+    if (!(error < last_error)) return std::nullopt;
     last_error = error;
-    u -= by_chord ? step_to(centre_ + miss) : search::solve_square(project_slopes(white), excess);
+    u -= search::solve_square(project_slopes(white), excess);
   }
   return std::nullopt;
 }

@@ -21,8 +21,7 @@ struct Site {
 };
 
 /// Empty where the target has no solution.
-std::optional<Site> visit(Target& target, const Eigen::VectorXd& u,
-                          search::Derivatives derivatives = search::Derivatives::yes);
+std::optional<Site> visit(Target& target, const Eigen::VectorXd& u);
 
 /// The u of a point of the unit box. One on a bound is moved a little inside.
 Eigen::VectorXd lifted(const Eigen::VectorXd& x);

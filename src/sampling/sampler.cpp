@@ -29,6 +29,12 @@ constexpr double wanted_r_hat = 1.04;
 /// Steps vary in length by this factor either way, since one length seldom suits all parts of a target.
 constexpr double angle_spread = 1.5;
 
+/// A side ridge that the warm-up missed has no anchor, and is slow to enter and to leave. So chains that go on beyond
+/// this round take new anchors from their own draws, and again each time that they have doubled in length. Adapting
+/// ever more rarely keeps them convergent (Chimisov, Łatuszyński and Roberts 2018).
+constexpr std::size_t first_renewal = 5;
+constexpr std::size_t renewed_per_chain = 25;
+
 Numbers advance(Target& target, const WarmUp& warm_up, const Anchors& anchors, const State& start, std::uint64_t seed) {
   Chain chain(target, visit(target, start.u).value(), start.log_scales, seed, &anchors);
   Numbers states;
@@ -43,6 +49,14 @@ Numbers advance(Target& target, const WarmUp& warm_up, const Anchors& anchors, c
     append(states, {chain.site().u, chain.log_scales()});
   }
   return states;
+}
+
+std::vector<Eigen::VectorXd> anchors_among(const std::vector<std::vector<State>>& chains) {
+  std::vector<Eigen::VectorXd> places;
+  for (const std::vector<State>& chain : chains) {
+    for (std::size_t i = 0; i < renewed_per_chain; ++i) places.push_back(chain[i * chain.size() / renewed_per_chain].u);
+  }
+  return places;
 }
 
 Sample thin(const std::vector<std::vector<State>>& chains, std::size_t length) {
@@ -69,9 +83,13 @@ Sample sample(Target& target, const WarmUp& warm_up, int draws, Patience patienc
               parallel::TaskRunner& runner, const std::string& stage) {
   const std::size_t length = std::max<std::size_t>((draws + chain_count - 1) / chain_count, least_length);
   const double wanted_effective = std::max(effective_share * draws, draws >= 2 * enough_draws ? enough_draws : 0);
-  const Anchors anchors(target, warm_up.anchors, warm_up.typical_scales);
+  Anchors anchors(target, warm_up.anchors, warm_up.typical_scales);
   std::vector<std::vector<State>> chains(chain_count);
-  for (std::size_t round = 1;; ++round) {
+  for (std::size_t round = 1, renewal = first_renewal;; ++round) {
+    if (round > renewal) {
+      anchors = Anchors(target, anchors_among(chains), warm_up.typical_scales);
+      renewal *= 2;
+    }
     std::vector<Numbers> inputs(chain_count);
     for (int id = 0; id < chain_count; ++id) append(inputs[id], round == 1 ? warm_up.chains[id] : chains[id].back());
     const auto work = [&](std::size_t id, const Numbers& input) {

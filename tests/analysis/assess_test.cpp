@@ -108,6 +108,32 @@ TEST(Assess, NarrowBoundsOnOthersDoNotDetermineAParameter) {
   EXPECT_EQ(row_of(fit_and_assess(with_only(study, {K_rho, K, rho_i})), rho_i).estimate.status, Status::determined);
 }
 
+// The profiles of the first sample guide those of the others.
+TEST(Assess, TheOrderOfTheSamplesDoesNotChangeTheirLimits) {
+  std::mt19937_64 random(1);
+  const Experiment test = tension_test(298, 1e-3, 0.1);
+  Study all_free = specimens_of(paper_copper, {test, test}, 100, {.initial_density = 0.5}, random).value();
+  all_free.parameters[rho_i].per_sample = true;
+  for (const bool determined : {false, true}) {
+    Study study = determined ? with_only(all_free, {s, K_rho, rho_i}) : all_free;
+    const Result forward = fit_and_assess(study, Profiles::with, 100);
+    std::ranges::reverse(study.tests);
+    const Result backward = fit_and_assess(study, Profiles::with, 100);
+    const auto of_sample = [](const Result& result, const std::string& sample) {
+      return std::ranges::find(result.parameters, sample, &ParameterResult::sample)->estimate;
+    };
+    for (const tdtfit::Test& specimen : study.tests) {
+      const Estimate one = of_sample(forward, specimen.sample);
+      const Estimate other = of_sample(backward, specimen.sample);
+      ASSERT_EQ(one.status, determined ? Status::determined : Status::undetermined);
+      ASSERT_EQ(other.status, one.status);
+      if (!determined) continue;
+      EXPECT_NEAR(*one.lower / *other.lower, 1, 0.15 * width(one));
+      EXPECT_NEAR(*one.upper / *other.upper, 1, 0.15 * width(one));
+    }
+  }
+}
+
 TEST(Assess, AnIntervalIsOpenWhereItMeetsItsBound) {
   Study study = three_free();
   const Estimate free = row_of(fit_and_assess(study), K).estimate;

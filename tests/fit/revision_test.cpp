@@ -66,7 +66,8 @@ class RecordingRunner final : public parallel::TaskRunner {
 Stages stages_of_two_fits() {
   Study torsion = load_study(testing::source_folder() / "tests/fixtures/format-1/study.toml");
   torsion.search.starts = 2;
-  const Study uniaxial = load_study(testing::source_folder() / "tests/fit/uniaxial.toml");
+  Study uniaxial = load_study(testing::source_folder() / "tests/fit/uniaxial.toml");
+  uniaxial.parameters[Parameter::rho_i].per_sample = true;
   Stages stages;
   for (const auto& [name, study] : {std::pair{"torsion", torsion}, {"uniaxial", uniaxial}}) {
     RecordingRunner runner(name, stages);

@@ -149,24 +149,34 @@ TEST(Scales, ACommonFactorMovesThoughTheDataFixEachProduct) {
   EXPECT_GT(diagnose(values).bulk, 600);
 }
 
-TEST(Chain, ShortStepsDoNotBiasASkewedTarget) {
+TEST(Chain, StepsDoNotBiasATargetWithALongFlatTail) {
   const auto residual = [](double x) { return std::exp(25 * (x - 0.5)) - 1; };
-  Formula skewed(1, VectorXd::Constant(1, 0.2),
+  constexpr double deviation = 0.25;
+  constexpr double tail = 0.462;
+  Formula skewed(1, VectorXd::Constant(1, deviation),
                  [&](const VectorXd& x) { return VectorXd::Constant(1, residual(x[0])); });
+  // Beyond this the density is level, and holds too little for a chain of this length to find.
+  constexpr double edge = 0.4;
   double mass = 0;
   double moment = 0;
+  double in_tail = 0;
   for (int i = 0; i < 2000; ++i) {
-    const double x = 0.4 + 1e-4 * i;
-    mass += normal_density(residual(x) / 0.2);
-    moment += x * normal_density(residual(x) / 0.2);
+    const double x = edge + 1e-4 * (i + 0.5);
+    const double density = normal_density(residual(x) / deviation);
+    mass += density;
+    moment += x * density;
+    in_tail += x < tail ? density : 0;
   }
-  Chain chain(skewed, visit(skewed, VectorXd::Zero(1)).value(), {}, 1);
-  std::vector<double> values;
-  for (int move = 0; move < 60000; ++move) {
-    chain.step(0.25);
-    values.push_back(chain.site().x()[0]);
+  for (const double angle : {0.25, 1.0}) {
+    Chain chain(skewed, visit(skewed, VectorXd::Zero(1)).value(), {}, 1);
+    std::vector<double> values;
+    for (int move = 0; move < 200000; ++move) {
+      chain.step(angle);
+      if (chain.site().x()[0] > edge) values.push_back(chain.site().x()[0]);
+    }
+    EXPECT_NEAR(mean(values), moment / mass, 0.03 * std::sqrt(variance(values))) << angle;
+    EXPECT_NEAR(quantile(values, in_tail / mass), tail, 0.15 * std::sqrt(variance(values))) << angle;
   }
-  EXPECT_NEAR(mean(values), moment / mass, 0.08 * std::sqrt(variance(values)));
 }
 
 TEST(Sampler, SaysWhenItHasTooFewDraws) {

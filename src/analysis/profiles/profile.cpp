@@ -88,6 +88,8 @@ class Walk {
     return std::move(side_);
   }
 
+  bool was_guided() const { return was_guided_; }
+
  private:
   double distance(const Fit& fit) const { return direction_ * (fit.coordinate - origin_); }
   bool at_own_bound(const Fit& fit) const { return distance(fit) >= end_ - rounding; }
@@ -182,8 +184,8 @@ class Walk {
     return profiler_.unbounded_half_width(to) > suspect_ratio * profile_scale;
   }
 
-  /// The profile at the farthest footprint within a step, which takes a tenth of the work of finding the valley anew.
-  /// Only a fit that the data allow is taken, so a poor guide can set no limit.
+  /// The profile at a footprint about a step on, which takes a tenth of the work of finding the valley anew. Empty
+  /// unless the data clearly allow that fit.
   std::optional<Fit> follow_guide(double step) {
     const auto stride = [&](const Footprint& footprint) {
       return direction_ * (profiler_.coordinate_at(footprint.x, footprint.bounds) - inside_.coordinate) / step;
@@ -196,10 +198,11 @@ class Walk {
     std::optional<Fit> fit = chosen != nullptr ? profiler_.at(chosen->x, chosen->bounds) : std::nullopt;
     if (!fit) return std::nullopt;
     fit = profiler_.pin(*fit, fit->coordinate, step);
-    if (fit->rise >= near_threshold || advance(inside_, *fit) < slow_progress * step) {
+    if (!fit->converged || fit->rise >= near_threshold || advance(inside_, *fit) < slow_progress * step) {
       guide_.clear();
       return std::nullopt;
     }
+    was_guided_ = true;
     if (fit->bounds == Bounds::own) remember(*fit);
     note(*fit);
     return fit;
@@ -233,6 +236,7 @@ class Walk {
 
   Profiler& profiler_;
   Trail guide_;
+  bool was_guided_ = false;
   int direction_;
   double origin_;
   double end_;  // the distance to the variable's own bound
@@ -262,7 +266,12 @@ Side follow_profile(Profiler& profiler, int direction, const Trail& guide) {
   Fit start = profiler.at_optimum();
   const double origin = start.coordinate;
   const double first_step = first_half_width(profiler);
-  return Walk(profiler, direction, origin, std::move(start), first_step, guide).run();
+  Walk walk(profiler, direction, origin, std::move(start), first_step, guide);
+  Side side = walk.run();
+  if (!side.closed() || !walk.was_guided()) return side;
+  // The guide may have led into a valley that ends sooner than this variable's own.
+  Side own = follow_profile(profiler, direction);
+  return own.closed() ? wider(std::move(own), std::move(side), direction) : own;
 }
 
 Side restart_profile(Profiler& profiler, int direction, Side side, const std::vector<AcceptableFit>& acceptable) {

@@ -20,11 +20,12 @@ struct AcceptableFit {
   double rise = 0;
 };
 
-/// The fits that the data allowed on one walk. The same parameter of another sample mostly follows the same valley.
 struct Footprint {
   Bounds bounds = Bounds::own;
   Eigen::VectorXd x;
 };
+
+/// The fits that the data allowed on one walk. The same parameter of another sample mostly follows the same valley.
 using Trail = std::vector<Footprint>;
 
 /// One side of a variable's profile.
@@ -45,7 +46,7 @@ struct Side {
 };
 
 /// Follows the profile from the optimum, upward for a `direction` of 1 and downward for −1. Its fits start
-/// from those of the `guide` where that has any.
+/// from those of the `guide` where that has any. A guide can show that a side is open, but it sets no limit.
 Side follow_profile(Profiler& profiler, int direction, const Trail& guide = {});
 
 /// Follows a closed side again from the acceptable fits that promise to lead beyond its limit, and keeps the widest.
