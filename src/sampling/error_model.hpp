@@ -25,8 +25,8 @@ struct Scale {
   double log_median = 0;
   double log_deviation = 0;
   double log_max = std::numeric_limits<double>::infinity();
-  /// Another scale that this one never acts without, and which itself acts only with exactly one such partner. Neither
-  /// may have a `log_max`.
+  /// A scale that this one always acts with. Each component that has the common factor has exactly one of the scales
+  /// that name it. None of them may have a `log_max`.
   std::optional<int> common_factor;
 };
 

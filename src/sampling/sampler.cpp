@@ -51,8 +51,9 @@ Numbers advance(Target& target, const WarmUp& warm_up, const Anchors& anchors, c
   return states;
 }
 
-std::vector<Eigen::VectorXd> anchors_among(const std::vector<std::vector<State>>& chains) {
-  std::vector<Eigen::VectorXd> places;
+std::vector<Eigen::VectorXd> anchors_among(const WarmUp& warm_up, const std::vector<std::vector<State>>& chains) {
+  // Those of the warm-up stay, since they may be the only way back to a small mode.
+  std::vector<Eigen::VectorXd> places = warm_up.anchors;
   for (const std::vector<State>& chain : chains) {
     for (std::size_t i = 0; i < renewed_per_chain; ++i) places.push_back(chain[i * chain.size() / renewed_per_chain].u);
   }
@@ -86,8 +87,8 @@ Sample sample(Target& target, const WarmUp& warm_up, int draws, Patience patienc
   Anchors anchors(target, warm_up.anchors, warm_up.typical_scales);
   std::vector<std::vector<State>> chains(chain_count);
   for (std::size_t round = 1, renewal = first_renewal;; ++round) {
-    if (round > renewal) {
-      anchors = Anchors(target, anchors_among(chains), warm_up.typical_scales);
+    if (round > renewal && warm_up.jump_share > 0) {
+      anchors = Anchors(target, anchors_among(warm_up, chains), warm_up.typical_scales);
       renewal *= 2;
     }
     std::vector<Numbers> inputs(chain_count);

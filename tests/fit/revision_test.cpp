@@ -68,6 +68,8 @@ Stages stages_of_two_fits() {
   torsion.search.starts = 2;
   Study uniaxial = load_study(testing::source_folder() / "tests/fit/uniaxial.toml");
   uniaxial.parameters[Parameter::rho_i].per_sample = true;
+  uniaxial.tests.push_back(uniaxial.tests.front());
+  uniaxial.tests.back().name = uniaxial.tests.back().sample = "twin";
   Stages stages;
   for (const auto& [name, study] : {std::pair{"torsion", torsion}, {"uniaxial", uniaxial}}) {
     RecordingRunner runner(name, stages);

@@ -155,7 +155,7 @@ TEST(Chain, StepsDoNotBiasATargetWithALongFlatTail) {
   constexpr double tail = 0.462;
   Formula skewed(1, VectorXd::Constant(1, deviation),
                  [&](const VectorXd& x) { return VectorXd::Constant(1, residual(x[0])); });
-  // Beyond this the density is level, and holds too little for a chain of this length to find.
+  // Beyond this the density is level, and is visited too seldom to be weighed precisely.
   constexpr double edge = 0.4;
   double mass = 0;
   double moment = 0;

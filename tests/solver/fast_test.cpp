@@ -76,7 +76,7 @@ TEST(Fast, DerivativesMatchDifferences) {
   }
 }
 
-// At the first of the two twists, the drop lies at a tenth of the radius.
+// At the first twist, the drop lies at a tenth of the radius.
 TEST(Fast, AYieldDropDoesNotHideBetweenRadii) {
   Experiment wire = paper_wire(22.12e-6);
   wire.temperature = 399.6;
@@ -85,7 +85,8 @@ TEST(Fast, AYieldDropDoesNotHideBetweenRadii) {
                                 1.854e7, 9.186e-7, 0.2619, 6.069e-6, 0.0487};
   for (int i = 0; i < 40; ++i) {
     const double twist = (0.208 + 1e-4 * i) / model::strain_per_load(wire);
-    const std::vector<LoadPoint> points = {{0, twist}, {0, 16 * twist}};
+    std::vector<LoadPoint> points = {{0, twist}};
+    for (int j = 0; j < (i % 2 == 0 ? 1 : 16); ++j) points.push_back({0, (16 - 0.25 * j) * twist});
     const auto exact = make_solver({.accuracy = stated_accuracy / 100})->solve(wire, values, points);
     EXPECT_LT(error_over_peak(make_solver()->solve(wire, values, points)->response, exact->response), stated_accuracy);
   }

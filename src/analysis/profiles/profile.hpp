@@ -46,7 +46,7 @@ struct Side {
 };
 
 /// Follows the profile from the optimum, upward for a `direction` of 1 and downward for −1. Its fits start
-/// from those of the `guide` where that has any. A guide can show that a side is open, but it sets no limit.
+/// from those of the `guide` where that has any. A guide can open or widen a side, but never narrows it.
 Side follow_profile(Profiler& profiler, int direction, const Trail& guide = {});
 
 /// Follows a closed side again from the acceptable fits that promise to lead beyond its limit, and keeps the widest.

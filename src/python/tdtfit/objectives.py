@@ -37,7 +37,7 @@ class LeastSquares:
         return self._core.residuals(x)
 
     def jacobian(self, x: ArrayLike) -> Array:
-        """The exact d residuals / d x, with a row for each residual. NaN where the residuals are infinite."""
+        """The analytic d residuals / d x, with a row for each residual. NaN where the residuals are infinite."""
         return self._core.jacobian(x).reshape(-1, len(self.names))
 
     def __reduce__(self) -> tuple[Any, ...]:

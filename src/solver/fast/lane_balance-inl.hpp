@@ -75,7 +75,7 @@ class LaneBalance {
 
   /// Solves the adjoint problem, which gives the derivatives of the moment by ln k₀ and ln k₁, and for `influence`.
   TDTFIT_KERNEL std::array<Lanes, 2> solve_adjoint() {
-    // G is up to date, which saves its logarithms.
+    // G stays that of the moment, from the last linear step, which saves its logarithms.
     for (std::size_t j = 0; j < size(); ++j) {
       nodes_[j].spring = back_stress_point(k0_, k1_, curl(j)).stiffness * mesh_->curl[j];
     }

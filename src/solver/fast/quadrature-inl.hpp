@@ -27,7 +27,7 @@ class RadialQuadrature {
   std::optional<Failure> add_moment(const Request& request, Flow& flow, Table& total) {
     std::vector<Panel> open;
     double peak = 0;
-    const int first_panels = total.stops() > few_stops ? fewest_panels : cautious_panels;
+    const int first_panels = has_lone_stops(request.path) ? cautious_panels : fewest_panels;
     for (int i = first_panels; i-- > 0;) {
       const double width = (1 - request.inner()) / first_panels;
       if (auto failure = integrate(request, flow, open.emplace_back(Panel{request.inner() + i * width, width})))
@@ -64,9 +64,10 @@ class RadialQuadrature {
  private:
   /// Fewer would always be split.
   static constexpr int fewest_panels = 3;
-  /// The peak of a yield drop can lie between two radii of a panel. With many twists it shows at another, but with few
-  /// the panels must be so narrow that it hides only near the axis.
+  /// The peak of a yield drop can lie between two radii of a panel. It then shows at a twist nearby. Where the twists
+  /// are so few or so far apart that there may be none, the panels must be so narrow that it hides only near the axis.
   static constexpr std::size_t few_stops = 2 * lane_count;
+  static constexpr double wide_gap = 2.5;
   static constexpr int cautious_panels = 12;
   /// A smooth yield takes about five, and a sharp one several for each stop that its front is seen at.
   static constexpr int max_splits = 2000;
@@ -81,6 +82,13 @@ class RadialQuadrature {
     Table moment;
     double roughness = 0;  ///< The largest Legendre term of degree 7 in the integrand, over the stops.
   };
+
+  static bool has_lone_stops(const model::LoadPath& path) {
+    const auto apart = [](double stop, double next) { return stop > 0 && next > wide_gap * stop; };
+    return path.stop_count() <= few_stops || std::ranges::any_of(path.legs, [&](const model::Leg& leg) {
+             return std::ranges::adjacent_find(leg.stops, apart) != leg.stops.end();
+           });
+  }
 
   std::optional<Failure> integrate(const Request& request, Flow& flow, Panel& panel) {
     request.beat();
