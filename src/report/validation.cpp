@@ -5,15 +5,13 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "report/chart.hpp"
+#include "report/json.hpp"
 #include "report/table.hpp"
 
 namespace tdtfit::report {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 /// Whole curves fall inside a band or outside it together, so a few tests can leave out this many points by chance.
 constexpr double least_coverage = 0.8;
