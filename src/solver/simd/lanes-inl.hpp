@@ -103,8 +103,8 @@ inline double at_least(double a, double b) { return std::max(a, b); }
 inline double at_most(double a, double b) { return std::min(a, b); }
 inline double mul_add(double a, double b, double c) { return HWY_NATIVE_FMA ? std::fma(a, b, c) : a * b + c; }
 
-/// Whether the compiler knows that `a` is zero. Only the first lane is asked, since all eight would take twice as long
-/// to compile. So a constant `a` must be the same in all lanes, as those of a law are.
+/// Whether the compiler knows that `a` is zero. Only the first lane is asked, so a constant `a` must be the same in all
+/// lanes, as those of a law are.
 inline bool is_constant_zero(double a) { return __builtin_constant_p(a) && a == 0; }
 inline bool is_constant_zero([[maybe_unused]] const Lanes& a) {
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
