@@ -82,7 +82,6 @@ def run_emcee(build: Path, run: Path, steps: int, move: str) -> Ensemble:
 
 def against_emcee(build: Path, study: Path, folder: Path, steps: int) -> bool:
     fit(build, study, folder, 1)
-    # Its default stretch move takes several times as long to cross these ridges.
     ensemble = run_emcee(build, folder, steps, "DEMove")
     theirs, own = (np.quantile(draws, [0.025, 0.5, 0.975], axis=0) for draws in (ensemble.draws, ensemble.start))
     gaps = np.abs(theirs - own) / (theirs[2] - theirs[0])
