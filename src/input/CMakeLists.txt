@@ -3,8 +3,8 @@ file(GLOB corrections CONFIGURE_DEPENDS corrections/*.cpp)
 tdtfit_module(input
   SOURCES
     curve.cpp inspection.cpp remedy.cpp ${corrections}
-    channels/channels.cpp channels/questions.cpp channels/record.cpp channels/roles.cpp channels/torsion.cpp
-    channels/uniaxial.cpp
+    channels/channels.cpp channels/questions.cpp channels/record.cpp channels/roles.cpp channels/temperature.cpp
+    channels/torsion.cpp channels/uniaxial.cpp
     study/data_keys.cpp study/load_points.cpp study/options.cpp study/parameters_table.cpp study/settings.cpp
     study/study_file.cpp study/test_table.cpp
     table/cells.cpp table/heading.cpp table/interruption.cpp table/layout.cpp table/rows.cpp table/table.cpp

@@ -3,11 +3,24 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "tdtfit/errors.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::input {
+
+std::optional<double> TemperatureLog::at(const Reading& reading) const {
+  constexpr std::size_t reach = 50;   // Lines. A logger may read its thermocouple less often than its load cell.
+  constexpr double per_kelvin = 100;  // Finer digits are those of the float, and not of the file.
+  const std::size_t own = reading.line - first_line;
+  for (std::size_t distance = 0; distance <= reach && own < kelvin.size(); ++distance) {
+    for (const std::size_t i : {own - std::min(own, distance), std::min(own + distance, kelvin.size() - 1)}) {
+      if (!std::isnan(kelvin[i])) return std::round(per_kelvin * static_cast<double>(kelvin[i])) / per_kelvin;
+    }
+  }
+  return std::nullopt;
+}
 
 std::string Curve::show_load(double load) const {
   return kind == TestKind::torsion ? fmt::format("{:.5g} deg", load / degree + 0.0) : fmt::format("{:.4g}", load + 0.0);

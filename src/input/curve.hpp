@@ -59,6 +59,16 @@ struct Rest {
   double response_error = 0;
 };
 
+/// A file's temperature column. It goes by the line, so it holds whatever becomes of the readings.
+struct TemperatureLog {
+  std::string column;  ///< For messages.
+  std::uint32_t first_line = 0;
+  std::vector<float> kelvin;  ///< For each line from that one, or NaN. Empty if the file has no such column.
+
+  /// In kelvin, in the reading's line or the nearest that has one. Nothing if none is near.
+  std::optional<double> at(const Reading& reading) const;
+};
+
 /// A measured curve on its way from the file to the fit, with an account of what was done to it.
 struct Curve {
   std::string file;  ///< For errors. Notes and warnings name no file, since they become part of a result.
@@ -68,6 +78,7 @@ struct Curve {
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
   Form form;
+  TemperatureLog temperatures;
 
   // The corrections find these, each for those after it.
   Noise noise;
@@ -77,6 +88,7 @@ struct Curve {
   std::optional<Rest> rest;
   bool preloaded = false;  ///< The first response is a real one.
   RigUncertainty rig;
+  std::optional<double> start_temperature;  ///< As measured where loading starts.
 
   // For messages.
   std::string_view load_name() const { return kind == TestKind::torsion ? "twist" : "strain"; }

@@ -63,8 +63,9 @@ struct DataRequest {
   TableHints table;
   ColumnHint load;
   ColumnHint response;
-  std::optional<ColumnHint> extension;  ///< In place of `load`.
-  std::optional<ColumnHint> force;      ///< In place of `response`.
+  std::optional<ColumnHint> extension;    ///< In place of `load`.
+  std::optional<ColumnHint> force;        ///< In place of `response`.
+  std::optional<ColumnHint> temperature;  ///< If that of the test is to be the measured one.
   ColumnHint time;
   bool use_time = true;
   bool rate_required = true;  ///< False when the file is only looked at.

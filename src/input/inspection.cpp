@@ -46,7 +46,8 @@ std::string starter_study(const std::filesystem::path& file, const CurveOptions&
     const Role named = channel.role == Role::extension ? Role::strain
                        : channel.role == Role::force   ? Role::stress
                                                        : channel.role;
-    if (channel.role == Role::time || settled[fmt::format("--{}-column", name_of(named))]) continue;
+    if (channel.role == Role::time || (channel.role == Role::temperature && settled["--temperature"])) continue;
+    if (settled[fmt::format("--{}-column", name_of(named))]) continue;
     auto& column = settled[fmt::format("--{}-column", name_of(channel.role))];
     if (!column) column = std::to_string(channel.column.index + 1);
   }

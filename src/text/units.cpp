@@ -133,7 +133,8 @@ bool units_conflict(std::string_view a, std::string_view b) {
   const std::vector<ParsedUnit> others = readings_of(b);
   for (const ParsedUnit& first : readings_of(a)) {
     const auto second = std::ranges::find(others, first.exponents, &ParsedUnit::exponents);
-    if (second != others.end()) return std::abs(first.factor / second->factor - 1) > rounding;
+    if (second != others.end())
+      return std::abs(first.factor / second->factor - 1) > rounding || first.offset != second->offset;
   }
   return false;
 }

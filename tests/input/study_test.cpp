@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <cmath>
 #include <fstream>
 
 #include "input/study/options.hpp"
@@ -53,6 +55,38 @@ draws = 500
 TEST(StudyFile, ATermIsOffUnlessItIsListedWithAnEffect) {
   EXPECT_TRUE(parse_study(one_test, "study.toml").terms.empty());
   EXPECT_TRUE(parse_study(one_test + "[parameters]\ntau_a = 0", "study.toml").terms.empty());
+}
+
+/// A log whose temperature climbs by a degree in each row.
+tdtfit::Test logged_test(const std::string& headings, int first_temperature, const std::string& temperature) {
+  const testing::ScratchFolder folder;
+  std::ofstream file(folder.path() / "log.csv");
+  file << "True strain,True stress (MPa)," << headings << "\n";
+  for (int i = 0; i < 20; ++i) file << 0.01 * i << "," << 30 * std::sqrt(i) << ",21," << first_temperature + i << "\n";
+  file.close();
+  const std::string study =
+      "[material]\nname = 'copper'\n[[test]]\nkind = 'uniaxial'\ndata = 'log.csv'\nrate = '1/s'\n";
+  return parse_study(study + "corrections = false\ntemperature = " + temperature, folder.path() / "s.toml").tests.at(0);
+}
+
+TEST(StudyFile, TheTemperatureMayBeTheMeasuredOne) {
+  EXPECT_EQ(logged_test("TC2(C),TC1(C)", 312, "{ column = 'TC1' }").experiment.temperature, 585.15);
+  EXPECT_EQ(logged_test("Room temp (°C),T [°F]", 212, "{}").experiment.temperature, 373.15);
+  EXPECT_EQ(logged_test("a,b", 500, "{ column = 4, unit = 'K' }").experiment.temperature, 500);
+  EXPECT_THROW(logged_test("a,Temperature", 500, "{ column = 4 }"), InputError);
+  EXPECT_THROW(logged_test("a,TC1(C)", 9000, "{ column = 4 }"), InputError);
+}
+
+TEST(StudyFile, ATemperatureColumnWarnsOfMoreThanTenKelvin) {
+  const auto warns = [](const std::string& headings, int measured) {
+    const tdtfit::Test test = logged_test(headings, measured, "'300 C'");
+    EXPECT_EQ(test.experiment.temperature, 573.15);
+    return std::ranges::any_of(test.warnings, [](auto& text) { return text.starts_with("The temperature"); });
+  };
+  EXPECT_TRUE(warns("PTemp,TC1(C)", 311));
+  EXPECT_TRUE(warns("Raumtemperatur in °C,Probentemperatur in °C", 289));
+  EXPECT_FALSE(warns("Raumtemperatur in °C,Probentemperatur in °C", 309));
+  EXPECT_FALSE(warns("Specimen C,F", 100));
 }
 
 TEST(StudyFile, OptionsAndTheirTextGiveOneStudy) {

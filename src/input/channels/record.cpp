@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "input/channels/temperature.hpp"
 #include "input/channels/torsion.hpp"
 #include "input/channels/uniaxial.hpp"
 #include "input/limits.hpp"
@@ -53,6 +54,10 @@ void choose_channels(const Table& table, const DataRequest& request, const Exper
                         ? torsion_channels(table, request, experiment, record.curve.form, questions)
                         : uniaxial_channels(table, request, record.curve.form, questions);
   add_time(table, request, record, questions);
+  if (const auto temperature = temperature_channel(table, request, questions)) {
+    const auto is_taken = [&](const Channel& other) { return other.column.index == temperature->column.index; };
+    if (request.temperature || std::ranges::none_of(record.channels, is_taken)) record.channels.push_back(*temperature);
+  }
   questions.throw_if_any(table);
   const std::vector<Channel>& channels = record.channels;
   for (std::size_t i = 1; i < channels.size(); ++i) {
@@ -122,7 +127,7 @@ const Reading* set_clocks(const std::vector<double>& times, const Channel& chann
 
 void read_time(const Rows& rows, const DataRequest& request, Record& record) {
   Curve& curve = record.curve;
-  if (record.channels.size() > 2) {
+  if (record.channels.size() > 2 && record.channels[2].role == Role::time) {
     const Reading* fault = set_clocks(rows.columns[2], record.channels[2], curve.readings);
     curve.timed = fault == nullptr;
     if (curve.timed) return;
@@ -135,7 +140,7 @@ void read_time(const Rows& rows, const DataRequest& request, Record& record) {
     }
     curve.warnings.push_back(
         fmt::format("The time column is not used: in line {} it is missing or does not run forward.", fault->line));
-    record.channels.pop_back();
+    record.channels.erase(record.channels.begin() + 2);
   }
   for (std::size_t i = 0; i < curve.readings.size(); ++i) curve.readings[i].clock = static_cast<double>(i);
 }
@@ -172,7 +177,8 @@ Record read_curve(Table table, const DataRequest& request, const Experiment& exp
   choose_channels(table, request, experiment, record);
   std::vector<Column> columns;
   for (const Channel& channel : record.channels) columns.push_back(channel.column);
-  const Rows rows = read_rows(table, columns, 2);
+  const bool has_temperature = record.channels.back().role == Role::temperature;
+  Rows rows = read_rows(table, columns, 2, has_temperature && !request.temperature ? 1 : 0);
   std::string().swap(table.text);
   if (rows.lines.size() < rows_of_a_curve) {
     throw InputError(fmt::format("{}:{}: the table has {} of numbers, and a curve needs at least {}. {}", table.file,
@@ -181,6 +187,10 @@ Record read_curve(Table table, const DataRequest& request, const Experiment& exp
   }
 
   Curve& curve = record.curve;
+  if (has_temperature) {
+    curve.temperatures = log_temperatures(record.channels.back(), rows.lines, rows.columns.back());
+    rows.columns.pop_back();
+  }
   curve.readings.reserve(rows.lines.size());
   for (std::size_t i = 0; i < rows.lines.size(); ++i) {
     const Reading reading{.load = rows.columns[0][i] * record.channels[0].factor,

@@ -11,7 +11,7 @@ namespace tdtfit::input {
 /// How a file was understood, before any correction.
 struct Record {
   Table table;                    ///< Without its text.
-  std::vector<Channel> channels;  ///< The load, the response and, if it is used, the time.
+  std::vector<Channel> channels;  ///< The load, the response and, if they are used, the time and the temperature.
   std::size_t rows = 0;
   std::size_t last_line = 0;
   std::size_t comment_count = 0;

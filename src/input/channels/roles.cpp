@@ -26,7 +26,8 @@ constexpr auto role_table =
                              {"stress", Meaning::stress, Dimension::stress, Meaning::force},
                              {"extension", Meaning::extension, Dimension::length, Meaning::strain},
                              {"force", Meaning::force, Dimension::force, Meaning::unknown},
-                             {"time", Meaning::time, Dimension::time, Meaning::unknown}});
+                             {"time", Meaning::time, Dimension::time, Meaning::unknown},
+                             {"temperature", Meaning::temperature, Dimension::temperature, Meaning::unknown}});
 
 const RoleInfo& info_of(Role role) { return role_table.at(static_cast<std::size_t>(role)); }
 
@@ -41,6 +42,12 @@ bool is_convertible(const Column& column, Meaning meaning, Role role) {
   return role == Role::torque && (meaning == Meaning::normalised_torque || shear_stress);
 }
 
+/// Any count or flag may be marked "-" or "1", and a lone C, F or K may be a specimen or a force.
+bool unit_tells(const Column& column, Role role) {
+  if (role == Role::temperature) return column.unit.size() > 1 || column.name.find_first_of("Tt") == 0;
+  return role != Role::strain || column.unit == "%" || column.unit.find('/') != std::string::npos;
+}
+
 Match match_of_main_channel(const Column& column, Role role) {
   const RoleInfo& info = info_of(role);
   const Meaning meaning = meaning_of(column.name);
@@ -49,9 +56,7 @@ Match match_of_main_channel(const Column& column, Role role) {
     return column.suffix == clock_suffix ? Match::time_of_day : Match::by_name;
   if (unit_fits && meaning != Meaning::unknown && meaning == info.kindred)
     return role == Role::twist || role == Role::torque ? Match::by_unit : Match::by_name;
-  // Any count or flag may be marked "-" or "1".
-  const bool telling = role != Role::strain || column.unit == "%" || column.unit.find('/') != std::string::npos;
-  if (unit_fits && meaning == Meaning::unknown && telling) return Match::by_unit;
+  if (unit_fits && meaning == Meaning::unknown && unit_tells(column, role)) return Match::by_unit;
   if (is_convertible(column, meaning, role)) return Match::convertible;
   return meaning == info.meaning || (role == Role::torque && meaning == Meaning::force) ? Match::wrong_unit
                                                                                         : Match::none;
@@ -71,7 +76,8 @@ std::optional<text::Unit> unit_for(std::string_view spelling, Role role) {
 Match match_of(const Column& column, Role role) {
   const Match match = match_of_main_channel(column, role);
   const bool uniaxial = role == Role::strain || role == Role::stress;
-  const bool aside = says(column.name, Qualifier::side_channel) || (uniaxial && says(column.name, Qualifier::shear));
+  const bool aside = says(column.name, Qualifier::side_channel) || (uniaxial && says(column.name, Qualifier::shear)) ||
+                     (role == Role::temperature && says(column.name, Qualifier::not_of_specimen));
   return match != Match::none && aside ? Match::side_channel : match;
 }
 

@@ -11,7 +11,7 @@
 
 namespace tdtfit::input {
 
-enum class Role { twist, torque, strain, stress, extension, force, time };
+enum class Role { twist, torque, strain, stress, extension, force, time, temperature };
 
 constexpr Role load_role(TestKind kind) { return kind == TestKind::torsion ? Role::twist : Role::strain; }
 

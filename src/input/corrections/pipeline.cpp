@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "input/channels/record.hpp"
+#include "input/channels/temperature.hpp"
 #include "input/corrections/compliance.hpp"
 #include "input/corrections/conversions.hpp"
 #include "input/corrections/program.hpp"
@@ -162,6 +163,8 @@ Test with_corrected_curve(Test test, Curve curve, const DataRequest& request) {
   require_a_curve(curve, first);
   find_the_test(curve, request);
   require_a_curve(curve, first);
+  curve.start_temperature = curve.temperatures.at(curve.readings.front());
+  settle_temperature(curve, request, test.experiment);
 
   // From here until the program is known, the curve starts by rising.
   const Signs wanted = orient(curve, request);

@@ -133,6 +133,7 @@ DataRequest read_data_request(const TestKeys& test, TestKind kind, const std::fi
                       .corrections = read_corrections(test.corrections)};
   if (test.force) request.force = read_column(test.force);
   if (test.extension) request.extension = read_column(test.extension);
+  if (test.temperature.type == Type::table) request.temperature = read_column(test.temperature);
   if (test.measure) request.measure = static_cast<Measure>(test.measure.choice({"true", "engineering"}));
   if (test.loading) request.loading = static_cast<Loading>(test.loading.choice({"tension", "compression"}));
   if (test.shear_stress)

@@ -68,6 +68,8 @@ constexpr auto option_table = std::to_array<CurveOption>({
     {"--time-column", "time.column", "A name, or a position from 1"},
     {"--time-unit", "time.unit", "Such as s or min"},
     {"--time-scale", "time.scale", "A factor on the column"},
+    {"--temperature-column", "temperature.column", "In place of --temperature: its value where loading starts"},
+    {"--temperature-unit", "temperature.unit", "K, C or F"},
     {"--range", "range", "The twist or strain to fit, as MAX or MIN:MAX, such as 0deg:90deg"},
     {"--compliance", "compliance", "The rig's give, such as 0.02deg/Nm, or auto"},
     {"--preload", "corrections.preload", "A torque in the first row is a preload, and no offset", true},
@@ -77,6 +79,10 @@ constexpr auto option_table = std::to_array<CurveOption>({
 std::optional<std::string> value_of(const CurveOptions& options, std::string_view flag) {
   const auto found = options.find(flag);
   return found == options.end() ? std::nullopt : found->second;
+}
+
+bool measures_temperature(const CurveOptions& options) {
+  return value_of(options, "--temperature-column") || value_of(options, "--temperature-unit");
 }
 
 using Type = Setting::Type;
@@ -163,6 +169,10 @@ Setting curve_settings(const std::filesystem::path& curve, const CurveOptions& o
   entry(test, "data").spelling = curve.string();  // A file's name need not be UTF-8.
   for (const CurveOption& option : option_table) {
     auto value = value_of(options, option.flag);
+    if (option.key == "temperature" && measures_temperature(options)) {
+      if (!value) continue;
+      throw InputError(fmt::format("{}: --temperature and its column are both given. Keep one", blank.file));
+    }
     if (!value && option.key == "temperature") value = room_temperature;
     const std::size_t dot = option.key.find('.');
     const std::string_view outer = option.key.substr(0, dot);
@@ -198,7 +208,7 @@ CurveStudy open_curve(const std::filesystem::path& file, CurveOptions options, C
   Test& test = plan.tests.front().test;
   plan.study.name = test.name;
   plan.study.text = to_toml(settings);
-  if (completeness == Completeness::required && !options["--temperature"])
+  if (completeness == Completeness::required && !options["--temperature"] && !measures_temperature(options))
     test.notes.push_back(fmt::format("The temperature is taken as {}; --temperature sets another.", room_temperature));
   return {std::move(options), std::move(plan), std::move(table)};
 }

@@ -194,7 +194,11 @@ Experiment read_experiment(const TestKeys& test, TestKind kind, const Sizes& siz
     experiment.inner_radius = sizes.inner_radius;
     experiment.length = sizes.length;
   }
-  if (required || test.temperature) experiment.temperature = test.temperature.positive(Dimension::temperature);
+  if (test.temperature.type == Setting::Type::table) {
+    if (!test.data) test.temperature.refuse("names a column, and this test has no data file. State its value");
+  } else if (required || test.temperature) {
+    experiment.temperature = test.temperature.positive(Dimension::temperature);
+  }
 
   if (test.rate && test.program)
     test.program.refuse("and rate are both given. Keep one: each segment has its own rate");

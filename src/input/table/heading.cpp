@@ -31,6 +31,8 @@ constexpr auto meanings = std::to_array<std::pair<Meaning, Vocabulary>>({
       "allongement deplacement desplazamiento 位移 変位 变形",
       "disp ext weg travel dl"}},
     {Meaning::force, {"force kraft 载荷 荷重 試験力", "load last charge carga carico fuerza forza"}},
+    {Meaning::temperature,
+     {"temperatur thermocouple thermoelement termopar pyromet 温度", "temp tem tc tc1 tc2 tc3 tc4"}},
     {Meaning::segment, {"", "segment"}},
     {Meaning::index, {"", "no nr index idx point points row scan frame step count cycle"}},
 });
@@ -47,6 +49,8 @@ constexpr auto qualifiers = std::to_array<Vocabulary>({
     {"extension elongat verlaengerung allongement", ""},
     {"tensile zugversuch zugspannung zugkraft zugdehnung traction 拉伸 引張", "tension"},
     {"compress druckversuch druckspannung druckkraft stauch 压缩 圧縮", ""},
+    {"ambient ambiant umgebung raum water wasser coolant junction program ptemp nominal delta increase erhoehung Δ",
+     "room lab air oil cell set rise change diff difference dt"},
     {"command setpoint soll geschwindigkeit velocity bending biege transvers lateral radial diametral querdehn "
      "strainrate "
      "modulus",

@@ -29,6 +29,7 @@ enum class Meaning {
   force,
   extension,
   time,
+  temperature,
   segment,
   index
 };
@@ -47,7 +48,8 @@ enum class Qualifier {
   extension,  ///< Most machines mean the crosshead by it, and some use it in compression too.
   tension,
   compression,
-  side_channel  ///< Not what is measured along the axis: a set point, a rate, a peak value or a transverse strain.
+  not_of_specimen,  ///< Of a temperature: that of the room or the rig, a programmed one, or a difference.
+  side_channel      ///< Not what is measured along the axis: a set point, a rate, a peak value or a transverse strain.
 };
 
 bool says(std::string_view heading, Qualifier qualifier);

@@ -164,10 +164,17 @@ class RowReader {
     }
   }
 
-  Rows finish() && {
+  Rows finish(std::size_t spare) && {
     rows_.lines.resize(table_rows_);
     rows_.faults = faults_.sentences(table_end_);
-    for (ColumnValues& column : values_) rows_.columns.push_back(std::move(column).finish(table_, table_rows_));
+    rows_.columns.resize(values_.size());
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+      try {
+        rows_.columns[i] = std::move(values_[i]).finish(table_, table_rows_);
+      } catch (const InputError&) {
+        if (i + spare < values_.size()) throw;
+      }
+    }
     return std::move(rows_);
   }
 
@@ -295,13 +302,13 @@ class RowReader {
 
 }  // namespace
 
-Rows read_rows(const Table& table, const std::vector<Column>& columns, std::size_t required) {
+Rows read_rows(const Table& table, const std::vector<Column>& columns, std::size_t required, std::size_t spare) {
   RowReader reader(table, columns, required);
   LineReader lines(table.text);
   for (Line line; lines.next(line) && line.number <= table.hints.last_line;) {
     if (line.number >= table.first_line) reader.read(line);
   }
-  return std::move(reader).finish();
+  return std::move(reader).finish(spare);
 }
 
 }  // namespace tdtfit::input

@@ -21,7 +21,7 @@ struct Rows {
 
 /// A row is left out if one of the first `required` columns has no number in it. The other columns give NaN there.
 /// Throws InputError if a number is ambiguous, if a row has more of them than the table has columns, or if
-/// a later header changes the units or the columns.
-Rows read_rows(const Table& table, const std::vector<Column>& columns, std::size_t required);
+/// a later header changes the units or the columns. The last `spare` columns are empty instead, if they are ambiguous.
+Rows read_rows(const Table& table, const std::vector<Column>& columns, std::size_t required, std::size_t spare = 0);
 
 }  // namespace tdtfit::input
