@@ -55,6 +55,7 @@ struct Test {
   std::vector<std::string> notes;  ///< Each correction that was made to the data, in words.
   std::vector<std::string> warnings;
   RigUncertainty rig;
+  std::string condition{};  ///< The stated name of the condition that it is a replicate of. Empty if there is none.
 
   /// Whether it has data that count in the fit.
   bool fitted() const { return !held_out && !measured.empty(); }

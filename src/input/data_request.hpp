@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <limits>
 #include <optional>
@@ -35,6 +36,7 @@ struct TableHints {
   std::optional<DecimalMark> decimal;
   std::size_t first_line = 0;  ///< Of the numbers, from 1.
   std::size_t last_line = std::numeric_limits<std::size_t>::max();
+  std::vector<std::uint32_t> lines;  ///< The rows of one test among several, ascending. Empty for all rows.
 };
 
 /// What the strain and the stress of a uniaxial test refer to: the present size of the specimen, or its first.

@@ -16,37 +16,47 @@ Inspection inspect_table(const TestPlan& plan, Table table) {
   return {with_corrected_curve(plan.test, record.curve, *plan.data), std::move(record)};
 }
 
-}  // namespace
-
-std::vector<Inspection> inspect(const std::filesystem::path& file, const CurveOptions& options) {
+std::vector<Inspection> inspect_plan(const StudyPlan& plan, Completeness completeness) {
   std::vector<Inspection> inspections;
-  if (!is_study_file(file)) {
-    CurveStudy curve = open_curve(file, options, Completeness::optional);
-    inspections.push_back(inspect_table(curve.plan.tests.front(), std::move(curve.table)));
-    return inspections;
-  }
-  const StudyPlan plan = plan_study_file(file, options);
   for (const TestPlan& each : plan.tests) {
     const auto& data = each.data;
     inspections.push_back(data ? inspect_table(each, open_table(data->file, data->table, data->place))
                                : Inspection{each.test});
-    check_feasible(plan.study, inspections.back().test, plan.parameters);
+    if (completeness == Completeness::required) check_feasible(plan.study, inspections.back().test, plan.parameters);
   }
   return inspections;
+}
+
+std::vector<Inspection> inspect_curve(CurveStudy& curve) {
+  if (curve.is_split()) return inspect_plan(curve.plan, Completeness::optional);
+  std::vector<Inspection> inspections;
+  inspections.push_back(inspect_table(curve.plan.tests.front(), std::move(curve.table)));
+  return inspections;
+}
+
+}  // namespace
+
+std::vector<Inspection> inspect(const std::filesystem::path& file, const CurveOptions& options) {
+  if (is_study_file(file)) return inspect_plan(plan_study_file(file, options), Completeness::required);
+  CurveStudy curve = open_curve(file, options, Completeness::optional);
+  return inspect_curve(curve);
 }
 
 std::string starter_study(const std::filesystem::path& file, const CurveOptions& options) {
   if (is_study_file(file))
     throw InputError(fmt::format("{}: is a study file already. Give a data file", file.string()));
   CurveStudy curve = open_curve(file, options, Completeness::optional);
-  const Inspection inspection = inspect_table(curve.plan.tests.front(), std::move(curve.table));
+  const Inspection inspection = std::move(inspect_curve(curve).front());
   CurveOptions& settled = curve.options;
   for (const Channel& channel : inspection.record->channels) {
     // A column that was named as a strain or a stress keeps that key, even if it holds an extension or a force.
     const Role named = channel.role == Role::extension ? Role::strain
                        : channel.role == Role::force   ? Role::stress
                                                        : channel.role;
-    if (channel.role == Role::time || (channel.role == Role::temperature && settled["--temperature"])) continue;
+    if (channel.role == Role::time || (channel.role == Role::temperature &&
+                                       (settled["--temperature"] || !inspection.record->curve.temperatures.at(
+                                                                        inspection.record->curve.readings.front()))))
+      continue;
     if (settled[fmt::format("--{}-column", name_of(named))]) continue;
     auto& column = settled[fmt::format("--{}-column", name_of(channel.role))];
     if (!column) column = std::to_string(channel.column.index + 1);

@@ -16,6 +16,9 @@ inline constexpr std::size_t max_tests = 1000;
 inline constexpr int max_draws = 1'000'000;
 inline constexpr int max_starts = 1'000'000;
 
+/// Fewer are no curve.
+inline constexpr std::size_t rows_of_a_curve = 3;
+
 /// The relative error of a number that a table carries to about ten digits.
 inline constexpr double table_rounding = 1e-9;
 

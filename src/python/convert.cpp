@@ -107,7 +107,8 @@ Test test_from(const Field& test) {
           .held_out = test["held_out"].as<bool>(),
           .notes = test["notes"].as<std::vector<std::string>>(),
           .warnings = test["warnings"].as<std::vector<std::string>>(),
-          .rig = {rig["load_zero"].as<double>(), rig["response_zero"].as<double>(), rig["compliance"].as<double>()}};
+          .rig = {rig["load_zero"].as<double>(), rig["response_zero"].as<double>(), rig["compliance"].as<double>()},
+          .condition = test["condition"].as<std::string>()};
 }
 
 CarriedPrior carried_prior_from(const Field& prior) {
@@ -277,7 +278,8 @@ py::object to_python(const Test& test) {
   return package_class("Test")(text(test.name), to_python(test.experiment), "measured"_a = array(test.measured),
                                "sample"_a = text(test.sample), "noise"_a = test.noise, "held_out"_a = test.held_out,
                                "averaged"_a = array(test.averaged), "notes"_a = texts(test.notes),
-                               "warnings"_a = texts(test.warnings), "rig"_a = rig, **columns_of(test.points));
+                               "warnings"_a = texts(test.warnings), "rig"_a = rig, "condition"_a = text(test.condition),
+                               **columns_of(test.points));
 }
 
 py::object to_python(const Study& study) {

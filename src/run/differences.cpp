@@ -131,6 +131,7 @@ class Comparer {
   void compare(const Test& old, const Test& now) {
     place_ = fmt::format("test '{}': ", now.name);
     note("sample", fmt::format("'{}'", old.sample), fmt::format("'{}'", now.sample));
+    note("condition", fmt::format("'{}'", old.condition), fmt::format("'{}'", now.condition));
     note("held_out", truth(old.held_out), truth(now.held_out));
     note("noise", quantity(old.noise, response_unit(old)), quantity(now.noise, response_unit(now)));
     compare(old.experiment, now.experiment);

@@ -142,11 +142,13 @@ std::vector<LoadPoint> read_points(const Group& group) {
 }
 
 void write_test(const Group& list, const std::string& key, const Test& test) {
-  const auto& [name, sample, experiment, points, measured, averaged, noise, held_out, notes, warnings, rig] = test;
+  const auto& [name, sample, experiment, points, measured, averaged, noise, held_out, notes, warnings, rig, condition] =
+      test;
   const Units units = units_of(experiment.kind);
   const Group group = list.create_group(key);
   group.write_text("name", name);
   group.write_text("sample", sample);
+  if (!condition.empty()) group.write_text("condition", condition);
   write_experiment(group, experiment);
   write_points(group, points, units);
   group.write("measured", measured, units.response);
@@ -163,6 +165,7 @@ Test read_test(const Group& list, const std::string& key) {
   Test test;
   test.name = group.read_text("name");
   test.sample = group.read_text("sample");
+  if (group.has("condition")) test.condition = group.read_text("condition");
   test.experiment = read_experiment(group);
   test.points = read_points(group);
   test.measured = group.read("measured");

@@ -13,15 +13,8 @@
 namespace tdtfit::input {
 namespace {
 
-std::string list(const std::vector<Column>& columns) {
-  constexpr std::size_t most = 30;
-  std::string lines;
-  for (std::size_t i = 0; i < std::min(columns.size(), most); ++i) lines.append("\n  ").append(columns[i].describe());
-  return lines + (columns.size() > most ? "\n  ..." : "");
-}
-
 /// The columns of this name: by the whole heading, else by the heading without its unit, else by some of its words.
-std::vector<Column> named_columns(const Table& table, const std::string& name) {
+std::vector<Column> named_columns(const std::vector<Column>& columns, const std::string& name) {
   const std::vector<std::string> wanted = text::words_of(name);
   const std::array<std::function<bool(const Column&)>, 4> tests{
       [&](const Column& column) { return column.heading == text::trim(name); },
@@ -33,7 +26,7 @@ std::vector<Column> named_columns(const Table& table, const std::string& name) {
       }};
   std::vector<Column> found;
   for (const auto& matches : tests) {
-    if (found.empty()) std::ranges::copy_if(table.columns, std::back_inserter(found), matches);
+    if (found.empty()) std::ranges::copy_if(columns, std::back_inserter(found), matches);
   }
   return found;
 }
@@ -53,16 +46,12 @@ void ask_for_column(Role role, const ColumnHint& hint, std::string_view doubt, c
   std::vector<Assignment> answers{channel.assign("column", std::move(offered))};
   if (role != Role::strain && !hint.unit && std::ranges::all_of(columns, &std::string::empty, &Column::unit))
     answers.push_back(channel.assign("unit", "\"UNIT\""));
-  questions.ask(fmt::format("{}:{}", doubt, list(columns)), answers);
+  questions.ask(fmt::format("{}:{}", doubt, list_columns(columns)), answers);
 }
 
 std::optional<Column> find_column(const Table& table, Role role, const ColumnHint& hint, std::vector<Column> found,
                                   Questions& questions) {
-  if (hint.name) found = named_columns(table, *hint.name);
-  if (hint.index) {
-    found = table.columns;
-    std::erase_if(found, [&](const Column& column) { return column.index != hint.index; });
-  }
+  if (hint.names_a_column()) found = hinted_columns(table.columns, hint);
   if (found.size() == 1) return found.front();
   if (found.size() > 1) {
     ask_for_column(role, hint, fmt::format("the {} is ambiguous. It could be", name_of(role)), found,
@@ -79,9 +68,9 @@ std::optional<Column> find_column(const Table& table, Role role, const ColumnHin
                                          : fmt::format("named like the {}", name_of(role));
   const std::vector<Column> possible = possible_columns(table, role);
   if (possible.empty()) {
-    questions.ask(
-        fmt::format("no column of numbers is {}, and none seems to hold it. There are:{}", wanted, list(table.columns)),
-        {});
+    questions.ask(fmt::format("no column of numbers is {}, and none seems to hold it. There are:{}", wanted,
+                              list_columns(table.columns)),
+                  {});
   } else {
     ask_for_column(role, hint, fmt::format("no column of numbers is {}. It could be", wanted), possible, "NUMBER",
                    questions);
@@ -98,6 +87,19 @@ bool overrides_unit(const Channel& channel) {
 }
 
 }  // namespace
+
+std::string list_columns(const std::vector<Column>& columns) {
+  constexpr std::size_t most = 30;
+  std::string lines;
+  for (std::size_t i = 0; i < std::min(columns.size(), most); ++i) lines.append("\n  ").append(columns[i].describe());
+  return lines + (columns.size() > most ? "\n  ..." : "");
+}
+
+std::vector<Column> hinted_columns(std::vector<Column> columns, const ColumnHint& hint) {
+  if (hint.name) return named_columns(columns, *hint.name);
+  std::erase_if(columns, [&](const Column& column) { return column.index != hint.index; });
+  return columns;
+}
 
 Assignment Channel::assign(std::string_view key, std::string value) const {
   return {fmt::format("{}.{}", name_of(role), key), std::move(value)};

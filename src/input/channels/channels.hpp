@@ -30,6 +30,12 @@ struct Channel {
   Assignment naming() const { return assign("column", std::to_string(column.index + 1)); }
 };
 
+/// A line for each, to end a message with.
+std::string list_columns(const std::vector<Column>& columns);
+
+/// Those that a hint names.
+std::vector<Column> hinted_columns(std::vector<Column> columns, const ColumnHint& hint);
+
 /// The column that the hint names, or else the only one of `likeliest`. Its factor is the scale alone.
 std::optional<Channel> choose_column(const Table& table, Role role, const ColumnHint& hint,
                                      const std::vector<Column>& likeliest, Questions& questions);

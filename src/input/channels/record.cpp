@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "input/channels/several_tests.hpp"
 #include "input/channels/temperature.hpp"
 #include "input/channels/torsion.hpp"
 #include "input/channels/uniaxial.hpp"
@@ -16,8 +17,6 @@
 
 namespace tdtfit::input {
 namespace {
-
-constexpr std::size_t rows_of_a_curve = 3;
 
 /// Where the study states the rate, a time column is a help and must not become an obstacle.
 bool needs_time(const DataRequest& request) {
@@ -179,12 +178,13 @@ Record read_curve(Table table, const DataRequest& request, const Experiment& exp
   for (const Channel& channel : record.channels) columns.push_back(channel.column);
   const bool has_temperature = record.channels.back().role == Role::temperature;
   Rows rows = read_rows(table, columns, 2, has_temperature && !request.temperature ? 1 : 0);
-  std::string().swap(table.text);
   if (rows.lines.size() < rows_of_a_curve) {
     throw InputError(fmt::format("{}:{}: the table has {} of numbers, and a curve needs at least {}. {}", table.file,
                                  table.first_line, text::counted(rows.lines.size(), "row"), rows_of_a_curve,
                                  rows.faults.empty() ? "Check the file" : rows.faults.front()));
   }
+  if (request.corrections.on(Correction::reversals)) refuse_several_tests(table, rows, record.channels);
+  std::string().swap(table.text);
 
   Curve& curve = record.curve;
   if (has_temperature) {

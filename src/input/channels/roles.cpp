@@ -77,7 +77,8 @@ Match match_of(const Column& column, Role role) {
   const Match match = match_of_main_channel(column, role);
   const bool uniaxial = role == Role::strain || role == Role::stress;
   const bool aside = says(column.name, Qualifier::side_channel) || (uniaxial && says(column.name, Qualifier::shear)) ||
-                     (role == Role::temperature && says(column.name, Qualifier::not_of_specimen));
+                     (role == Role::temperature &&
+                      (says(column.name, Qualifier::not_of_specimen) || says(column.name, Qualifier::treatment)));
   return match != Match::none && aside ? Match::side_channel : match;
 }
 
@@ -100,6 +101,17 @@ std::vector<Column> possible_columns(const Table& table, Role role) {
     return match_of(column, role) >= Match::convertible || (meaning_of(column.name) == Meaning::unknown && unit_allows);
   });
   return found;
+}
+
+std::optional<std::string_view> condition_in(const Column& column) {
+  // The temperature of a heat treatment labels a specimen, and is not that of its test.
+  if (says(column.name, Qualifier::treatment)) return std::nullopt;
+  if (match_of_main_channel(column, Role::temperature) >= Match::by_unit) return "temperature";
+  const auto is_in = [&](Dimension dimension) { return text::find_unit(column.unit, dimension).has_value(); };
+  const bool rate = column.unit.empty()
+                        ? says(column.name, Qualifier::rate)
+                        : is_in(Dimension::strain_rate) || is_in(Dimension::twist_rate) || is_in(Dimension::speed);
+  return rate ? std::optional<std::string_view>("rate") : std::nullopt;
 }
 
 bool looks_uniaxial(const Table& table) {

@@ -41,6 +41,9 @@ std::vector<Column> likeliest_columns(const Table& table, Role role);
 /// The columns that nothing rules out for a role.
 std::vector<Column> possible_columns(const Table& table, Role role);
 
+/// The key of a test whose value a column could be: "temperature" or "rate".
+std::optional<std::string_view> condition_in(const Column& column);
+
 /// Whether the columns are those of a tension or compression test, and not of torsion.
 bool looks_uniaxial(const Table& table);
 

@@ -18,37 +18,6 @@ struct RangeKeys {
   Setting max = keys["max"];
 };
 
-ColumnHint read_column(const Setting& setting) {
-  ColumnHint hint;
-  const auto read_place = [&](const Setting& column) {
-    if (column.type == Type::text) {
-      hint.name = column.text();
-    } else if (column) {
-      hint.index = static_cast<std::size_t>(column.integer(1, max_columns) - 1);
-    }
-  };
-  if (setting.type != Type::table) {
-    read_place(setting);
-    return hint;
-  }
-  Keys keys(setting);
-  const Setting column = keys["column"];
-  const Setting unit = keys["unit"];
-  const Setting scale = keys["scale"];
-  const Setting plastic = setting.key == "strain" ? keys["plastic"] : Setting{};
-  keys.refuse_unknown();
-  read_place(column);
-  if (unit) hint.unit = unit.text();
-  if (hint.unit && !text::is_unit(*hint.unit)) {
-    unit.refuse(fmt::format("{} is not known. Write one such as deg, rad, N m, lbf in, MPa, %, kN, mm or s",
-                            text::in_quotes(*hint.unit)));
-  }
-  if (scale) hint.scale = scale.quantity(Dimension::strain);
-  if (hint.scale == 0.0) scale.refuse("must not be zero");
-  if (plastic) hint.plastic = plastic.boolean();
-  return hint;
-}
-
 void read_range(const Setting& range, Dimension load, DataRequest& request) {
   if (range.type == Type::table) {
     const auto ends = read_keys<RangeKeys>(range);
@@ -84,7 +53,40 @@ double read_compliance(const Setting& compliance, TestKind kind, const UniaxialS
   return compliance.quantity(Dimension::length_per_force) * specimen.area / specimen.length;
 }
 
-std::filesystem::path find_data(const Setting& data, const std::filesystem::path& folder) {
+}  // namespace
+
+ColumnHint read_column(const Setting& setting) {
+  ColumnHint hint;
+  const auto read_place = [&](const Setting& column) {
+    if (column.type == Type::text) {
+      hint.name = column.text();
+    } else if (column) {
+      hint.index = static_cast<std::size_t>(column.integer(1, max_columns) - 1);
+    }
+  };
+  if (setting.type != Type::table) {
+    read_place(setting);
+    return hint;
+  }
+  Keys keys(setting);
+  const Setting column = keys["column"];
+  const Setting unit = keys["unit"];
+  const Setting scale = keys["scale"];
+  const Setting plastic = setting.key == "strain" ? keys["plastic"] : Setting{};
+  keys.refuse_unknown();
+  read_place(column);
+  if (unit) hint.unit = unit.text();
+  if (hint.unit && !text::is_unit(*hint.unit)) {
+    unit.refuse(fmt::format("{} is not known. Write one such as deg, rad, N m, lbf in, MPa, %, kN, mm or s",
+                            text::in_quotes(*hint.unit)));
+  }
+  if (scale) hint.scale = scale.quantity(Dimension::strain);
+  if (hint.scale == 0.0) scale.refuse("must not be zero");
+  if (plastic) hint.plastic = plastic.boolean();
+  return hint;
+}
+
+std::filesystem::path find_file(const Setting& data, const std::filesystem::path& folder) {
   std::string with_slashes = data.text();
   std::ranges::replace(with_slashes, '\\', '/');
   std::error_code error;
@@ -101,8 +103,6 @@ std::filesystem::path find_data(const Setting& data, const std::filesystem::path
   data.refuse(fmt::format("names {}, which does not exist. The path is relative to the study file{}", wanted.string(),
                           guess.empty() ? "" : "; the nearest name there is " + text::in_quotes(guess)));
 }
-
-}  // namespace
 
 TableHints read_table_hints(const TestKeys& test) {
   TableHints hints;
@@ -125,7 +125,7 @@ DataRequest read_data_request(const TestKeys& test, TestKind kind, const std::fi
   const bool torsion = kind == TestKind::torsion;
   if (test.stress) forbid({&test.force}, "and stress are both given. Keep one");
   if (test.strain) forbid({&test.extension}, "and strain are both given. Keep one");
-  DataRequest request{.file = find_data(test.data, folder),
+  DataRequest request{.file = find_file(test.data, folder),
                       .table = read_table_hints(test),
                       .load = read_column(torsion ? test.twist : test.strain),
                       .response = read_column(torsion ? test.torque : test.stress),

@@ -43,6 +43,7 @@ constexpr auto option_table = std::to_array<CurveOption>({
     {"--noise", "noise", "The scatter of the torque or stress, such as 0.1Nm"},
     {"--sheet", "sheet", "The worksheet of a workbook"},
     {"--rows", "rows", "The lines that hold the numbers, as FIRST:LAST"},
+    {"--split-by", "split_by", "The columns that tell several tests apart, such as Temperature,Rate"},
     {"--separator", "separator", "Between cells: , ; | tab or space"},
     {"--decimal", "decimal", "The decimal mark: . or ,"},
     {"--twist-column", "twist.column", "A name, or a position from 1"},
@@ -87,40 +88,20 @@ bool measures_temperature(const CurveOptions& options) {
 
 using Type = Setting::Type;
 
-/// The setting of this key in a table, which is added as an absent one if need be.
-Setting& entry(Setting& table, std::string_view key) {
-  const auto found = std::ranges::find(table.children, key, &Setting::key);
-  if (found != table.children.end()) return *found;
-  return table.children.emplace_back(Setting{.file = table.file, .line = 0, .key = std::string(key)});
-}
-
-void set_text(Setting& setting, std::string_view value) {
-  setting.type = Type::text;
-  setting.spelling = text::as_utf8(std::string(value));
-}
-
-void set_switch(Setting& setting, bool on) {
-  setting.type = Type::boolean;
-  setting.whole = on ? 1 : 0;
-}
-
-void set_text_or_position(Setting& setting, std::string_view value) {
-  constexpr std::size_t most_digits = 9;
-  set_text(setting, value);
-  if (value.empty() || value.size() > most_digits || value[0] == '0' || !std::ranges::all_of(value, text::is_digit))
-    return;
-  setting.type = Type::integer;
-  setting.whole = std::stoi(setting.spelling);
+std::vector<std::string_view> items_in(std::string_view list, std::string_view separators) {
+  std::vector<std::string_view> items;
+  for (std::size_t begin = 0; begin <= list.size();) {
+    const std::size_t end = std::min(list.find_first_of(separators, begin), list.size());
+    items.push_back(text::trim(list.substr(begin, end - begin)));
+    begin = end + 1;
+  }
+  return items;
 }
 
 void turn_off(Setting& corrections, std::string_view names) {
-  if (names == "all") return set_switch(corrections, false);
+  if (names == "all") return corrections.set_switch(false);
   corrections.type = Type::table;
-  for (std::size_t begin = 0; begin <= names.size();) {
-    const std::size_t end = std::min(names.find(',', begin), names.size());
-    set_switch(entry(corrections, text::trim(names.substr(begin, end - begin))), false);
-    begin = end + 1;
-  }
+  for (const std::string_view name : items_in(names, ",")) corrections.entry(name).set_switch(false);
 }
 
 void set_value(Setting& setting, const CurveOption& option, std::string_view value) {
@@ -128,16 +109,16 @@ void set_value(Setting& setting, const CurveOption& option, std::string_view val
   if (option.key == "corrections") {
     turn_off(setting, value);
   } else if (option.is_switch && (value == "true" || value == "false")) {
-    set_switch(setting, value == "true");
-  } else if ((option.key == "range" || option.key == "rows") && colon != text::npos) {
-    setting.children.assign(2, Setting(setting));
+    setting.set_switch(value == "true");
+  } else if (option.key == "split_by" || ((option.key == "range" || option.key == "rows") && colon != text::npos)) {
+    const Setting blank = setting;
     setting.type = Type::list;
-    set_text_or_position(setting.children[0], value.substr(0, colon));
-    set_text_or_position(setting.children[1], value.substr(colon + 1));
+    for (const std::string_view item : items_in(value, option.key == "split_by" ? ":," : ":"))
+      setting.children.emplace_back(blank).set_text_or_position(item);
   } else if (option.key.ends_with("column")) {
-    set_text_or_position(setting, value);
+    setting.set_text_or_position(value);
   } else {
-    set_text(setting, value);
+    setting.set_text(value);
   }
 }
 
@@ -164,9 +145,9 @@ Setting curve_settings(const std::filesystem::path& curve, const CurveOptions& o
   const Setting blank{.type = Type::table, .file = curve.string(), .line = 0};
   Setting material = blank;
   Setting test = blank;
-  set_text(entry(test, "name"), curve.stem().string());
-  set_text(entry(test, "data"), curve.string());
-  entry(test, "data").spelling = curve.string();  // A file's name need not be UTF-8.
+  test.entry("name").set_text(curve.stem().string());
+  test.entry("data").set_text(curve.string());
+  test.entry("data").spelling = curve.string();  // A file's name need not be UTF-8.
   for (const CurveOption& option : option_table) {
     auto value = value_of(options, option.flag);
     if (option.key == "temperature" && measures_temperature(options)) {
@@ -179,12 +160,12 @@ Setting curve_settings(const std::filesystem::path& curve, const CurveOptions& o
     Setting* table = outer == "material" ? &material : &test;
     if (dot != text::npos && table == &test) {
       if (!value) continue;
-      table = &entry(test, outer);
+      table = &test.entry(outer);
       table->type = Type::table;
       table->flag = option.flag;
     }
     // An option that is not given leaves an absent setting, by which a complaint can name it.
-    Setting& setting = entry(*table, option.key.substr(dot + 1));
+    Setting& setting = table->entry(option.key.substr(dot + 1));
     setting.flag = option.flag;
     setting.help = option.help;
     if (value) set_value(setting, option, *value);
@@ -199,17 +180,20 @@ CurveStudy open_curve(const std::filesystem::path& file, CurveOptions options, C
   if (std::error_code error; !std::filesystem::exists(file, error))
     throw InputError(fmt::format("{}: there is no such file. Check the name", file.string()));
   Setting settings = curve_settings(file, options);
-  Table table = open_table(file, read_table_hints(read_keys<TestKeys>(entry(settings, "test").children.front())), "");
+  Table table = open_table(file, read_table_hints(read_keys<TestKeys>(settings.entry("test").children.front())), "");
   if (!options["--kind"] && kind_from(options).value_or(looks_uniaxial(table) ? "uniaxial" : "torsion") == "uniaxial") {
     options["--kind"] = "uniaxial";
     settings = curve_settings(file, options);
   }
   StudyPlan plan = plan_study(settings, "", completeness);
-  Test& test = plan.tests.front().test;
-  plan.study.name = test.name;
+  plan.study.name = text::as_utf8(file.stem().string());
   plan.study.text = to_toml(settings);
-  if (completeness == Completeness::required && !options["--temperature"] && !measures_temperature(options))
-    test.notes.push_back(fmt::format("The temperature is taken as {}; --temperature sets another.", room_temperature));
+  const bool assumed = completeness == Completeness::required && !options["--temperature"];
+  for (auto& [test, data] : plan.tests) {
+    if (assumed && test.experiment.temperature == text::parse_quantity(room_temperature, Dimension::temperature, ""))
+      test.notes.push_back(
+          fmt::format("The temperature is taken as {}; --temperature sets another.", room_temperature));
+  }
   return {std::move(options), std::move(plan), std::move(table)};
 }
 
@@ -224,6 +208,7 @@ StudyPlan plan_study_file(const std::filesystem::path& file, const CurveOptions&
 Study load_study_or_curve(const std::filesystem::path& file, const CurveOptions& options) {
   if (is_study_file(file)) return carry_out(plan_study_file(file, options));
   CurveStudy curve = open_curve(file, options, Completeness::required);
+  if (curve.is_split()) return carry_out(curve.plan);
   const auto& [test, data] = curve.plan.tests.front();
   Study study = curve.plan.study;
   study.tests = {with_corrected_curve(test, read_curve(std::move(curve.table), *data, test.experiment).curve, *data)};

@@ -34,7 +34,9 @@ Setting curve_settings(const std::filesystem::path& curve, const CurveOptions& o
 struct CurveStudy {
   CurveOptions options;  ///< With the kind of test, if that was left to the file's columns.
   StudyPlan plan;
-  Table table;
+  Table table;  ///< Whole. The tests of one that is split open it again.
+
+  bool is_split() const { return !plan.tests.front().data->table.lines.empty(); }
 };
 
 CurveStudy open_curve(const std::filesystem::path& file, CurveOptions options, Completeness completeness);

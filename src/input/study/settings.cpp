@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "tdtfit/errors.hpp"
+#include "text/encoding.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::input {
@@ -46,7 +47,8 @@ Setting convert(const toml::node& node, const std::string& file, std::string_vie
 /// In data = "tests\bar.csv" the user means a folder, and TOML a backspace.
 std::string escape_windows_path(std::string_view line) {
   const std::size_t equals = line.find('=');
-  const bool path = equals != std::string_view::npos && text::trim(line.substr(0, equals)) == "data" &&
+  const std::string_view key = text::trim(line.substr(0, equals));
+  const bool path = equals != std::string_view::npos && (key == "data" || key == "file") &&
                     text::trim(line.substr(equals + 1)).starts_with('"');
   if (!path) return std::string(line);
   std::string escaped;
@@ -99,13 +101,13 @@ std::string to_toml(const Setting& root) {
   return text::join(sections, "\n");
 }
 
-Setting parse_settings(std::string_view text, const std::string& file) {
+Setting parse_settings(std::string_view text, const std::string& file, std::size_t first_line) {
   std::vector<std::string> lines;
   for (std::size_t begin = 0; begin <= text.size();) {
     const std::size_t end = std::min(text.find('\n', begin), text.size());
     if (end - begin > longest_line) {
-      throw InputError(
-          fmt::format("{}:{}: the line is longer than {} characters. Break it", file, lines.size() + 1, longest_line));
+      throw InputError(fmt::format("{}:{}: the line is longer than {} characters. Break it", file,
+                                   lines.size() + first_line, longest_line));
     }
     lines.push_back(escape_windows_path(text.substr(begin, end - begin)));
     begin = end + 1;
@@ -114,10 +116,40 @@ Setting parse_settings(std::string_view text, const std::string& file) {
     return convert(toml::parse(text::join(lines, "\n")), file, "", 0);
   } catch (const toml::parse_error& error) {
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
-    throw InputError(fmt::format("{}:{}: {} is not valid TOML ({}). {}", file, line,
+    throw InputError(fmt::format("{}:{}: {} is not valid TOML ({}). {}", file, line - 1 + first_line,
                                  text::in_quotes(text::trim(lines[line - 1])), error.description(),
                                  syntax_remedy(lines[line - 1])));
   }
+}
+
+const Setting* Setting::find(std::string_view child) const {
+  const auto found = std::ranges::find(children, child, &Setting::key);
+  return found != children.end() && *found ? &*found : nullptr;
+}
+
+Setting& Setting::entry(std::string_view child) {
+  const auto found = std::ranges::find(children, child, &Setting::key);
+  if (found != children.end()) return *found;
+  return children.emplace_back(Setting{.file = file, .line = line, .key = std::string(child)});
+}
+
+void Setting::set_text(std::string_view value) {
+  type = Type::text;
+  spelling = text::as_utf8(std::string(value));
+}
+
+void Setting::set_switch(bool on) {
+  type = Type::boolean;
+  whole = on ? 1 : 0;
+}
+
+void Setting::set_text_or_position(std::string_view value) {
+  constexpr std::size_t most_digits = 9;
+  set_text(value);
+  if (value.empty() || value.size() > most_digits || value[0] == '0' || !std::ranges::all_of(value, text::is_digit))
+    return;
+  type = Type::integer;
+  whole = std::stoi(spelling);
 }
 
 std::string Setting::place() const { return line == 0 ? file : fmt::format("{}:{}", file, line); }
@@ -125,7 +157,8 @@ std::string Setting::place() const { return line == 0 ? file : fmt::format("{}:{
 void Setting::refuse(std::string_view why) const { throw InputError(fmt::format("{}: {} {}", place(), name(), why)); }
 
 void Setting::refuse_missing(std::string_view advice) const {
-  refuse(flag.empty() ? fmt::format("is missing. {}", advice) : fmt::format("is missing ({})", help));
+  refuse(flag.empty() ? fmt::format("is missing. {}", help.empty() ? advice : help)
+                      : fmt::format("is missing ({})", help));
 }
 
 const std::string& Setting::text() const {
@@ -181,7 +214,7 @@ Setting Keys::operator[](std::string_view key) {
   known_.emplace_back(key);
   const auto found = std::ranges::find(table_->children, key, &Setting::key);
   if (found != table_->children.end()) return *found;
-  return {Setting::Type::absent, table_->file, table_->line, std::string(key)};
+  return {.file = table_->file, .line = table_->line, .key = std::string(key), .help = table_->help};
 }
 
 void Keys::refuse_unknown() const {

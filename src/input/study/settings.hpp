@@ -25,9 +25,18 @@ struct Setting {
   std::int64_t whole = 0;
   std::vector<Setting> children;
   std::string_view flag;  ///< Of the option that stands for the key, like `help`.
-  std::string_view help;
+  std::string_view help;  ///< Of a table: how to add a key to it, if that is not by writing it there.
 
   explicit operator bool() const { return type != Type::absent; }
+
+  /// The key of a table, if it is given.
+  const Setting* find(std::string_view child) const;
+  /// The same, but it is added as an absent one if need be.
+  Setting& entry(std::string_view child);
+  void set_text(std::string_view value);
+  void set_switch(bool on);
+  /// Digits make a whole number.
+  void set_text_or_position(std::string_view value);
 
   /// "study.toml:12"
   std::string place() const;
@@ -48,8 +57,8 @@ struct Setting {
   std::size_t choice(const std::vector<std::string>& choices) const;
 };
 
-/// Throws InputError, naming `file`, if the text is not TOML.
-Setting parse_settings(std::string_view text, const std::string& file);
+/// Throws InputError, naming `file`, if the text is not TOML. That message counts lines from `first_line`.
+Setting parse_settings(std::string_view text, const std::string& file, std::size_t first_line = 1);
 
 /// The TOML that `parse_settings` reads as these tables of texts, whole numbers, switches and lists.
 std::string to_toml(const Setting& root);
@@ -62,6 +71,7 @@ class Keys {
 
   Setting operator[](std::string_view key);
   void refuse_unknown() const;
+  const std::vector<std::string>& known() const { return known_; }
 
  private:
   const Setting* table_;

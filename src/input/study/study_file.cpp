@@ -7,7 +7,11 @@
 
 #include "input/corrections/pipeline.hpp"
 #include "input/limits.hpp"
+#include "input/study/defaults.hpp"
 #include "input/study/parameters_table.hpp"
+#include "input/study/split.hpp"
+#include "input/study/test_keys.hpp"
+#include "input/study/test_list.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
@@ -21,6 +25,8 @@ struct StudyKeys {
   Keys keys;
   Setting material = keys["material"];
   Setting parameters = keys["parameters"];
+  Setting defaults = keys["defaults"];
+  Setting table = keys["table"];
   Setting test = keys["test"];
   Setting search = keys["search"];
   Setting prior = keys["prior"];
@@ -67,6 +73,32 @@ std::optional<double> read_scatter(const Setting& table) {
   return parse_scatter(scatter.spelling, fmt::format("{}: {}", scatter.place(), scatter.name()));
 }
 
+/// Each [[test]] and each row of the [table], in the order of the study file.
+std::vector<Setting> stated_tests(const StudyKeys& keys, const std::filesystem::path& folder) {
+  if (!keys.test && !keys.table) keys.test.refuse_missing("Add a [[test]] table, or a [table] of tests");
+  if (keys.test && keys.test.type != Type::list) keys.test.refuse("must be written [[test]], with two brackets");
+  std::vector<Setting> tests = keys.test ? keys.test.list() : std::vector<Setting>{};
+  if (keys.table) {
+    const std::vector<Setting> rows = read_test_list(keys.table, folder);
+    const auto later = std::ranges::find_if(tests, [&](const Setting& test) { return test.line > keys.table.line; });
+    tests.insert(later, rows.begin(), rows.end());
+  }
+  return tests;
+}
+
+[[noreturn]] void refuse_one_too_many(const Setting& test) {
+  test.refuse(fmt::format("is one more than the limit of {} tests. Split the study", max_tests));
+}
+
+void add_test(TestPlan next, const Setting& table, std::vector<TestPlan>& tests) {
+  if (tests.size() == max_tests) refuse_one_too_many(table);
+  if (std::ranges::any_of(tests, [&](const TestPlan& other) { return other.test.name == next.test.name; })) {
+    table.refuse(fmt::format("has the name {} of an earlier one. Give each its own name; replicates may share a sample",
+                             text::in_quotes(next.test.name)));
+  }
+  tests.push_back(std::move(next));
+}
+
 }  // namespace
 
 double parse_scatter(std::string_view spelling, std::string_view what) {
@@ -94,20 +126,16 @@ StudyPlan plan_study(const Setting& root, const std::filesystem::path& folder, C
   read_search(keys.search, plan.study);
   plan.study.carried_prior = read_carried_prior(keys.prior, folder);
   plan.study.scatter = read_scatter(keys.specimens);
-  if (!keys.test) keys.test.refuse_missing("Add a [[test]] table");
-  if (keys.test.type != Type::list) keys.test.refuse("must be written [[test]], with two brackets");
-  if (keys.test.list().size() > max_tests) {
-    keys.test.children[max_tests].refuse(
-        fmt::format("is one more than the limit of {} tests. Split the study", max_tests));
-  }
-  for (const Setting& table : keys.test.list()) {
-    TestPlan next = read_test_table(table, keys.material, folder, completeness);
-    if (std::ranges::any_of(plan.tests, [&](const TestPlan& other) { return other.test.name == next.test.name; })) {
-      table.refuse(
-          fmt::format("has the name {} of an earlier one. Give each its own name; replicates may share a sample",
-                      text::in_quotes(next.test.name)));
+  read_keys<TestKeys>(keys.defaults);
+  const std::vector<Setting> tests = stated_tests(keys, folder);
+  if (tests.size() > max_tests) refuse_one_too_many(tests[max_tests]);
+  for (const Setting& table : tests) {
+    for (auto& [test, lines, note] : split_test(with_defaults(table, keys.defaults), folder)) {
+      TestPlan next = read_test_table(test, keys.material, folder, completeness);
+      if (next.data) next.data->table.lines = std::move(lines);
+      if (!note.empty()) next.test.notes.push_back(note);
+      add_test(std::move(next), table, plan.tests);
     }
-    plan.tests.push_back(std::move(next));
   }
   return plan;
 }

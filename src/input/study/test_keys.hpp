@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <initializer_list>
+#include <span>
 #include <string_view>
 
 #include "input/study/settings.hpp"
@@ -12,6 +14,7 @@ struct TestKeys {
   Keys keys;
   Setting name = keys["name"];
   Setting sample = keys["sample"];
+  Setting condition = keys["condition"];
   Setting kind = keys["kind"];
   Setting held_out = keys["held_out"];
   Setting noise = keys["noise"];
@@ -33,6 +36,7 @@ struct TestKeys {
   Setting program = keys["program"];
 
   Setting data = keys["data"];
+  Setting split_by = keys["split_by"];
   Setting sheet = keys["sheet"];
   Setting rows = keys["rows"];
   Setting separator = keys["separator"];
@@ -51,6 +55,23 @@ struct TestKeys {
   Setting compliance = keys["compliance"];
   Setting corrections = keys["corrections"];
 };
+
+// The keys that only some tests may have.
+inline constexpr auto torsion_keys = std::to_array<std::string_view>({"twist", "torque", "shear_stress"});
+inline constexpr auto uniaxial_column_keys =
+    std::to_array<std::string_view>({"strain", "stress", "force", "extension"});
+inline constexpr auto other_uniaxial_keys =
+    std::to_array<std::string_view>({"measure", "loading", "width", "thickness", "area"});
+inline constexpr auto data_file_keys = std::to_array<std::string_view>(
+    {"split_by", "sheet", "rows", "separator", "decimal", "twist", "torque", "strain", "stress", "force", "extension",
+     "time", "measure", "loading", "shear_stress", "range", "compliance", "corrections"});
+
+/// Refuses the first of these keys that a table gives.
+inline void forbid(const Setting& table, std::span<const std::string_view> keys, std::string_view why) {
+  for (const std::string_view key : keys) {
+    if (const Setting* setting = table.find(key)) setting->refuse(why);
+  }
+}
 
 /// Refuses the first of these settings that is given.
 inline void forbid(std::initializer_list<const Setting*> settings, std::string_view why) {

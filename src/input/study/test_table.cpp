@@ -172,15 +172,14 @@ std::vector<Segment> read_program(const Setting& setting, const Experiment& expe
   return program;
 }
 
-TestKind read_kind(const TestKeys& test) {
+TestKind read_kind(const TestKeys& test, const Setting& table) {
   const auto kind = test.kind ? static_cast<TestKind>(test.kind.choice({"torsion", "uniaxial"})) : TestKind::torsion;
   if (kind == TestKind::uniaxial) {
-    forbid({&test.twist, &test.torque, &test.shear_stress}, "has no place in a uniaxial test. Remove it");
+    forbid(table, torsion_keys, "has no place in a uniaxial test. Remove it");
     return kind;
   }
-  forbid({&test.strain, &test.stress, &test.force, &test.extension},
-         "is for kind = \"uniaxial\". In torsion, name the columns with twist and torque");
-  forbid({&test.measure, &test.loading, &test.width, &test.thickness, &test.area}, "is for kind = \"uniaxial\"");
+  forbid(table, uniaxial_column_keys, "is for kind = \"uniaxial\". In torsion, name the columns with twist and torque");
+  forbid(table, other_uniaxial_keys, "is for kind = \"uniaxial\"");
   return kind;
 }
 
@@ -217,7 +216,7 @@ TestPlan read_test_table(const Setting& table, const Setting& material, const st
   TestPlan plan;
   Test& test = plan.test;
   const bool required = completeness == Completeness::required;
-  const TestKind kind = read_kind(keys);
+  const TestKind kind = read_kind(keys, table);
   const bool torsion = kind == TestKind::torsion;
   const Sizes sizes = read_sizes(keys);
   test.experiment = read_experiment(keys, kind, sizes, required);
@@ -229,15 +228,14 @@ TestPlan read_test_table(const Setting& table, const Setting& material, const st
     if (keys.rate) plan.data->rate = test.experiment.program.front().rate;
     if (keys.program) plan.data->program = test.experiment.program;
   } else {
-    forbid({&keys.sheet, &keys.rows, &keys.separator, &keys.decimal, &keys.twist, &keys.torque, &keys.strain,
-            &keys.stress, &keys.force, &keys.extension, &keys.time, &keys.measure, &keys.loading, &keys.shear_stress,
-            &keys.range, &keys.compliance, &keys.corrections},
+    forbid(table, data_file_keys,
            "describes a data file, and this test has none. Add data = \"FILE\", or remove the key");
   }
 
   if (!keys.name && !plan.data) keys.name.refuse_missing("Add name = \"...\" to this test");
   test.name = keys.name || !plan.data ? keys.name.text() : plan.data->file.stem().string();
   test.sample = keys.sample ? keys.sample.text() : test.name;
+  if (keys.condition) test.condition = keys.condition.text();
   if (keys.noise) test.noise = keys.noise.positive(torsion ? Dimension::torque : Dimension::stress);
   test.held_out = keys.held_out && keys.held_out.boolean();
   return plan;

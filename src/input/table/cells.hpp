@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -31,6 +32,11 @@ std::size_t comment_mark(std::string_view line);
 
 /// The cells of a line, without their padding and quotes. A space as the separator stands for any run of blanks.
 void split_cells(std::string_view line, char separator, std::vector<std::string_view>& cells);
+
+/// Empty beyond the last.
+inline std::string_view cell_at(std::span<const std::string_view> cells, std::size_t index) {
+  return index < cells.size() ? cells[index] : "";
+}
 
 inline constexpr std::string_view clock_suffix = "h:m:s";
 

@@ -49,7 +49,9 @@ enum class Qualifier {
   tension,
   compression,
   not_of_specimen,  ///< Of a temperature: that of the room or the rig, a programmed one, or a difference.
-  side_channel      ///< Not what is measured along the axis: a set point, a rate, a peak value or a transverse strain.
+  treatment,        ///< Of the material, before the test.
+  rate,
+  side_channel  ///< Not what is measured along the axis: a set point, a rate, a peak value or a transverse strain.
 };
 
 bool says(std::string_view heading, Qualifier qualifier);

@@ -1,9 +1,13 @@
 #include "input/table/interruption.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "input/remedy.hpp"
 #include "input/table/cells.hpp"
 #include "input/table/heading.hpp"
+#include "tdtfit/errors.hpp"
 #include "text/strings.hpp"
 #include "text/units.hpp"
 
@@ -36,6 +40,13 @@ Interruption classify_interruption(std::string_view line, const Table& table, st
   if (same) return Interruption::same_header;
   if (!labelled) return Interruption::remark;
   return known ? Interruption::other_header : Interruption::labels;
+}
+
+void refuse_second_header(const Table& table, std::size_t line, Interruption kind) {
+  throw InputError(fmt::format(
+      "{}:{}: a second header gives other {} for the rows below it. Make the file uniform, or read one part. {}",
+      table.file, line, kind == Interruption::other_units ? "units" : "columns",
+      remedy(table.place, {{"rows", fmt::format("[{}, {}]", table.first_line, line - 1)}})));
 }
 
 }  // namespace tdtfit::input

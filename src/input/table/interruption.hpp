@@ -20,4 +20,7 @@ enum class Interruption {
 Interruption classify_interruption(std::string_view line, const Table& table, std::span<const Column> columns,
                                    std::size_t required);
 
+/// Throws InputError for a header in this line that gives other units or other columns.
+[[noreturn]] void refuse_second_header(const Table& table, std::size_t line, Interruption kind);
+
 }  // namespace tdtfit::input

@@ -201,10 +201,24 @@ void preview_columns(RowSpan body, Table& table) {
   }
 }
 
+std::vector<std::string> headings_in(const Row& row, const Table& table) {
+  if (table.separator == ' ' || (row.comment && row.cells.size() == 1))
+    return split_headings(row.line.text, table.width);
+  return {row.cells.begin(), row.cells.end()};
+}
+
+void find_labels(const Row& header, Table& table) {
+  const std::vector<std::string> headings = headings_in(header, table);
+  for (std::size_t i = 0; i < headings.size(); ++i) {
+    if (headings[i].empty() || std::ranges::binary_search(table.columns, i, {}, &Column::index)) continue;
+    const auto [name, unit] = parse_heading(headings[i]);
+    table.labels.push_back({.index = i, .heading = headings[i], .name = name, .unit = unit});
+  }
+}
+
 /// What a row says above each column.
 std::vector<std::string> texts_above(const Row& row, const Table& table) {
-  std::vector<std::string> cells(row.cells.begin(), row.cells.end());
-  if (table.separator == ' ' || (row.comment && cells.size() == 1)) cells = split_headings(row.line.text, table.width);
+  std::vector<std::string> cells = headings_in(row, table);
   std::vector<std::string> texts;
   for (const Column& column : table.columns) texts.push_back(column.index < cells.size() ? cells[column.index] : "");
   // Long headings take fewer tabs to line up than short numbers do.
@@ -294,6 +308,7 @@ bool find_layout(Table& table, std::size_t least) {
   read_header(above.last(std::min(above.size(), header_reach)), table);
   preview_columns(body, table);
   for (const Row& row : above) {
+    if (row.line.number == table.header_line) find_labels(row, table);
     if (row.line.number < table.header_line && table.preamble.size() < longest_preamble)
       table.preamble.append(row.line.text.substr(0, longest_preamble)).append("\n");
   }

@@ -24,10 +24,6 @@ constexpr std::size_t longest_footer = 9;  // Rows of numbers.
 constexpr std::size_t texts_examined = 10'000;
 constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
-using Cells = std::span<const std::string_view>;
-
-std::string_view cell_at(Cells cells, std::size_t index) { return index < cells.size() ? cells[index] : ""; }
-
 /// The numbers of one column. Its decimal mark is known only when all of them have been seen.
 class ColumnValues {
  public:
@@ -230,15 +226,8 @@ class RowReader {
     }
   }
 
-  [[noreturn]] void refuse_header(std::size_t line, std::string_view what) const {
-    throw InputError(fmt::format(
-        "{}:{}: a second header gives other {} for the rows below it. Make the file uniform, or read one part. {}",
-        table_.file, line, what,
-        remedy(table_.place, {{"rows", fmt::format("[{}, {}]", table_.first_line, line - 1)}})));
-  }
-
   void add_row(std::size_t line) {
-    if (other_units_line_ > 0) refuse_header(other_units_line_, "units");
+    if (other_units_line_ > 0) refuse_second_header(table_, other_units_line_, Interruption::other_units);
     refuse_extra_numbers(line);
     const bool labelled = is_labelled();
     for (std::size_t i = 0; i < columns_.size(); ++i)
@@ -247,7 +236,7 @@ class RowReader {
     if (under_title_ && !labelled && rows_.footer_numbers_line == 0) rows_.footer_numbers_line = line;
     // A long run of rows is data, and the text beside or above it a remark.
     if ((labelled || under_title_) && rows_.lines.size() - table_rows_ <= longest_footer) return start_footer(line);
-    if (other_header_line_ > 0) refuse_header(other_header_line_, "columns");
+    if (other_header_line_ > 0) refuse_second_header(table_, other_header_line_, Interruption::other_header);
     under_title_ = false;
     rows_.footer_numbers_line = 0;
     table_rows_ = rows_.lines.size();
@@ -305,8 +294,10 @@ class RowReader {
 Rows read_rows(const Table& table, const std::vector<Column>& columns, std::size_t required, std::size_t spare) {
   RowReader reader(table, columns, required);
   LineReader lines(table.text);
+  const std::vector<std::uint32_t>& own = table.hints.lines;
   for (Line line; lines.next(line) && line.number <= table.hints.last_line;) {
-    if (line.number >= table.first_line) reader.read(line);
+    if (line.number >= table.first_line && (own.empty() || std::ranges::binary_search(own, line.number)))
+      reader.read(line);
   }
   return std::move(reader).finish(spare);
 }

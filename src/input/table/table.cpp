@@ -53,14 +53,14 @@ std::size_t named_sheet(const Table& table, const std::vector<std::string>& name
   refuse_sheets(table, fmt::format("there is no sheet {}. The sheets are", text::in_quotes(wanted)), names);
 }
 
-bool read_sheet(Table& table, Workbook& workbook, std::size_t least) {
+bool read_sheet(Table& table, Workbook& workbook, const std::function<bool(Table&)>& find) {
   const std::vector<std::string>& names = workbook.sheet_names();
   table.workbook = true;
   table.hints.separator = '\t';
   const auto open = [&](std::size_t sheet, Table& into) {
-    into.text = text::normalise_symbols(workbook.sheet_text(sheet));
+    into.text = workbook.sheet_text(sheet);
     into.form = fmt::format("workbook, sheet {}", text::in_quotes(names[sheet]));
-    return find_layout(into, least);
+    return find(into);
   };
   if (table.hints.sheet) return open(named_sheet(table, names, *table.hints.sheet), table);
 
@@ -76,12 +76,12 @@ bool read_sheet(Table& table, Workbook& workbook, std::size_t least) {
   return !with_tables.empty();
 }
 
-bool read_text(Table& table, std::string bytes, std::size_t least) {
+bool read_text(Table& table, std::string bytes, const std::function<bool(Table&)>& find) {
   if (table.hints.sheet)
     throw InputError(fmt::format("{}: is a text file, which has no sheets. Remove the setting sheet", table.file));
   text::Decoded decoded = text::decode(std::move(bytes), table.file);
-  table.text = text::normalise_symbols(std::move(decoded.text));
-  const bool found = find_layout(table, least);
+  table.text = std::move(decoded.text);
+  const bool found = find(table);
   table.form = fmt::format("{} text, separated by {}", decoded.encoding, separator_name(table.separator));
   return found;
 }
@@ -93,20 +93,31 @@ std::string Column::describe() const {
                      unit.empty() ? "" : " in " + text::in_quotes(unit));
 }
 
+bool find_table(std::string bytes, Table& table, const std::function<bool(Table&)>& find) {
+  const bool xls = bytes.starts_with("\xD0\xCF\x11\xE0");
+  table.hides_percent = xls;
+  if (!xls && !bytes.starts_with("PK\3\4")) return read_text(table, std::move(bytes), find);
+  return read_sheet(table, *(xls ? open_xls : open_xlsx)(bytes, table.file), find);
+}
+
 Table parse_table(std::string bytes, const std::string& file, const TableHints& hints, const std::string& place,
                   std::size_t least) {
   Table table{.file = file, .place = place, .hints = hints};
-  const bool xls = bytes.starts_with("\xD0\xCF\x11\xE0");
-  table.hides_percent = xls;
-  const auto workbook = xls ? open_xls(bytes, file) : bytes.starts_with("PK\3\4") ? open_xlsx(bytes, file) : nullptr;
-  if (workbook ? read_sheet(table, *workbook, least) : read_text(table, std::move(bytes), least)) return table;
+  const auto find = [&](Table& each) {
+    each.text = text::normalise_symbols(std::move(each.text));
+    return find_layout(each, least);
+  };
+  if (find_table(std::move(bytes), table, find)) {
+    if (!hints.lines.empty()) table.first_line = hints.lines.front();
+    return table;
+  }
   throw InputError(
       fmt::format("{}:{}: no table of numbers starts within {} lines from here. It needs a row for each point, "
                   "and columns such as \"Twist (deg)\" and \"Torque (N m)\"{}",
                   file, std::max<std::size_t>(1, hints.first_line), sampled_lines,
-                  xls        ? ". The formulas of an .xls file are not read: save it as .xlsx"
-                  : workbook ? ". Formulas need their values, which a spreadsheet program stores on saving"
-                             : ""));
+                  table.hides_percent ? ". The formulas of an .xls file are not read: save it as .xlsx"
+                  : table.workbook    ? ". Formulas need their values, which a spreadsheet program stores on saving"
+                                      : ""));
 }
 
 Table open_table(const std::filesystem::path& file, const TableHints& hints, const std::string& place,

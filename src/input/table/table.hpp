@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -37,6 +38,7 @@ struct Table {
 
   char separator = ',';
   std::vector<Column> columns;
+  std::vector<Column> labels;   ///< The columns that have a heading and no numbers.
   std::string preamble;         ///< The lines of text before the header.
   std::size_t header_line = 0;  ///< Zero if there is none.
   std::size_t first_line = 0;
@@ -44,6 +46,10 @@ struct Table {
   std::optional<DecimalMark> decimal;    ///< Set if the first rows show one mark, and never the other.
   std::vector<std::size_t> stray_lines;  ///< Lines above the table that look like rows of it.
 };
+
+/// Gives `table`, which has its file, place and hints, the text of a file or of a worksheet. `find` fills in the rest,
+/// and says whether that text holds a table. False if none does. Throws InputError.
+bool find_table(std::string bytes, Table& table, const std::function<bool(Table&)>& find);
 
 /// Reads a text file or a workbook, and finds the table in it: rows with at least `least` numbers. Throws InputError.
 Table open_table(const std::filesystem::path& file, const TableHints& hints, const std::string& place,

@@ -112,6 +112,8 @@ class Test:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     rig: RigUncertainty = field(default_factory=RigUncertainty, repr=False)
+    condition: str = ""
+    """The name of the condition that it is a replicate of, if it states one."""
 
 
 @dataclass(slots=True, eq=False)
