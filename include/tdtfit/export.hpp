@@ -22,11 +22,13 @@ struct ExportOptions {
   std::vector<double> rates{};          ///< Of the equivalent strain. By default that of the first fitted test.
   std::optional<double> max_strain{};   ///< Plastic. By default as far as the data go.
   std::optional<std::string> sample{};  ///< Needed if the run's samples have parameters of their own.
-  bool plausible = false;               ///< Use the plausible set in place of the best fit.
+  bool plausible = false;               ///< Use the plausible set, whatever the best fit does.
   std::optional<std::string> name{};    ///< Of the card's material. By default the sample's, or the study's.
   std::optional<double> poisson{};      ///< The card's Poisson's ratio. By default 0.3.
   StressUnit stress_unit = StressUnit::Pa;
-  Listener listener{};  ///< Hears where the tables go beyond the data.
+  Listener listener{};  ///< Hears the run's doubts, and where the tables go beyond the data.
+  /// Insist on the best fit. By default the plausible set takes its place if it has no solution or leaves the band.
+  bool best_fit = false;
 };
 
 /// True stress against plastic strain in isothermal uniaxial tests at constant rates, as the text of a file.

@@ -41,13 +41,15 @@ Run run_fit(const std::function<Study()>& read, const FitOptions& options = {});
 /// Throws the InputError that a fit would begin with. It starts no MPI, takes no lock and writes nothing.
 void check_fit(const Study& study, const FitOptions& options = {});
 
-/// A run only ever grows.
+/// A finished result stays as it is until its extension has finished. To ask again for the number of starts or draws
+/// that it has gives up that part of the extension.
 struct ResumeOptions {
   std::optional<int> starts{};  ///< Extend the search to this many in all.
   std::optional<int> draws{};   ///< Extend the posterior to this many in all, or add it to a run that has none.
   bool intervals = false;       ///< Add the intervals that the fit skipped.
   std::optional<double> max_seconds{};
   JobControl control{};
+  bool discard_extension = false;  ///< Give up an unfinished extension, and go on from the finished run.
 };
 
 /// Continues or extends the fit in a folder, which `run` names by itself or by its checkpoint. Throws Interrupted.

@@ -112,6 +112,7 @@ struct Curve {
   std::vector<double> lower;  ///< Empty, like `upper`, until the fit is assessed.
   std::vector<double> upper;
   std::vector<double> plausible{};  ///< The response of the plausible parameter set.
+  double unsolved = 0;              ///< The share of the draws that have no solution, and are left out of the band.
   bool operator==(const Curve&) const = default;
 };
 
@@ -154,6 +155,9 @@ struct TestResult {
   Terms terms{};                       ///< The optional terms that are on, as they apply to this test.
   std::optional<Quality> quality{};
   std::optional<PlausibleFit> plausible{};
+  /// Of a held-out test for which the best fit has no solution, or leaves the band: `rms`, `model`, `curve.response`
+  /// and `snapshots` are the plausible set's. `parameters` and `terms` stay the best fit's.
+  bool from_plausible_set = false;
 };
 
 /// The best fit, solved again as the full DAE on PETSc.
@@ -201,6 +205,37 @@ struct Draws {
   bool operator==(const Draws&) const = default;
 };
 
+/// A reason to distrust a run, and so whatever is made from it.
+struct Doubt {
+  enum class Cause {
+    unfinished,
+    poor_fit,       ///< Nothing is called determined.
+    not_converged,  ///< Nothing that comes from the posterior is called determined.
+    poor_tests,     ///< The fit as a whole is not poor, but that of some tests is.
+    data            ///< A warning about the data, or about the run that gave the prior.
+  };
+  Cause cause = Cause::unfinished;
+  std::vector<std::string> tests;  ///< Those that it concerns. Empty if it concerns the whole run.
+  std::string text;                ///< In sentences, which name those tests.
+  bool operator==(const Doubt&) const = default;
+};
+
+constexpr std::string_view name_of(Doubt::Cause cause) {
+  switch (cause) {
+    case Doubt::Cause::unfinished:
+      return "unfinished";
+    case Doubt::Cause::poor_fit:
+      return "poor-fit";
+    case Doubt::Cause::not_converged:
+      return "not-converged";
+    case Doubt::Cause::poor_tests:
+      return "poor-tests";
+    case Doubt::Cause::data:
+      break;
+  }
+  return "data";
+}
+
 struct Result {
   bool complete = false;  ///< False for the partial result of an unfinished run.
   bool assessed = false;  ///< False while there are no intervals yet.
@@ -228,6 +263,7 @@ struct Result {
   std::optional<SpecimenScatter> specimens{};  ///< Like the next two, once the fit is assessed.
   std::optional<Sampling> sampling{};
   Draws draws{};
+  std::vector<Doubt> doubts{};  ///< Found anew whenever a run is read, whichever version stored it.
 
   /// `parameters`, then `terms`.
   std::vector<std::reference_wrapper<const ParameterResult>> all_parameters() const {

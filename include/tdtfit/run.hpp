@@ -39,6 +39,7 @@ struct Run {
 };
 
 /// Reads a live, stopped or finished run from its folder or its checkpoint file. Throws InputError.
+/// A finished run is read as it finished until its extension has finished too.
 Run read_run(const std::filesystem::path& path);
 
 /// A run for a call to work on: its folder or checkpoint file, or the run itself.
@@ -62,12 +63,20 @@ struct WrittenReport {
 /// Writes the page of a run to a .html file, or as report.html into a folder: by default its own. Throws InputError.
 WrittenReport write_report(const std::filesystem::path& run, const std::optional<std::filesystem::path>& place = {});
 
+/// What an unfinished extension of a finished fit will have.
+struct Extension {
+  int starts = 0;
+  int draws = 0;  ///< Zero without intervals.
+};
+
 /// What a folder holds, and whether a job is at work in it.
 struct RunStatus {
   std::string command;                ///< The one that made it: "fit", "compare" or "validate".
   Run run;                            ///< Of all but a fit, only the progress, the version and the warnings.
   std::optional<std::string> holder;  ///< The process that has the folder's lock, if it lives.
   Documents documents;                ///< The summary and JSON of `tdtfit status`.
+  /// With one, `run.progress` is that of the extension, and the rest of `run` is the finished fit's.
+  std::optional<Extension> extension{};
 };
 
 /// Takes no lock, and never disturbs a job. Throws InputError.

@@ -46,7 +46,8 @@ struct Forecast {
   double width_poor = 1;   ///< Four in five of those draws give no more than this.
   double width_lucky = 1;  ///< One in five gives less than this.
   bool narrows = false;    ///< The logarithm of the width is expected to shrink by a quarter or more.
-  bool promised = false;   ///< It narrows, by nearly the same amount whatever the truth is.
+  bool promised = false;   ///< It narrows, by nearly the same amount whatever the truth is. Never if the fit is poor,
+                           ///< or its posterior has not converged.
 };
 
 struct Suggestion {
@@ -63,6 +64,7 @@ struct Advice {
   int parameter_sets = 0;
   std::vector<Suggestion> suggestions;  ///< Best first: the best test for each choice of what to change.
   Documents documents;
+  std::vector<Doubt> doubts{};  ///< Those of the run.
 };
 
 struct SuggestOptions {

@@ -46,6 +46,7 @@ struct RunValidation {
   double half_width = 0;
   double coverage = 0;             ///< The share of all left-out points.
   std::vector<LeftOutTest> tests;  ///< The fitted tests, in the order of the first run that was given.
+  std::vector<Doubt> doubts{};     ///< Those of the run.
 };
 
 struct Validation {

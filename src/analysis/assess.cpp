@@ -21,10 +21,6 @@ namespace {
 
 using Eigen::VectorXd;
 
-/// Each draw of a derived quantity or a band costs a solve. This many are about as good as all, since neighbouring
-/// draws of a chain are alike.
-constexpr std::size_t solved_draws = 600;
-
 /// Priors cost a real curve up to about this factor in its RMS residual. More shows in a plot.
 constexpr double tolerable_excess = 1.2;
 

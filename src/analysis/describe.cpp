@@ -11,26 +11,6 @@
 namespace tdtfit::analysis {
 namespace {
 
-/// A grid as far as the data go. It crowds the start of each segment, where the metal yields.
-std::vector<LoadPoint> fine_grid(const Test& test) {
-  const std::vector<Segment>& program = test.experiment.program;
-  const std::size_t segments = test.points.empty() ? program.size() : test.points.back().segment + 1;
-  const int count = std::max(24, 160 / static_cast<int>(std::max<std::size_t>(segments, 1)));
-  std::vector<LoadPoint> grid;
-  double start = 0;
-  for (std::size_t segment = 0; segment < segments; ++segment) {
-    const bool ends_with_data = segment + 1 == segments && !test.points.empty();
-    const double end = ends_with_data ? test.points.back().load : program[segment].end;
-    if (!std::isfinite(end)) break;
-    for (int i = segment == 0 ? 0 : 1; i < count; ++i) {
-      grid.push_back({segment, start + (end - start) * std::pow(static_cast<double>(i) / count, 3)});
-    }
-    grid.push_back({segment, end});
-    start = end;
-  }
-  return grid;
-}
-
 /// A variable counts as on its bound within this fraction of its range.
 constexpr double bound_margin = 1e-6;
 
@@ -77,6 +57,25 @@ void add_test(Result& result, problem::FitProblem& problem, std::size_t index, c
 
 }  // namespace
 
+std::vector<LoadPoint> fine_grid(const Test& test) {
+  const std::vector<Segment>& program = test.experiment.program;
+  const std::size_t segments = test.points.empty() ? program.size() : test.points.back().segment + 1;
+  const int count = std::max(24, 160 / static_cast<int>(std::max<std::size_t>(segments, 1)));
+  std::vector<LoadPoint> grid;
+  double start = 0;
+  for (std::size_t segment = 0; segment < segments; ++segment) {
+    const bool ends_with_data = segment + 1 == segments && !test.points.empty();
+    const double end = ends_with_data ? test.points.back().load : program[segment].end;
+    if (!std::isfinite(end)) break;
+    for (int i = segment == 0 ? 0 : 1; i < count; ++i) {
+      grid.push_back({segment, start + (end - start) * std::pow(static_cast<double>(i) / count, 3)});
+    }
+    grid.push_back({segment, end});
+    start = end;
+  }
+  return grid;
+}
+
 Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& x) {
   Result result{
       .starts = static_cast<int>(search.starts.size()),
@@ -90,18 +89,6 @@ Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& 
   const double best = search.candidates.empty() ? result.cost : std::min(result.cost, search.candidates.front().cost);
   result.starts_at_best = search.starts_reaching(best, problem.cost_floor());
   return result;
-}
-
-std::vector<UnsolvedTest> unsolved_tests(problem::FitProblem& problem, const Result& result) {
-  const std::vector<model::Values> values = values_of_tests(result);
-  std::vector<UnsolvedTest> unsolved;
-  for (std::size_t index = 0; index < result.tests.size(); ++index) {
-    if (!result.tests[index].model.empty()) continue;
-    const Test& test = problem.study().tests[index];
-    const auto outcome = problem.solver().solve(test.experiment, values[index], test.points);
-    if (!outcome) unsolved.push_back({index, outcome.failure()});
-  }
-  return unsolved;
 }
 
 std::vector<model::Values> values_of_tests(const Result& result) {

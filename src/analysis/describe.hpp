@@ -4,18 +4,17 @@
 #include <cstddef>
 #include <vector>
 
-#include "analysis/findings.hpp"
 #include "problem/fit_problem.hpp"
 #include "problem/search_stage.hpp"
 #include "tdtfit/result.hpp"
 
 namespace tdtfit::analysis {
 
+/// A grid as far as the data go, or else the program. It crowds the start of each segment, where the metal yields.
+std::vector<LoadPoint> fine_grid(const Test& test);
+
 /// The fit at `x` with its curves, claiming no intervals: the result of an unfinished run. It solves each test twice.
 Result describe_fit(problem::FitProblem& problem, const problem::SearchOutcome& search, const Eigen::VectorXd& x);
-
-/// The tests that describe_fit found no solution for, and why.
-std::vector<UnsolvedTest> unsolved_tests(problem::FitProblem& problem, const Result& result);
 
 /// The values of the law's table that a result has for each test.
 std::vector<model::Values> values_of_tests(const Result& result);

@@ -2,11 +2,10 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
-
-#include "tdtfit/errors.hpp"
 
 // What an assessment finds beside the numbers of its Result. report/findings.hpp puts it into words.
 
@@ -49,9 +48,13 @@ struct NoiseFinding {
   double excess = 1;  ///< The RMS residual over the stated noise, or over the peak if it is systematic.
 };
 
-struct UnsolvedTest {
+/// Why the best fit does not serve to predict a test that is not fitted.
+struct PredictionFinding {
+  enum class Kind { no_solution, outside_band, no_end };
+  Kind kind = Kind::no_solution;
   std::size_t test = 0;
-  Failure failure;
+  std::string failure{};  ///< The solver's reason, if there is no solution.
+  double departure = 0;   ///< As `departure_from_band` gives it.
 };
 
 /// The signs that the priors and the data disagree.

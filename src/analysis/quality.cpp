@@ -88,6 +88,22 @@ void add_quality(Result& result, const Study& study) {
   result.quality = grade(misfit_of(study, result));
 }
 
+bool is_sound(const Result& result) {
+  return result.quality != Quality::poor && (!result.sampling || result.sampling->converged);
+}
+
+void withhold_verdicts(Result& result) {
+  const auto withhold = [](Estimate& estimate) {
+    if (estimate.status != Status::fixed) estimate = {.value = estimate.value, .note = estimate.note};
+  };
+  if (is_sound(result)) return;
+  for (DerivedResult& row : result.derived) withhold(row.estimate);
+  if (result.quality != Quality::poor) return;
+  for (ParameterResult& row : result.all_parameters()) withhold(row.estimate);
+  result.determined_combinations = 0;
+  result.trade_offs.clear();
+}
+
 PoorFitCause likely_cause(const Study& study, const Result& result, std::size_t test) {
   using enum PoorFitCause;
   const Test& data = study.tests[test];

@@ -25,6 +25,13 @@ Quality grade(double misfit);
 /// Grades the fit and each of its tests.
 void add_quality(Result& result, const Study& study);
 
+/// False if the fit is poor, or has a posterior that has not converged.
+bool is_sound(const Result& result);
+
+/// Takes back the verdicts that an unsound result cannot support: those on the stresses, which come from the posterior,
+/// and if the fit is poor, those on the parameters too. The values stay.
+void withhold_verdicts(Result& result);
+
 /// The likeliest reason why a test is fitted poorly.
 PoorFitCause likely_cause(const Study& study, const Result& result, std::size_t test);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/quality.hpp"
 #include "problem/fit_problem.hpp"
 #include "sampling/statistics.hpp"
 #include "tdtfit/errors.hpp"
@@ -22,15 +23,8 @@ void check_posterior(const Run& run, const std::string& folder) {
     throw InputError(fmt::format("{0} has no draws of a posterior. Add them with `tdtfit resume {0} --draws {1}`",
                                  folder, run.study.sampling.draws));
   }
-  if (run.result->quality == Quality::poor) {
-    throw InputError(fmt::format("{} is a poor fit, so its posterior says nothing about the material", folder));
-  }
-  if (const Sampling& sampling = *run.result->sampling; !sampling.converged) {
-    throw InputError(fmt::format(
-        "the draws of {0} have not converged (R-hat {1:.2f}, {2:.0f} effective). Extend them with `tdtfit resume {0} "
-        "--draws {3}`",
-        folder, sampling.r_hat, sampling.effective, std::max(2 * sampling.draws, SamplingSettings{}.draws)));
-  }
+  if (analysis::is_sound(*run.result)) return;
+  throw InputError(fmt::format("{} cannot give a prior. {}", folder, run.result->doubts.front().text));
 }
 
 /// The mean and covariance of the logarithms. A parameter that no test of the run depends on has only its prior there.
@@ -64,7 +58,11 @@ std::string term_names(const Study& study) {
 }
 
 /// A study's warnings are those of its tests, so one about the whole study goes with the first.
-void add_warnings(Study& study, const Study& earlier) {
+void add_warnings(Study& study, const Run& run) {
+  const Study& earlier = run.study;
+  for (const Doubt& doubt : run.result->doubts) {
+    study.tests.front().warnings.push_back("In the run that gives the prior: " + doubt.text);
+  }
   for (Test& test : study.tests) {
     const auto same = [&](const Test& other) { return !other.held_out && other.measured == test.measured; };
     if (!test.fitted() || std::ranges::none_of(earlier.tests, same)) continue;
@@ -86,7 +84,7 @@ Study with_carried_prior(Study study, const std::filesystem::path& file) try {
   const Run run = read_run(folder);
   check_posterior(run, folder);
   study.carried_prior = posterior_of(run, folder);
-  add_warnings(study, run.study);
+  add_warnings(study, run);
   return study;
 } catch (const InputError& error) {
   throw InputError(fmt::format("{}: [prior] from: {}", file.string(), error.what()));

@@ -3,6 +3,7 @@
 #include "analysis/compare/compare.hpp"
 #include "api/runs.hpp"
 #include "report/comparison/documents.hpp"
+#include "report/doubts.hpp"
 #include "tdtfit/errors.hpp"
 
 namespace tdtfit {
@@ -14,6 +15,7 @@ Comparison compare_runs(const std::vector<RunSource>& runs, const CompareOptions
   }
   const auto compare = [&](std::vector<Run> fits, const std::vector<std::string>& names, parallel::TaskRunner& runner) {
     Comparison comparison = analysis::compare(fits, names, options.scatter, runner);
+    for (Run& fit : fits) report::add_doubts(fit.study, fit.result.value());  // It may have gained a posterior.
     comparison.warnings = report::comparison_warnings(fits, comparison);
     comparison.documents = {.summary = report::comparison_summary(comparison),
                             .json = report::comparison_json(fits, comparison),

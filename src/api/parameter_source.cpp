@@ -3,13 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <utility>
 #include <vector>
 
+#include "analysis/derived/bands.hpp"
 #include "analysis/posterior/stored.hpp"
 #include "api/runs.hpp"
 #include "model/named_values.hpp"
-#include "sampling/statistics.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/strings.hpp"
 
@@ -62,9 +61,7 @@ model::Values values_in(const Study& study) {
 Run run_to_predict_from(const RunSource& source, const Listener& listener) {
   Run run = fitted_run(source);
   for (const std::string& warning : run.warnings) tell(listener, Severity::warning, warning);
-  if (!run.result->complete) {
-    tell(listener, Severity::warning, fmt::format("{} is unfinished; using its best fit so far", name_of(source)));
-  }
+  for (const Doubt& doubt : run.result->doubts) tell(listener, Severity::warning, doubt.text);
   return run;
 }
 
@@ -97,44 +94,16 @@ model::Values FittedValues::plausible() const {
   return problem.values_of(test_, analysis::plausible_point(*run_.result, problem).value());
 }
 
-std::vector<model::Values> FittedValues::draws(std::size_t count) const {
+std::vector<model::Values> FittedValues::draws() const {
   const problem::FitProblem problem(run_.study, {});
-  std::vector<model::Values> values;
-  for (const sampling::Draw& draw : analysis::evenly_spaced(analysis::draws_of(*run_.result, problem), count)) {
-    values.push_back(problem.values_of(test_, draw.x));
-  }
-  return values;
+  const std::vector<sampling::Draw> all = analysis::draws_of(*run_.result, problem);
+  return analysis::values_of_draws(problem, analysis::evenly_spaced(all, analysis::solved_draws), test_);
 }
 
 void require_posterior(const Run& run, std::string_view option) {
   if (run.result->sampling) return;
   throw InputError(fmt::format("{} needs a posterior, and the run has none. `tdtfit resume RUN --draws {}` adds one",
                                option, run.study.sampling.draws));
-}
-
-Band band_over(const std::vector<model::Values>& draws, const Predict& predict) {
-  std::vector<std::vector<double>> curves;
-  for (const model::Values& draw : draws) {
-    if (auto curve = predict(draw)) curves.push_back(std::move(*curve));
-  }
-  Band band;
-  if (draws.empty()) return band;
-  constexpr double one_tail = 0.025;
-  const double unsolved = 1 - static_cast<double>(curves.size()) / static_cast<double>(draws.size());
-  const bool has_band = unsolved < 0.5;
-  if (unsolved > one_tail) {
-    band.caveat = fmt::format("{:.0f} % of the draws have no solution, so {}", 100 * unsolved,
-                              has_band ? "the band may be too narrow" : "there is no band");
-  }
-  if (!has_band) return band;
-  std::vector<double> at_point(curves.size());
-  for (std::size_t i = 0; i < curves.front().size(); ++i) {
-    std::ranges::transform(curves, at_point.begin(), [&](const std::vector<double>& curve) { return curve[i]; });
-    const sampling::CentralInterval interval = sampling::central_interval(at_point);
-    band.lower.push_back(interval.lower);
-    band.upper.push_back(interval.upper);
-  }
-  return band;
 }
 
 }  // namespace tdtfit::api

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,14 +18,11 @@ namespace tdtfit::api {
 /// The fixed values of a study, or else its starts.
 model::Values values_in(const Study& study);
 
-/// Reads a run that has a result, and tells the listener what its user should know about it.
+/// Reads a run that has a result, and tells the listener its doubts.
 Run run_to_predict_from(const RunSource& source, const Listener& listener);
 
 /// A fit pins down its own curves, but parameters that it left open may matter in another test.
 std::optional<std::string> extrapolation_warning(const Test& test, const Run& run);
-
-/// So many place each end of a 95 % band within about a tenth of a standard deviation.
-inline constexpr std::size_t draws_for_band = 1000;
 
 /// What a run found for one sample's material, without the strength of any one specimen.
 class FittedValues {
@@ -37,8 +33,8 @@ class FittedValues {
 
   model::Values best() const;
   model::Values plausible() const;
-  /// At most so many of the posterior's draws, evenly spaced. Empty if the run has none.
-  std::vector<model::Values> draws(std::size_t count = draws_for_band) const;
+  /// Those that bands are made of. Empty if the run has no posterior.
+  std::vector<model::Values> draws() const;
 
  private:
   const Run& run_;
@@ -47,17 +43,5 @@ class FittedValues {
 
 /// Throws unless the run has a posterior, which `option` needs.
 void require_posterior(const Run& run, std::string_view option);
-
-/// A curve for a parameter set, or nothing if that has no solution.
-using Predict = std::function<std::optional<std::vector<double>>(const model::Values&)>;
-
-/// The central 95 % at each point, over the draws that have a solution. It is empty unless most have.
-struct Band {
-  std::vector<double> lower;
-  std::vector<double> upper;
-  std::optional<std::string> caveat;  ///< If so many have none that it matters.
-};
-
-Band band_over(const std::vector<model::Values>& draws, const Predict& predict);
 
 }  // namespace tdtfit::api

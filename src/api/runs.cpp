@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "report/doubts.hpp"
 #include "report/fit_report.hpp"
 #include "report/status.hpp"
 #include "run/outputs.hpp"
@@ -27,12 +28,17 @@ fs::path page_file(const fs::path& run, const std::optional<fs::path>& place) {
   return *place;
 }
 
+Run with_doubts(Run run) {
+  if (run.result) report::add_doubts(run.study, *run.result);
+  return run;
+}
+
 }  // namespace
 
 Run read_run(const fs::path& path) {
   store::Checkpoint checkpoint = store::load_checkpoint(path);
   checkpoint.run.folder = fs::absolute(run_folder(path));
-  if (!checkpoint.compared) return std::move(checkpoint.run);
+  if (!checkpoint.compared) return with_doubts(std::move(checkpoint.run));
   throw InputError(fmt::format("{} holds a {}, not a fit. Name one of the runs in it.", path.string(),
                                report::product_of(checkpoint.command)));
 }
@@ -65,7 +71,7 @@ RunStatus read_status(const fs::path& path) {
   // The lock comes first: a job that ends in between has then already saved its last checkpoint.
   std::optional<std::string> holder = store::RunLock::live_holder(run_folder(path));
   store::Checkpoint checkpoint = store::load_checkpoint(path);
-  RunStatus status{std::move(checkpoint.command), std::move(checkpoint.run), std::move(holder)};
+  RunStatus status{std::move(checkpoint.command), with_doubts(std::move(checkpoint.run)), std::move(holder)};
   status.documents = {.summary = report::status_text(status), .json = report::status_json(status)};
   return status;
 }
@@ -73,7 +79,7 @@ RunStatus read_status(const fs::path& path) {
 Run api::fitted_run(const RunSource& source) {
   if (const Run* run = std::get_if<Run>(&source)) {
     check(*run);
-    if (run->result) return *run;
+    if (run->result) return with_doubts(*run);
     throw InputError("run.result is empty: the run has no fit yet");
   }
   Run run = read_run(std::get<fs::path>(source));

@@ -8,7 +8,7 @@
 
 namespace tdtfit::api {
 
-/// The run that a source holds or names, checked. Throws InputError if it has no result yet.
+/// The run that a source holds or names, checked and with its doubts. Throws InputError if it has no result yet.
 Run fitted_run(const RunSource& source);
 
 /// Its path, or "the run", for messages.

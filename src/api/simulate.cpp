@@ -7,11 +7,13 @@
 #include <stdexcept>
 #include <utility>
 
+#include "analysis/derived/bands.hpp"
 #include "api/checks.hpp"
 #include "api/parameter_source.hpp"
 #include "api/runs.hpp"
 #include "input/study/load_points.hpp"
 #include "model/named_values.hpp"
+#include "report/predictions.hpp"
 #include "solver/petsc/options.hpp"
 #include "solver/solver.hpp"
 #include "store/fields_file.hpp"
@@ -24,7 +26,7 @@ namespace {
 constexpr int default_points = 200;
 /// Points times nodes. One field of this size fills 80 MB.
 constexpr double max_field_size = 1e7;
-/// A band keeps the curve of each draw. At this many points they fill 160 MB.
+/// A band keeps the curve of each draw. At this many points they fill 100 MB.
 constexpr std::size_t max_band_points = 20'000;
 
 Outcome<Solution> solve(solver::Solver& solver, const Experiment& experiment, const model::Values& values,
@@ -128,6 +130,20 @@ class Simulator {
   bool with_fields() const { return options_.fields || options_.fields_file; }
   void warn(const std::string& message) const { api::tell(options_.listener, Severity::warning, message); }
 
+  /// What to add where a run's best fit fails.
+  std::string other_set() const {
+    if (!run_ || options_.plausible) return "";
+    return fmt::format(". That is the run's best fit: try its plausible set, with --plausible{}",
+                       run_->result->sampling ? "" : ", once `tdtfit resume RUN --draws 2000` has added one");
+  }
+
+  /// Whether the run has already given this warning about the test's data.
+  bool is_doubt_of_run(const Test& test, const std::string& warning) const {
+    return run_ && std::ranges::any_of(run_->study.tests, [&](const Test& fitted) {
+             return fitted.name == test.name && std::ranges::count(fitted.warnings, warning) > 0;
+           });
+  }
+
   api::FittedValues fitted_values(const std::string& sample) const {
     return {*run_, options_.sample.value_or(sample), options_.sample.has_value()};
   }
@@ -146,11 +162,20 @@ class Simulator {
                       text::in_quotes(simulation.name), points, max_band_points));
     }
     const auto fast = solver::make_solver({.scheme = options_.solver.scheme, .nodes = options_.solver.nodes});
-    const api::Band band = api::band_over(fitted_values(simulation.sample).draws(), [&](const model::Values& draw) {
-      const auto drawn = fast->solve(simulation.experiment, draw, simulation.points);
+    const std::vector<model::Values> draws = fitted_values(simulation.sample).draws();
+    const analysis::Band band = analysis::band_over(draws.size(), [&](std::size_t draw) {
+      const auto drawn = fast->solve(simulation.experiment, draws[draw], simulation.points);
       return drawn ? std::optional(drawn->response) : std::nullopt;
     });
-    if (band.caveat) warn(fmt::format("test {}: {}", text::in_quotes(simulation.name), *band.caveat));
+    const std::string name = text::in_quotes(simulation.name);
+    if (const auto caveat = report::band_caveat(band.unsolved, !band.lower.empty())) {
+      warn(fmt::format("test {}: {}", name, *caveat));
+    }
+    if (const double outside = analysis::departure_from_band(simulation.solution.response, band.lower, band.upper);
+        outside > 0) {
+      warn(fmt::format("test {}: the curve lies up to {:.0f} % outside the 95 % band{}", name, 100 * outside,
+                       other_set()));
+    }
     const std::vector unknown(points, std::nan(""));
     simulation.lower = band.lower.empty() ? unknown : band.lower;
     simulation.upper = band.upper.empty() ? unknown : band.upper;
@@ -158,7 +183,9 @@ class Simulator {
 
   Simulation plan(const Test& test) const {
     const model::Values values = values_for(test);
-    for (const std::string& warning : test.warnings) warn(fmt::format("{}: {}", test.name, warning));
+    for (const std::string& warning : test.warnings) {
+      if (!is_doubt_of_run(test, warning)) warn(fmt::format("{}: {}", test.name, warning));
+    }
     return {.name = test.name,
             .sample = test.sample,
             .experiment = test.experiment,
@@ -189,8 +216,9 @@ class Simulator {
           solve(solver, simulation.experiment, model::values_of(simulation.parameters, simulation.terms),
                 simulation.points, {.fields = with_fields()});
       if (solution) return std::move(*solution);
-      if (solution.failure().kind == Failure::Kind::infeasible) throw InputError(solution.failure().message);
-      throw std::runtime_error(about(solution.failure().message));
+      const std::string message = solution.failure().message + other_set();
+      if (solution.failure().kind == Failure::Kind::infeasible) throw InputError(message);
+      throw std::runtime_error(about(message));
     } catch (const InputError& error) {
       throw InputError(about(error.what()));
     }

@@ -4,6 +4,7 @@
 #include "api/checks.hpp"
 #include "api/runs.hpp"
 #include "report/advice.hpp"
+#include "report/doubts.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/strings.hpp"
 
@@ -44,7 +45,10 @@ Advice suggest_tests(const Run& run, const SuggestOptions& options) {
   for (const std::string& warning : run.warnings) api::tell(options.listener, Severity::warning, warning);
   if (!run.result->sampling)
     api::tell(options.listener, Severity::info, "the run has no posterior, so one is drawn first");
-  Advice advice = analysis::suggest(run.study, *run.result, options.limits, test_to_model_on(run.study, options.like));
+  Result result = *run.result;
+  Advice advice = analysis::suggest(run.study, result, options.limits, test_to_model_on(run.study, options.like));
+  advice.doubts = report::doubts_of(run.study, result);
+  for (const Doubt& doubt : advice.doubts) api::tell(options.listener, Severity::warning, doubt.text);
   advice.documents = {.summary = report::advice_text(run.study, advice),
                       .json = report::advice_json(run.study, advice)};
   return advice;

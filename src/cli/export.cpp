@@ -28,6 +28,7 @@ struct ExportArguments {
   Text poisson;
   Text stress_unit;
   bool plausible = false;
+  bool best_fit = false;
 };
 
 std::vector<double> positive(const Words& words, Dimension dimension, std::string_view option) {
@@ -55,7 +56,8 @@ ExitCode run(const ExportArguments& options) {
                            .name = options.name,
                            .poisson = number(options.poisson, "--poisson"),
                            .stress_unit = options.stress_unit == "MPa" ? StressUnit::MPa : StressUnit::Pa,
-                           .listener = log_listener()});
+                           .listener = log_listener(),
+                           .best_fit = options.best_fit});
   return ExitCode::done;
 }
 
@@ -72,6 +74,9 @@ Command export_command() {
   command.option("--max-strain", options->max_strain, "The last plastic strain (default: as far as the data go)");
   command.option("--sample", options->sample, "Whose parameters to use, if the run's samples differ");
   command.flag("--plausible", options->plausible, "Use the plausible set in place of the best fit");
+  command.flag(
+      "--best-fit", options->best_fit,
+      "Insist on the best fit. By default the plausible set steps in if it has no solution or leaves the band");
   command.choice("--stress-unit", options->stress_unit, {"Pa", "MPa"}, "The default is Pa. A deck in mm needs MPa");
   command.option("--name", options->name, "Of the card's material (default: the sample's, or the study's)");
   command.option("--poisson", options->poisson, "The card's Poisson's ratio (default: 0.3)");

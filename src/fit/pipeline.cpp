@@ -8,16 +8,34 @@
 
 #include "analysis/assess.hpp"
 #include "analysis/describe.hpp"
+#include "analysis/held_out.hpp"
 #include "analysis/quality.hpp"
 #include "analysis/terms.hpp"
 #include "fit/confirm.hpp"
 #include "fit/snapshots.hpp"
+#include "report/doubts.hpp"
 #include "report/findings.hpp"
+#include "report/predictions.hpp"
 #include "report/quality_text.hpp"
 #include "report/terms_text.hpp"
 
 namespace tdtfit::fit {
 namespace {
+
+Result describe_best(problem::FitProblem& fast, const problem::SearchOutcome& search, const Eigen::VectorXd& x,
+                     SolverKind searched_with) {
+  Result result = analysis::describe_fit(fast, search, x);
+  result.solver = searched_with;
+  for (const Doubt& doubt : report::quality_doubts(fast.study(), result)) result.warnings.push_back(doubt.text);
+  return result;
+}
+
+/// The last step for any result that leaves the pipeline, partial or not.
+Result concluded(Result result, problem::FitProblem& fast) {
+  report::warn_of_predictions(analysis::choose_predictions(result, fast), result);
+  report::add_doubts(fast.study(), result);
+  return result;
+}
 
 class Pipeline {
  public:
@@ -29,17 +47,18 @@ class Pipeline {
 
   Result fit(const std::function<void(Result)>& keep) {
     const problem::SearchOutcome search = run_search();
-    keep(describe(search, search.candidates.front().x));
+    keep(partial_result(fast_, search, search.candidates.front().x, run_.solver.kind));
 
     const ConfirmedFit best = confirmer_.confirm(search.candidates, "confirm", Polish::if_needed);
-    Result result = describe(search, best.x);
+    Result result = describe_best(fast_, search, best.x, run_.solver.kind);
     confirmer_.report(best, result);
-    keep(result);
+    keep(concluded(result, fast_));
 
     const bool plausible_softens = run_.intervals && assess(result, search, best.x);
     advise(result, best.x, plausible_softens);
-    add_snapshots(result, run_.study, fast_options(run_.solver), runner_);
     result.complete = true;
+    result = concluded(std::move(result), fast_);
+    add_snapshots(result, run_.study, analysis::values_of_curves(result, fast_), fast_options(run_.solver), runner_);
     return result;
   }
 
@@ -65,16 +84,13 @@ class Pipeline {
         run_.study.search.starts, failure ? " (in the middle of the bounds: " + failure->message + ")" : ""));
   }
 
-  Result describe(const problem::SearchOutcome& search, const Eigen::VectorXd& x) {
-    return partial_result(fast_, search, x, run_.solver.kind);
-  }
-
   /// Returns whether the plausible set softens only because chi_i exceeds chi0.
   bool assess(Result& result, const problem::SearchOutcome& search, const Eigen::VectorXd& best) {
     std::vector<Eigen::VectorXd> fits = {best};
     for (const search::Minimum& candidate : search.candidates) {
       if (candidate.x != best) fits.push_back(candidate.x);
     }
+    analysis::add_missing_grids(result, run_.study);
     const analysis::Findings findings = analysis::assess(result, fast_, fits, runner_);
     report::put_into_words(findings, result);
     return findings.plausible_softens;
@@ -110,11 +126,7 @@ SolverOptions fast_options(SolverOptions options) {
 
 Result partial_result(problem::FitProblem& fast, const problem::SearchOutcome& search, const Eigen::VectorXd& x,
                       SolverKind searched_with) {
-  Result result = analysis::describe_fit(fast, search, x);
-  result.solver = searched_with;
-  result.warnings = report::quality_warnings(fast.study(), result);
-  report::warn_of_unsolved(analysis::unsolved_tests(fast, result), result);
-  return result;
+  return concluded(describe_best(fast, search, x, searched_with), fast);
 }
 
 Result run_pipeline(const Run& run, parallel::TaskRunner& runner, const std::function<void(Result)>& keep) {

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "analysis/describe.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::fit {
@@ -60,7 +59,8 @@ std::vector<Snapshot> unpack_snapshots(const Numbers& numbers, const std::vector
 
 }  // namespace
 
-void add_snapshots(Result& result, const Study& study, SolverOptions options, parallel::TaskRunner& runner) {
+void add_snapshots(Result& result, const Study& study, const std::vector<model::Values>& values, SolverOptions options,
+                   parallel::TaskRunner& runner) {
   if (options.scheme == Scheme::graded) options.nodes = picture_nodes;
   const auto solver = solver::make_solver(options, [&runner] { runner.heartbeat(); });
   const auto solve = [&](std::size_t id, const Numbers& input) {
@@ -70,7 +70,7 @@ void add_snapshots(Result& result, const Study& study, SolverOptions options, pa
     return solution ? pack(solution->fields) : Numbers{};
   };
 
-  const std::vector<Numbers> outputs = runner.run("fields", analysis::values_of_tests(result), solve);
+  const std::vector<Numbers> outputs = runner.run("fields", values, solve);
   for (std::size_t id = 0; id < outputs.size(); ++id) {
     result.tests[id].snapshots = unpack_snapshots(outputs[id], points_to_show(study.tests[id]));
   }

@@ -205,7 +205,7 @@ void add_predictions(py::module_& module) {
              });
   module.def("export_run", [](const RunSource& run, const std::string& format, const std::vector<double>& temperatures,
                               const std::vector<double>& rates, Number max_strain, const Name& sample, bool plausible,
-                              const Name& name, Number poisson, const std::string& stress_unit) {
+                              const Name& name, Number poisson, const std::string& stress_unit, bool best_fit) {
     Call call;
     const ExportOptions options{.format = choice<ExportFormat>("format", format, {"abaqus", "csv"}),
                                 .temperatures = temperatures,
@@ -216,7 +216,8 @@ void add_predictions(py::module_& module) {
                                 .name = name,
                                 .poisson = poisson,
                                 .stress_unit = choice<StressUnit>("stress_unit", stress_unit, {"Pa", "MPa"}),
-                                .listener = call.listener()};
+                                .listener = call.listener(),
+                                .best_fit = best_fit};
     return text(call([&] { return export_run(run, options); }));
   });
 }

@@ -9,9 +9,9 @@ tdtfit_copy_chart_js("${CHART_JS}" ${CMAKE_CURRENT_BINARY_DIR}/chart.min.js)
 # Filling in a page takes milliseconds, and optimising the code that does it would double its build time.
 tdtfit_module(report
   OPTIMISE -Og
-  SOURCES advice.cpp chart.cpp findings.cpp flow_tables.cpp
+  SOURCES advice.cpp chart.cpp doubts.cpp findings.cpp flow_tables.cpp
           fit_charts.cpp fit_csv.cpp fit_page.cpp fit_summary.cpp fit_tables.cpp inspection_text.cpp numbers.cpp
-          posterior_charts.cpp posterior_tables.cpp quality_text.cpp status.cpp table.cpp
+          posterior_charts.cpp posterior_tables.cpp predictions.cpp quality_text.cpp status.cpp table.cpp
           terms_text.cpp validation.cpp view.cpp
           comparison/files.cpp comparison/forest.cpp comparison/page.cpp comparison/sentences.cpp comparison/tables.cpp
           comparison/warnings.cpp

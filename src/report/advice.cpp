@@ -101,7 +101,12 @@ std::string test_block(const Test& test) {
   return block;
 }
 
-std::string headline(const Suggestion& best, const Test& like) {
+/// Whether a doubt makes the posterior, on which every forecast rests, unreliable.
+bool spoils_forecasts(const Doubt& doubt) {
+  return doubt.cause == Doubt::Cause::poor_fit || doubt.cause == Doubt::Cause::not_converged;
+}
+
+std::string headline(const Suggestion& best, const Test& like, bool sound) {
   const Experiment& experiment = best.test.experiment;
   std::string text =
       best.design.changes.any()
@@ -112,6 +117,7 @@ std::string headline(const Suggestion& best, const Test& like) {
                                  : "load a specimen to a true strain of ";
   text += fmt::format("{} at {} and {}.", load_text(experiment), rate_text(experiment),
                       temperature_text(experiment.temperature));
+  if (!sound) return paragraph(text + " That is only a guess, like the widths below: heed the warnings first.");
   const auto add = [&](std::string_view opening, const std::string& names, std::string_view ending) {
     if (!names.empty()) text += fmt::format(" {} {}{}.", opening, names, ending);
   };
@@ -197,8 +203,11 @@ std::string advice_text(const Study& study, const Advice& advice) {
       "factor by which the intervals shrink, multiplied over the parameters. Options such as --min-radius and "
       "--max-temperature keep to what you can do.",
       count_of(advice.designs, "test"), count_of(advice.parameter_sets, "draw"));
-  return headline(best, like) + forecast_table(best) + "\n" + paragraph(caveat) + "\n" + test_block(best.test) + "\n" +
-         paragraph(method) + "\n" + ranking_table(advice, like);
+  std::string warnings;
+  for (const Doubt& doubt : advice.doubts) warnings += paragraph("Warning: " + doubt.text) + "\n";
+  return warnings + headline(best, like, std::ranges::none_of(advice.doubts, spoils_forecasts)) + forecast_table(best) +
+         "\n" + paragraph(caveat) + "\n" + test_block(best.test) + "\n" + paragraph(method) + "\n" +
+         ranking_table(advice, like);
 }
 
 std::string advice_json(const Study& study, const Advice& advice) {
@@ -209,8 +218,11 @@ std::string advice_json(const Study& study, const Advice& advice) {
                     {"radius", json_of(advice.limits.radius)},
                     {"max_strain", or_null(advice.limits.max_strain)},
                     {"max_twist", or_null(advice.limits.max_twist)}};
-  const Json all{
-      {"format", 1}, {"like", study.tests[advice.like].name}, {"limits", limits}, {"suggestions", suggestions}};
+  const Json all{{"format", 1},
+                 {"like", study.tests[advice.like].name},
+                 {"limits", limits},
+                 {"suggestions", suggestions},
+                 {"doubts", doubts_json(advice.doubts)}};
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

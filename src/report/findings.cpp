@@ -7,9 +7,9 @@
 
 #include "analysis/derived/derived.hpp"
 #include "model/named_values.hpp"
+#include "report/doubts.hpp"
 #include "report/fit_tables.hpp"
 #include "report/numbers.hpp"
-#include "sampling/sampler.hpp"
 #include "solver/solver.hpp"
 
 namespace tdtfit::report {
@@ -126,16 +126,6 @@ void warn_of_noise(const std::vector<NoiseFinding>& findings, Result& result) {
       tests(too_few_points));
 }
 
-std::string conclusion_of(const Result& result) {
-  std::vector<std::string> sentences = {on_combinations(result)};
-  add_sentence(sentences, "They set only a lower limit on {}.", parameters_with(result, Status::lower_limit));
-  add_sentence(sentences, "They set only an upper limit on {}.", parameters_with(result, Status::upper_limit));
-  add_sentence(sentences, "They leave {} undetermined: very different values fit about as well.",
-               parameters_with(result, Status::undetermined));
-  add_sentence(sentences, "They determine {}.", determined_properties(result));
-  return joined(sentences);
-}
-
 std::string reason_for(ProfileEnd end, std::string_view side) {
   switch (end) {
     case ProfileEnd::constrained:
@@ -213,18 +203,18 @@ void warn_of_conflict(const analysis::Conflict& conflict, Result& result) {
   }
 }
 
-void warn_of_sampling(Result& result) {
-  const auto& [draws, effective, r_hat, converged] = result.sampling.value();
-  if (converged || result.quality == Quality::poor) return;
-  result.warnings.push_back(
-      fmt::format("The sampler has not converged: R-hat is {:.3f} with {:.0f} effective draws, and should be under {} "
-                  "with {:.0f}. Do "
-                  "not quote the posterior's intervals yet: 'tdtfit resume --draws {}' runs it for longer.",
-                  r_hat, effective, sampling::converged_r_hat, sampling::converged_draws,
-                  std::max(4 * draws, SamplingSettings{}.draws)));
-}
-
 }  // namespace
+
+std::string conclusion_of(const Result& result) {
+  if (result.quality == Quality::poor) return "The fit is poor, so it determines nothing.";
+  std::vector<std::string> sentences = {on_combinations(result)};
+  add_sentence(sentences, "They set only a lower limit on {}.", parameters_with(result, Status::lower_limit));
+  add_sentence(sentences, "They set only an upper limit on {}.", parameters_with(result, Status::upper_limit));
+  add_sentence(sentences, "They leave {} undetermined: very different values fit about as well.",
+               parameters_with(result, Status::undetermined));
+  add_sentence(sentences, "They determine {}.", determined_properties(result));
+  return joined(sentences);
+}
 
 void put_into_words(const analysis::Findings& findings, Result& result) {
   auto finding = findings.parameters.begin();
@@ -234,19 +224,14 @@ void put_into_words(const analysis::Findings& findings, Result& result) {
   result.conclusion = conclusion_of(result);
   result.trade_offs = trade_offs_of(findings);
 
-  warn_of_sampling(result);
+  if (!result.sampling.value().converged && result.quality != Quality::poor) {
+    result.warnings.push_back(sampling_doubt(result).text);
+  }
   warn_of_conflict(findings.conflict, result);
   warn_of_noise(findings.noise, result);
   if (findings.better_beyond_bounds) {
     add_sentence(result.warnings, "The fit is significantly better beyond the bounds. Consider widening those of {}.",
                  parameters_where(result, [](const ParameterResult& row) { return row.on_bound; }));
-  }
-}
-
-void warn_of_unsolved(const std::vector<analysis::UnsolvedTest>& tests, Result& result) {
-  for (const auto& [test, failure] : tests) {
-    result.warnings.push_back(
-        fmt::format("Test {} cannot be predicted: {}.", result.tests[test].name, failure.message));
   }
 }
 

@@ -14,7 +14,8 @@ namespace tdtfit::report {
 /// Fills in the conclusion, the trade-offs, the warnings and the note of each estimate.
 void put_into_words(const analysis::Findings& findings, Result& result);
 
-void warn_of_unsolved(const std::vector<analysis::UnsolvedTest>& tests, Result& result);
+/// What the statuses of an assessed result amount to.
+std::string conclusion_of(const Result& result);
 
 /// That one of the two, or both, soften only because chi_i exceeds chi0.
 std::string softening_warning(bool best_fit, bool plausible_set);

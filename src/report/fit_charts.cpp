@@ -30,8 +30,9 @@ void plot(Series& series, const std::vector<LoadPoint>& points, const std::vecto
 }
 
 /// The first `measured` points of the data and the first `modelled` of the curve.
-Chart data_and_model(std::string caption, const Test& test, const Curve& curve, std::size_t measured,
+Chart data_and_model(std::string caption, const Test& test, const TestResult& fitted, std::size_t measured,
                      std::size_t modelled) {
+  const Curve& curve = fitted.curve;
   const TestAxes axes = axes_of(test);
   Chart chart(std::move(caption), {axes.load_name, axes.load}, {axes.response_name, axes.response});
   if (!curve.lower.empty()) {
@@ -40,8 +41,9 @@ Chart data_and_model(std::string caption, const Test& test, const Curve& curve, 
     for (std::size_t i = modelled; i-- > 0;) band.add(curve.points[i].load, curve.lower[i]);
   }
   plot(chart.add(Mark::points, ink, "data"), test.points, test.measured, measured);
-  plot(chart.add(Mark::line, 0, test.held_out ? "predicted" : "best fit"), curve.points, curve.response, modelled);
-  if (!curve.plausible.empty())
+  const char* label = fitted.from_plausible_set ? "plausible set" : test.held_out ? "predicted" : "best fit";
+  plot(chart.add(Mark::line, 0, label), curve.points, curve.response, modelled);
+  if (!curve.plausible.empty() && !fitted.from_plausible_set)
     plot(chart.add(Mark::dashes, 1, "plausible set"), curve.points, curve.plausible, modelled);
   const auto negative = [](double value) { return value < 0; };
   if (std::ranges::none_of(test.measured, negative) && std::ranges::none_of(curve.response, negative)) chart.y.min = 0;
@@ -137,14 +139,14 @@ void turn_to_depth(Chart& chart, double radius) {
 }  // namespace
 
 Chart curve_chart(const Test& test, const TestResult& fitted) {
-  return data_and_model(test.held_out ? "Data and prediction" : "Data and fit", test, fitted.curve, test.points.size(),
+  return data_and_model(test.held_out ? "Data and prediction" : "Data and fit", test, fitted, test.points.size(),
                         fitted.curve.response.size());
 }
 
 Chart yield_chart(const Test& test, const TestResult& fitted) {
   const double end = end_of_yield(test, fitted.curve);
   const std::size_t modelled = std::min(count_within(fitted.curve.points, end) + 1, fitted.curve.response.size());
-  return data_and_model("Near the yield point", test, fitted.curve, count_within(test.points, end), modelled);
+  return data_and_model("Near the yield point", test, fitted, count_within(test.points, end), modelled);
 }
 
 Chart residual_chart(const Test& test, const TestResult& fitted) {

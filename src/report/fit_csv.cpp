@@ -10,7 +10,8 @@ namespace tdtfit::report {
 std::string fit_csv(const Run& run) {
   using text::csv_number;
   const Result& result = run.result.value();
-  std::string text = "test,segment,twist_deg,strain,measured,model,residual,unit,held_out,complete\n";
+  std::string text =
+      "test,segment,twist_deg,strain,measured,model,residual,unit,held_out,complete,from_plausible_set\n";
   for (std::size_t index = 0; index < run.study.tests.size(); ++index) {
     const Test& test = run.study.tests[index];
     const std::vector<double>& model = result.tests.at(index).model;
@@ -19,10 +20,11 @@ std::string fit_csv(const Run& run) {
     for (std::size_t i = 0; i < test.measured.size(); ++i) {
       const LoadPoint& point = test.points[i];
       const double modelled = model.empty() ? std::numeric_limits<double>::quiet_NaN() : model[i];
-      text += fmt::format("{},{},{},{},{},{},{},{},{},{}\n", name, point.segment + 1,
-                          torsion ? csv_number(point.load / degree) : "", torsion ? "" : csv_number(point.load),
-                          csv_number(test.measured[i]), csv_number(modelled), csv_number(modelled - test.measured[i]),
-                          torsion ? "N m" : "Pa", test.held_out, result.complete);
+      text +=
+          fmt::format("{},{},{},{},{},{},{},{},{},{},{}\n", name, point.segment + 1,
+                      torsion ? csv_number(point.load / degree) : "", torsion ? "" : csv_number(point.load),
+                      csv_number(test.measured[i]), csv_number(modelled), csv_number(modelled - test.measured[i]),
+                      torsion ? "N m" : "Pa", test.held_out, result.complete, result.tests[index].from_plausible_set);
     }
   }
   return text;

@@ -61,7 +61,7 @@ void add_tests(View& page, const Run& run) {
   for (std::size_t i = 0; i < tests.size(); ++i) {
     const Test& test = tests[i];
     const TestResult& fitted = run.result->tests[i];
-    all.push_back({test.name + (test.held_out ? " (held out)" : ""), &test, &fitted});
+    all.push_back({label_of(fitted), &test, &fitted});
     const bool alone = tests.size() == 1;
     View view;
     view.set("name", all.back().label).flag("alone", alone).flag("open", tests.size() <= most_unfolded);

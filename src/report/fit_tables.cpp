@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/quality.hpp"
 #include "problem/weights.hpp"
+#include "report/doubts.hpp"
 #include "report/numbers.hpp"
 #include "solver/solver.hpp"
 
@@ -66,6 +66,10 @@ void add_once(std::vector<std::string>& list, const std::string& text) {
 std::string label_of(const ParameterResult& parameter) {
   const std::string& name = parameter.name;
   return parameter.sample ? fmt::format("{} of {}", name, *parameter.sample) : name;
+}
+
+std::string label_of(const TestResult& test) {
+  return test.name + (test.from_plausible_set ? " (held out, plausible set)" : test.held_out ? " (held out)" : "");
 }
 
 Table parameter_verdicts(const Result& result, Medium medium) {
@@ -135,7 +139,7 @@ Table misfit_table(const Run& run) {
     const Test& test = run.study.tests[i];
     const TestResult& fitted = run.result->tests[i];
     const Unit unit = axes_of(test).response;
-    table.row({test.name + (test.held_out ? " (held out)" : ""), "name"}).cell({std::to_string(fitted.points)});
+    table.row({label_of(fitted), "name"}).cell({std::to_string(fitted.points)});
     table.cell({unit(fitted.rms, 4), "figure"}).cell({percent(fitted.rms / problem::peak_response(test)), "figure"});
     if (!run.result->assessed) continue;
     if (const auto& noise = fitted.noise) {
@@ -165,15 +169,14 @@ Table condition_table(const Study& study) {
 
 Run quotable(Run run) {
   Result& result = run.result.value();
-  analysis::add_quality(result, run.study);  // A result of format 1 may have no grade.
+  add_doubts(run.study, result);
   if (result.quality != Quality::poor) return run;
   result.assessed = false;
   result.conclusion.clear();
-  result.trade_offs.clear();
   result.derived.clear();
   result.sampling.reset();
   for (ParameterResult& row : result.all_parameters()) {
-    if (row.estimate.status != Status::fixed) row.estimate = {.value = row.estimate.value};
+    row.estimate.note.clear();
     row.profile.clear();
   }
   for (TestResult& test : result.tests) test.curve = {test.curve.points, test.curve.response};
@@ -194,9 +197,7 @@ std::string reservation(const Run& run) {
 std::vector<std::string> warnings_of(const Run& run) {
   std::vector<std::string> warnings = run.warnings;
   for (const std::string& warning : run.result->warnings) add_once(warnings, warning);
-  for (const Test& test : run.study.tests) {
-    for (const std::string& warning : test.warnings) add_once(warnings, test.name + ": " + warning);
-  }
+  for (const Doubt& doubt : data_doubts(run.study)) add_once(warnings, doubt.text);
   return warnings;
 }
 

@@ -15,6 +15,9 @@ enum class Medium { page, terminal };
 /// Such as "rho_i of annealed".
 std::string label_of(const ParameterResult& parameter);
 
+/// Such as "hot (held out)".
+std::string label_of(const TestResult& test);
+
 Table parameter_verdicts(const Result& result, Medium medium);
 
 /// A row for each quantity if there is one test, and else a row for each test.

@@ -7,6 +7,7 @@
 #include <sstream>
 #include <utility>
 
+#include "report/predictions.hpp"
 #include "text/csv.hpp"
 #include "text/strings.hpp"
 
@@ -24,6 +25,8 @@ constexpr double wide_band = 0.1;
 
 double size_of(StressUnit unit) { return unit == StressUnit::MPa ? 1e6 : 1; }
 const char* name_of(StressUnit unit) { return unit == StressUnit::MPa ? "MPa" : "Pa"; }
+
+const char* set_of(const FlowTable& table) { return table.plausible ? "plausible set" : "best fit"; }
 
 std::string span_text(double low, double high, std::string_view unit) {
   const std::string first = fmt::format("{:.4g}", low);
@@ -67,29 +70,25 @@ void add_range_warnings(const FlowTable& table, const analysis::TestedRange& tes
   }
 }
 
-/// The first rows lie in the yield point, which few tests resolve. These warnings look from the proof stress on.
 void add_band_warnings(const FlowTable& table, const ExportOptions& options, std::vector<std::string>& warnings) {
+  // The first rows lie in the yield point, which few tests resolve, so the width counts from the proof stress on.
   constexpr double proof_strain = 0.002;
-  constexpr double matters = 0.01;
   double widest = 0;
-  double outside = 0;
   for (const FlowCurve& curve : table.curves) {
+    if (const auto caveat = band_caveat(curve.unsolved, !curve.lower.empty())) {
+      warnings.push_back(fmt::format("at {:g} K and {:g} 1/s, {}", curve.temperature, curve.rate, *caveat));
+    }
     for (std::size_t i = 0; i < curve.lower.size(); ++i) {
       if (table.plastic_strains[i] < proof_strain) continue;
-      const double stress = curve.stress[i];
-      widest = std::max(widest, (curve.upper[i] - curve.lower[i]) / (2 * stress));
-      outside = std::max({outside, curve.lower[i] / stress - 1, 1 - curve.upper[i] / stress});
+      widest = std::max(widest, (curve.upper[i] - curve.lower[i]) / (2 * curve.stress[i]));
     }
   }
   if (widest > wide_band && options.format == ExportFormat::abaqus) {
     warnings.push_back(fmt::format(
         "the 95 % band reaches {:.0f} % of the stress on each side. --format csv shows where", 100 * widest));
   }
-  if (outside > matters && !options.plausible) {
-    warnings.push_back(
-        fmt::format("the best fit lies up to {:.0f} % outside the 95 % band. --plausible exports the set that the "
-                    "priors favour too",
-                    100 * outside));
+  if (const double outside = analysis::departure_from_band(table); outside > 0) {
+    warnings.push_back(fmt::format("the {} lies up to {:.0f} % outside the 95 % band", set_of(table), 100 * outside));
   }
 }
 
@@ -148,12 +147,8 @@ std::string plastic_blocks(const FlowTable& table, StressUnit unit) {
 
 }  // namespace
 
-std::vector<std::string> flow_table_warnings(const FlowTable& table, const analysis::TestedRange& tested,
-                                             const Result& result, const ExportOptions& options) {
-  std::vector<std::string> warnings;
-  if (result.quality == Quality::poor) {
-    warnings.emplace_back("the fit is poor, so these curves are not the measured material's. Its report says why");
-  }
+void add_table_warnings(const FlowTable& table, const analysis::TestedRange& tested, const Result& result,
+                        const ExportOptions& options, std::vector<std::string>& warnings) {
   add_range_warnings(table, tested, warnings);
   if (!result.sampling && options.format == ExportFormat::csv) {
     warnings.emplace_back("the table has no band, since the run has no posterior. `tdtfit resume --draws` adds one");
@@ -162,12 +157,14 @@ std::vector<std::string> flow_table_warnings(const FlowTable& table, const analy
   if (options.format == ExportFormat::abaqus && table.curves.front().rate != table.curves.back().rate) {
     warnings.emplace_back("only Abaqus reads a card with several rates. For CalculiX, export one");
   }
-  return warnings;
 }
 
-std::string flow_table_csv(const FlowTable& table, const analysis::TestedRange& tested, StressUnit unit) {
+std::string flow_table_csv(const FlowTable& table, const analysis::TestedRange& tested, const Result& result,
+                           StressUnit unit) {
   std::string csv = fmt::format(
-      "temperature_K,strain_rate_per_s,plastic_strain,stress_{0},lower_{0},upper_{0},extrapolated\n", name_of(unit));
+      "temperature_K,strain_rate_per_s,plastic_strain,stress_{0},lower_{0},upper_{0},extrapolated,from_plausible_set,"
+      "doubtful\n",
+      name_of(unit));
   const auto cell = [&](const std::vector<double>& stresses, std::size_t i) {
     return stresses.empty() ? "" : fmt::format("{:.7g}", stresses[i] / size_of(unit));
   };
@@ -176,23 +173,25 @@ std::string flow_table_csv(const FlowTable& table, const analysis::TestedRange& 
       const double strain = table.plastic_strains[i];
       const bool within =
           tested.has_temperature(curve.temperature) && tested.has_rate(curve.rate) && tested.has_strain(strain);
-      csv += fmt::format("{},{},{},{},{},{},{:d}\n", text::csv_number(curve.temperature), text::csv_number(curve.rate),
-                         text::csv_number(strain), cell(curve.stress, i), cell(curve.lower, i), cell(curve.upper, i),
-                         !within);
+      csv += fmt::format("{},{},{},{},{},{},{:d},{:d},{:d}\n", text::csv_number(curve.temperature),
+                         text::csv_number(curve.rate), text::csv_number(strain), cell(curve.stress, i),
+                         cell(curve.lower, i), cell(curve.upper, i), !within, table.plausible, !result.doubts.empty());
     }
   }
   return csv;
 }
 
-std::string material_card(const FlowTable& table, const Study& study, const ExportOptions& options,
+std::string material_card(const FlowTable& table, const Run& run, const ExportOptions& options,
                           const std::vector<std::string>& warnings) {
+  const Study& study = run.study;
   const double poisson = options.poisson.value_or(usual_poisson);
   std::string card = comment(fmt::format("Thermodynamic dislocation theory, from tdtfit: the {} of the study {}{}.",
-                                         options.plausible ? "plausible set" : "best fit", text::in_quotes(study.name),
+                                         set_of(table), text::in_quotes(study.name),
                                          options.sample ? ", sample " + text::in_quotes(*options.sample) : ""));
   card += comment(fmt::format("Units: stress in {}, temperature in K, time in s.", name_of(options.stress_unit)));
   card += comment(fmt::format("Note: {}. Beyond the last strain and the outer temperatures, the stress stays constant.",
                               table_limits));
+  for (const Doubt& doubt : run.result->doubts) card += comment("Warning: " + doubt.text);
   for (const std::string& warning : warnings) card += comment("Warning: " + warning + ".");
 
   card +=

@@ -19,14 +19,15 @@ inline constexpr const char* table_limits =
     "a table has no history of rate or temperature. Where either changes, a program that reads it jumps to another "
     "curve at once, and the metal does not";
 
-/// Where the table goes beyond the data, and what else makes it doubtful.
-std::vector<std::string> flow_table_warnings(const analysis::FlowTable& table, const analysis::TestedRange& tested,
-                                             const Result& result, const ExportOptions& options);
+/// Where the table goes beyond the data, and what else makes it doubtful, beside the doubts of its run.
+void add_table_warnings(const analysis::FlowTable& table, const analysis::TestedRange& tested, const Result& result,
+                        const ExportOptions& options, std::vector<std::string>& warnings);
 
-std::string flow_table_csv(const analysis::FlowTable& table, const analysis::TestedRange& tested, StressUnit unit);
+std::string flow_table_csv(const analysis::FlowTable& table, const analysis::TestedRange& tested, const Result& result,
+                           StressUnit unit);
 
-/// `*MATERIAL`, `*ELASTIC` and `*PLASTIC`, under comments that give their source and the warnings.
-std::string material_card(const analysis::FlowTable& table, const Study& study, const ExportOptions& options,
+/// `*MATERIAL`, `*ELASTIC` and `*PLASTIC`, under comments that give their source, the run's doubts and the warnings.
+std::string material_card(const analysis::FlowTable& table, const Run& run, const ExportOptions& options,
                           const std::vector<std::string>& warnings);
 
 }  // namespace tdtfit::report

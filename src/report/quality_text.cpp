@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "analysis/quality.hpp"
 #include "report/numbers.hpp"
@@ -74,16 +75,24 @@ std::string quality_sentence(const Study& study, const Result& result) {
                      text, cause_for(study, result, worst));
 }
 
-std::vector<std::string> quality_warnings(const Study& study, const Result& result) {
-  if (result.quality == Quality::poor) return {quality_sentence(study, result)};
-  std::vector<std::string> warnings;
+std::vector<Doubt> quality_doubts(const Study& study, const Result& result) {
+  if (result.quality == Quality::poor) return {{Doubt::Cause::poor_fit, {}, quality_sentence(study, result)}};
+  std::map<std::string, std::vector<std::size_t>> by_cause;
   for (const std::size_t test : worst_first(study, result)) {
-    if (result.tests[test].quality != Quality::poor) break;
-    warnings.push_back(fmt::format(
-        "Test {} is fitted poorly, with an RMS residual of {} of its peak. Likely cause: {}.", study.tests[test].name,
-        percent(analysis::misfit_of(study.tests[test], result.tests[test])), cause_for(study, result, test)));
+    if (result.tests[test].quality == Quality::poor) by_cause[cause_for(study, result, test)].push_back(test);
   }
-  return warnings;
+  std::vector<Doubt> doubts;
+  for (const auto& [cause, tests] : by_cause) {
+    Doubt& doubt = doubts.emplace_back(Doubt{.cause = Doubt::Cause::poor_tests});
+    for (const std::size_t test : tests) doubt.tests.push_back(study.tests[test].name);
+    doubt.text = fmt::format(
+        fmt::runtime(
+            tests.size() == 1
+                ? "Test {} is fitted poorly, with an RMS residual of {} of its peak. Likely cause: {}."
+                : "Tests {} are fitted poorly, with RMS residuals of up to {} of the peak. Likely cause of each: {}."),
+        list_in_words(doubt.tests), percent(analysis::misfit_of(study.tests[tests[0]], result.tests[tests[0]])), cause);
+  }
+  return doubts;
 }
 
 std::string model_sentence(const Study& study) {

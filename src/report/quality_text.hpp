@@ -11,8 +11,8 @@ namespace tdtfit::report {
 /// The grade of a fit with its RMS residual, and the likely cause if it is poor.
 std::string quality_sentence(const Study& study, const Result& result);
 
-/// That sentence if the fit is poor, and else one for each test that is fitted poorly.
-std::vector<std::string> quality_warnings(const Study& study, const Result& result);
+/// That sentence if the fit is poor, and else the tests that are fitted poorly, by their likely cause.
+std::vector<Doubt> quality_doubts(const Study& study, const Result& result);
 
 /// How the study's model differs from the paper's. Empty if it does not.
 std::string model_sentence(const Study& study);

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "report/chart.hpp"
+#include "report/doubts.hpp"
 #include "report/json.hpp"
 #include "report/table.hpp"
 
@@ -66,7 +67,13 @@ std::string conclusion_of(const Study& study, const Validation& validation) {
 }
 
 std::vector<std::string> warnings_of(const Validation& validation) {
-  std::vector<std::string> warnings;
+  std::vector<std::string> names;
+  std::vector<std::vector<Doubt>> doubts;
+  for (const RunValidation& run : validation.runs) {
+    names.push_back(run.name);
+    doubts.push_back(run.doubts);
+  }
+  std::vector<std::string> warnings = warnings_of_runs(names, doubts);
   for (const RunValidation& run : validation.runs) {
     if (!(run.coverage < least_coverage)) continue;
     warnings.push_back(
@@ -159,6 +166,7 @@ std::string json_of(const Study& study, const Validation& validation) {
                     {"median_rms", run.median_rms},
                     {"relative_rms", run.relative_rms},
                     {"fitted_rms", run.fitted_rms},
+                    {"doubts", doubts_json(run.doubts)},
                     {"tests", tests}});
   }
   const Json all{{"format", 1},

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "fit/pipeline.hpp"
+#include "report/doubts.hpp"
 #include "run/outputs.hpp"
 #include "solver/petsc/options.hpp"
 #include "solver/solver.hpp"
@@ -22,8 +23,8 @@ void introduce(Job& job) {
                   run.progress.saved_tasks > 0 ? fmt::format(", with {} saved tasks", run.progress.saved_tasks) : ""));
   for (const Test& test : run.study.tests) {
     for (const std::string& note : test.notes) job.info(fmt::format("{}: {}", test.name, note));
-    for (const std::string& warning : test.warnings) job.warn(fmt::format("{}: {}", test.name, warning));
   }
+  for (const Doubt& doubt : report::data_doubts(run.study)) job.warn(doubt.text);
 }
 
 }  // namespace
@@ -33,7 +34,9 @@ Run carry_out_fit(const JobOptions& options, const std::function<store::Checkpoi
   job.conduct([&] {
     // The first checkpoint is saved before the ranks meet, so a signal during the start leaves a run to resume.
     const Run run = job.share([&] {
-      job.begin(plan(job), partial_results(job));
+      store::Checkpoint checkpoint = plan(job);
+      if (checkpoint.run.result) report::add_doubts(checkpoint.run.study, *checkpoint.run.result);
+      job.begin(std::move(checkpoint), partial_results(job));
       introduce(job);
       return job.run();
     });

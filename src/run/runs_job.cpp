@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "parallel/bytes.hpp"
+#include "report/doubts.hpp"
 #include "store/result_json.hpp"
 #include "tdtfit/errors.hpp"
 
@@ -81,9 +82,16 @@ void work_on_runs(const RunsCommand& command, const std::vector<RunSource>& sour
         return run;
       }));
     }
+    const std::vector<std::string> names = names_of(sources);
+    std::vector<std::vector<Doubt>> doubts;
+    for (Run& run : runs) {
+      report::add_doubts(run.study, run.result.value());
+      doubts.push_back(run.result->doubts);
+    }
     if (job.leads()) begin(job, command, runs);
+    for (const std::string& warning : report::warnings_of_runs(names, doubts)) job.warn(warning);
 
-    const Documents documents = program(runs, names_of(sources), job.runner());
+    const Documents documents = program(runs, names, job.runner());
     if (!documents.json.empty()) job.write(command.stem + ".json", documents.json);
     if (!documents.csv.empty()) job.write(command.stem + ".csv", documents.csv);
     if (!documents.html.empty()) job.write(command.stem + ".html", documents.html);

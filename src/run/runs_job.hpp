@@ -17,7 +17,8 @@ struct RunsCommand {
   std::vector<double> settings;  ///< All that its tasks depend on, beside the runs.
 };
 
-/// Every rank calls this with the same runs, each of which has a result, and their names, which all differ.
+/// Every rank calls this with the same runs, each of which has a result with its doubts, and their names, which all
+/// differ.
 using RunsProgram = std::function<Documents(const std::vector<Run>& runs, const std::vector<std::string>& names,
                                             parallel::TaskRunner& runner)>;
 

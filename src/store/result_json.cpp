@@ -17,7 +17,8 @@ using Json = nlohmann::ordered_json;
 constexpr int result_format = 1;
 
 // Each struct lists its fields once, for writing and reading alike. `answer` fields go into result.json and the
-// checkpoint, and `detail` fields into the checkpoint only. The keys are a public format: add, but never rename.
+// checkpoint, and `detail` fields into the checkpoint only. `inferred` fields follow from the others, and go into
+// result.json only. The keys are a public format: add, but never rename.
 
 template <class T, class Struct>
 concept Is = std::is_same_v<std::remove_const_t<T>, Struct>;
@@ -92,6 +93,7 @@ void fields(auto& visit, Is<Curve> auto& curve) {
   visit.answer("lower", curve.lower);
   visit.answer("upper", curve.upper);
   visit.answer_if_any("plausible", curve.plausible);
+  visit.answer_if_any("unsolved", curve.unsolved);
 }
 
 void fields(auto& visit, Is<Snapshot> auto& snapshot) {
@@ -122,6 +124,7 @@ void fields(auto& visit, Is<TestResult> auto& test) {
   visit.answer("noise", test.noise);
   visit.answer_if_any("quality", test.quality);
   visit.answer_if_any("plausible", test.plausible);
+  visit.answer_if_any("from_plausible_set", test.from_plausible_set);
   visit.detail("parameters", test.parameters);
   visit.detail_if_any("terms", test.terms);
   visit.detail("model", test.model);
@@ -159,6 +162,12 @@ void fields(auto& visit, Is<Draws> auto& draws) {
   visit.answer("log_scales", draws.log_scales);
 }
 
+void fields(auto& visit, Is<Doubt> auto& doubt) {
+  visit.answer("cause", doubt.cause);
+  visit.answer("tests", doubt.tests);
+  visit.answer("text", doubt.text);
+}
+
 void fields(auto& visit, Is<Result> auto& result) {
   visit.answer("complete", result.complete);
   visit.answer("assessed", result.assessed);
@@ -169,6 +178,7 @@ void fields(auto& visit, Is<Result> auto& result) {
   visit.answer("determined_combinations", result.determined_combinations);
   visit.answer("trade_offs", result.trade_offs);
   visit.answer("warnings", result.warnings);
+  visit.inferred("doubts", result.doubts);
   visit.answer("solver", result.solver);
   visit.answer("starts", result.starts);
   visit.answer("starts_at_best", result.starts_at_best);
@@ -205,6 +215,9 @@ class Writer {
   void detail_if_any(std::string_view key, const T& value) {
     if (with_details_) answer_if_any(key, value);
   }
+  void inferred(std::string_view key, const auto& value) {
+    if (!with_details_) answer(key, value);
+  }
   void all_parameters(std::string_view key, const Result& result) {
     Json& rows = object_[std::string(key)] = Json::array();
     for (const ParameterResult& row : result.all_parameters()) rows.push_back(write(row));
@@ -214,6 +227,7 @@ class Writer {
  private:
   static Json write(Status status) { return name_of(status); }
   static Json write(Quality quality) { return name_of(quality); }
+  static Json write(Doubt::Cause cause) { return name_of(cause); }
   static Json write(SolverKind kind) { return solver::name_of(kind); }
   template <class T>
   Json write(const std::optional<T>& value) const {
@@ -252,6 +266,7 @@ class Reader {
   void answer_if_any(std::string_view key, auto& value) const { answer(key, value); }
   void detail(std::string_view key, auto& value) const { answer(key, value); }
   void detail_if_any(std::string_view key, auto& value) const { answer(key, value); }
+  void inferred(std::string_view /*key*/, auto& /*value*/) const {}
   void all_parameters(std::string_view key, Result& result) const {
     std::vector<ParameterResult> rows;
     answer(key, rows);

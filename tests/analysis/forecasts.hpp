@@ -52,7 +52,8 @@ inline Parameters truth_from_prior(std::uint64_t seed) {
 /// Empty if the truth has no solution for the suggested test.
 inline std::vector<Followed> follow_suggestion(const Run& before, const Parameters& truth, const DesignLimits& limits,
                                                std::uint64_t seed) {
-  const Suggestion top = analysis::suggest(before.study, before.result.value(), limits, 0).suggestions.at(0);
+  Result result = before.result.value();
+  const Suggestion top = analysis::suggest(before.study, result, limits, 0).suggestions.at(0);
   Test test = top.test;
   const auto solution = solver::make_solver()->solve(test.experiment, model::values_of(truth), test.points);
   if (!solution) return {};

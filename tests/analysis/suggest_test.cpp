@@ -26,7 +26,7 @@ TEST(Suggest, AdvisesAReplicateWhereOnlyTheScatterIsLeft) {
   for (const ParameterInfo& info : parameter_table) {
     if (info.id != Parameter::s) lot.clean.parameters[info.id] = {paper_copper[info.id], paper_copper[info.id]};
   }
-  const auto run = sampled_run(specimens_of(lot, 1));
+  auto run = sampled_run(specimens_of(lot, 1));
   const Advice advice = analysis::suggest(run.study, *run.result, same_bar(), 0);
   const auto is_replicate = [](const Suggestion& one) { return one.design.changes.none(); };
   const auto replicate = std::ranges::find_if(advice.suggestions, is_replicate);

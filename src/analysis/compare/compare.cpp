@@ -7,6 +7,7 @@
 #include "analysis/compare/pairs.hpp"
 #include "analysis/compare/quantities.hpp"
 #include "analysis/describe.hpp"
+#include "analysis/quality.hpp"
 #include "problem/weights.hpp"
 
 namespace tdtfit::analysis {
@@ -61,6 +62,7 @@ Comparison compare(std::vector<Run>& runs, const std::vector<std::string>& names
     comparison.scatters.push_back(subjects[i].scatter);
     problem::FitProblem problem(runs[i].study, {}, [&runner] { runner.heartbeat(); });
     ensure_posterior(runs[i].result.value(), problem, runner, "compare/run-" + std::to_string(i + 1));
+    withhold_verdicts(*runs[i].result);
   }
   comparison.quantities = compare_quantities(runs, subjects, comparison.pairs);
   comparison.predictions = cross_predict(runs, runner);

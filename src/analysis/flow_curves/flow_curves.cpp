@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "analysis/derived/bands.hpp"
+
 namespace tdtfit::analysis {
 namespace {
 
@@ -83,6 +85,14 @@ Outcome<FlowCurve> flow_curve(solver::Solver& solver, const Experiment& experime
       return FlowCurve{experiment.temperature, experiment.program.front().rate, shear_modulus, solved->response};
   }
   return Failure{Failure::Kind::not_converged, "the stress is no smooth function of the plastic strain"};
+}
+
+double departure_from_band(const FlowTable& table) {
+  double largest = 0;
+  for (const FlowCurve& curve : table.curves) {
+    largest = std::max(largest, departure_from_band(curve.stress, curve.lower, curve.upper));
+  }
+  return largest;
 }
 
 }  // namespace tdtfit::analysis

@@ -7,6 +7,7 @@
 
 #include "analysis/assess.hpp"
 #include "analysis/describe.hpp"
+#include "analysis/quality.hpp"
 #include "analysis/suggest/designs.hpp"
 #include "analysis/suggest/forecaster.hpp"
 #include "problem/weights.hpp"
@@ -71,7 +72,8 @@ std::vector<Forecast> forecasts_of(const Forecaster& forecaster, const Result& r
          .width_poor = std::exp(sampling::quantile(widths, unlucky_share)),
          .width_lucky = std::exp(sampling::quantile(widths, 1 - unlucky_share)),
          .narrows = narrows,
-         .promised = narrows && static_cast<double>(close) >= promised_share * static_cast<double>(widths.size())});
+         .promised = narrows && is_sound(result) &&
+                     static_cast<double>(close) >= promised_share * static_cast<double>(widths.size())});
   }
   return forecasts;
 }
@@ -124,7 +126,7 @@ std::vector<Suggestion> screen(Forecaster& forecaster, const DesignLimits& limit
 
 }  // namespace
 
-Advice suggest(const Study& study, Result result, const DesignLimits& limits, std::size_t like) {
+Advice suggest(const Study& study, Result& result, const DesignLimits& limits, std::size_t like) {
   if (std::ranges::all_of(problem::settings_of(study, solver::tdt_law().info), &problem::Setting::fixed)) {
     throw InputError("every parameter is fixed, so no test can narrow one: free some in [parameters] and fit again");
   }
@@ -132,6 +134,7 @@ Advice suggest(const Study& study, Result result, const DesignLimits& limits, st
   parallel::InlineRunner runner;
   problem::FitProblem problem(study, {});
   ensure_posterior(result, problem, runner, "suggest");
+  withhold_verdicts(result);
   Forecaster forecaster(study, result, like);
 
   std::vector<Suggestion> screened = screen(forecaster, advice.limits, study, study.tests[like]);

@@ -54,7 +54,7 @@ std::vector<std::vector<std::size_t>> match_tests(const std::vector<Run>& runs, 
 
 /// The predicted curve, then the median and the limits of the band. Empty if there is no band.
 parallel::Numbers pack(const LeftOutPrediction& prediction) {
-  const auto& [median, lower, upper] = prediction.band;
+  const auto& [median, lower, upper, unsolved] = prediction.band;
   if (median.empty()) return {};
   // The best fit to the others may lie where this test has no solution, though most of the posterior does not.
   parallel::Numbers numbers = prediction.best_fit.empty() ? median : prediction.best_fit;
@@ -154,7 +154,8 @@ Validation validate(const std::vector<Run>& runs, const std::vector<std::string>
   for (const std::size_t test : tests.front()) peaks.push_back(problem::peak_response(runs.front().study.tests[test]));
   Validation validation{.ranked_by_relative_rms = std::ranges::max(peaks) > comparable_peaks * std::ranges::min(peaks)};
   for (std::size_t run = 0; run < runs.size(); ++run) {
-    RunValidation& scored = validation.runs.emplace_back(RunValidation{.name = names[run]});
+    RunValidation& scored =
+        validation.runs.emplace_back(RunValidation{.name = names[run], .doubts = runs[run].result->doubts});
     for (std::size_t i = 0; i < count; ++i) {
       const std::size_t test = tests[run][i];
       scored.tests.push_back(

@@ -188,7 +188,11 @@ def suggest(run: RunLike, *, like: str | None = None, temperature: Range = (None
 def export(run: RunLike, format: Literal["abaqus", "csv"], *, temperatures: ArrayLike | None = None,
            rates: ArrayLike | None = None, max_strain: float | None = None, sample: str | None = None,
            plausible: bool = False, name: str | None = None, poisson: float | None = None,
-           stress_unit: Literal["Pa", "MPa"] = "Pa") -> str:
-    """True stress against plastic strain, as the text of an Abaqus or CalculiX card, or of a CSV with the 95 % band."""
+           stress_unit: Literal["Pa", "MPa"] = "Pa", best_fit: bool = False) -> str:
+    """True stress against plastic strain, as the text of an Abaqus or CalculiX card, or of a CSV with the 95 % band.
+
+    The curves are the best fit's, or the plausible set's if the best fit has no solution or leaves the band.
+    `best_fit` and `plausible` each insist on one of the two.
+    """
     return _core.export_run(_source(run), format, _listed(temperatures), _listed(rates), max_strain, sample, plausible,
-                            name, poisson, stress_unit)
+                            name, poisson, stress_unit, best_fit)

@@ -138,6 +138,8 @@ class TestResult(_Typed):
     points: int
     rms: float | None
     held_out: bool
+    from_plausible_set: bool = False
+    """Of a held-out test that the best fit cannot serve: `rms`, `model` and `curve` are the plausible set's."""
     noise: Record | None
     parameters: dict[str, float]
     """The values that apply to this test."""
@@ -160,6 +162,8 @@ class Result(Answer):
     quality: Literal["good", "fair", "poor"] | None
     conclusion: str
     warnings: list[str]
+    doubts: list[Record]
+    """The reasons to distrust the run, each with its `cause`, the `tests` that it concerns, and its `text`."""
     parameters: dict[str, ParameterResult]
     tests: dict[str, TestResult]
     derived: list[Derived]

@@ -172,6 +172,10 @@ std::string comparison_json(const std::vector<Run>& runs, const Comparison& comp
   for (const ComparedQuantity& quantity : comparison.quantities) json["quantities"].push_back(json_of(quantity, names));
   json["predictions"] = comparison.predictions;
   json["warnings"] = comparison.warnings;
+  Json& doubts = json["doubts"] = Json::array();
+  for (std::size_t run = 0; run < names.size(); ++run) {
+    for (const Doubt& doubt : runs[run].result->doubts) doubts.emplace_back(doubt_json(doubt))["run"] = names[run];
+  }
   for (std::size_t run = 0; run < names.size(); ++run) {
     const SampleScatter& used = comparison.scatters[run];
     json["scatters"].push_back({{"run", names[run]},

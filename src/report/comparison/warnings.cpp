@@ -5,6 +5,7 @@
 
 #include "analysis/compare/quantities.hpp"
 #include "report/comparison/documents.hpp"
+#include "report/doubts.hpp"
 #include "report/numbers.hpp"
 
 namespace tdtfit::report {
@@ -30,7 +31,10 @@ bool has_several_values(const Result& result) {
 }  // namespace
 
 std::vector<std::string> comparison_warnings(const std::vector<Run>& runs, const Comparison& comparison) {
-  std::vector<std::string> warnings;
+  std::vector<std::vector<Doubt>> doubts;
+  doubts.reserve(runs.size());
+  for (const Run& run : runs) doubts.push_back(run.result.value().doubts);
+  std::vector<std::string> warnings = warnings_of_runs(comparison.names, doubts);
   const auto warn_of_runs = [&](const std::function<bool(const Result&, std::size_t)>& applies, std::string_view text) {
     std::vector<std::string> names;
     for (std::size_t i = 0; i < runs.size(); ++i) {
@@ -38,12 +42,6 @@ std::vector<std::string> comparison_warnings(const std::vector<Run>& runs, const
     }
     if (!names.empty()) warnings.push_back(fmt::format("{}: {}", list_in_words(names), text));
   };
-  warn_of_runs([](const Result& result, std::size_t) { return !result.complete; },
-               "unfinished, so this comparison is partial. Resume and compare again.");
-  warn_of_runs([](const Result& result, std::size_t) { return result.quality == Quality::poor; },
-               "the model fits poorly, so neither parameters nor their ratios mean much. See the run's own report.");
-  warn_of_runs([](const Result& result, std::size_t) { return result.sampling && !result.sampling->converged; },
-               "the sampler did not converge, so the intervals of the parameters are rough.");
   warn_of_runs(
       [&](const Result& result, std::size_t run) {
         const SampleScatter& used = comparison.scatters[run];
