@@ -82,10 +82,13 @@ double parse_scatter(std::string_view value) { return input::parse_scatter(value
 std::vector<InspectedTest> inspect_file(const fs::path& file, const DataOptions& options) {
   std::vector<InspectedTest> tests;
   for (const input::Inspection& inspection : input::inspect(file, checked(options))) {
-    tests.push_back({inspection.test, as_read(inspection), report::describe_inspection(inspection)});
+    tests.push_back(
+        {inspection.test, as_read(inspection), report::describe_inspection(inspection), report::phases_of(inspection)});
   }
   return tests;
 }
+
+std::string inspection_json(const std::vector<InspectedTest>& tests) { return report::inspections_as_json(tests); }
 
 std::string draft_study(const fs::path& file, const DataOptions& options) {
   return input::starter_study(file, checked(options));

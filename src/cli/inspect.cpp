@@ -17,6 +17,7 @@ struct InspectArguments {
   bool csv = false;
   bool raw = false;
   bool study = false;
+  bool json = false;
   DataOptions data;
 };
 
@@ -24,8 +25,8 @@ void print_points(std::vector<InspectedTest> inspected, bool raw) {
   std::vector<Test> tests;
   for (InspectedTest& each : inspected) {
     const Test& test = tests.emplace_back(std::move(raw ? each.as_read : each.test));
-    for (const std::string& note : test.notes) log_info(test.name + ": " + note);
     for (const std::string& warning : test.warnings) log_warning(test.name + ": " + warning);
+    for (const std::string& note : test.notes) log_info(test.name + ": " + note);
   }
   std::cout << points_csv(tests);
 }
@@ -35,7 +36,11 @@ ExitCode run(const InspectArguments& options) {
   if (options.study && points) {
     throw InputError("--study prints a study file, and --csv and --raw print points. Choose one");
   }
-  if (options.study) {
+  if (options.json && (options.study || points))
+    throw InputError("--json prints the phases and notes alone. Choose one");
+  if (options.json) {
+    std::cout << inspection_json(inspect_file(options.file, options.data));
+  } else if (options.study) {
     std::cout << draft_study(options.file, options.data);
   } else if (points) {
     print_points(inspect_file(options.file, options.data), options.raw);
@@ -56,6 +61,7 @@ Command inspect_command() {
   command.required("FILE", options->file, "A study (.toml), or a data file: delimited text or .xlsx");
   command.flag("--csv", options->csv, "Print the points as they would be fitted");
   command.flag("--raw", options->raw, "Print every row as CSV, in the same units but without corrections");
+  command.flag("--json", options->json, "Print the phase of each row, the corrections and the warnings as JSON");
   command.flag("--study", options->study, "Print a study file for a data file, to start from");
   declare_data_options(command, options->data);
   command.footer(

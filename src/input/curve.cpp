@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "tdtfit/errors.hpp"
 #include "text/strings.hpp"
@@ -39,6 +40,20 @@ std::string Curve::show_rate(double rate) const {
 
 void Curve::report(Correction correction, std::string_view what) {
   notes.push_back(fmt::format("{} (corrections.{})", what, correction_names.at(static_cast<std::size_t>(correction))));
+}
+
+void Curve::warn_first(std::string warning) { warnings.insert(warnings.begin(), std::move(warning)); }
+
+void Curve::mark(Phase phase, std::size_t begin, std::size_t end, bool kept) {
+  if (begin >= end) return;
+  const auto [first, last] = std::minmax(readings[begin].line, readings[end - 1].line);
+  phases.push_back({phase, first, last, kept});
+}
+
+void Curve::leave_out(Phase phase, std::size_t begin, std::size_t end) {
+  mark(phase, begin, end, false);
+  readings.erase(readings.begin() + static_cast<std::ptrdiff_t>(begin),
+                 readings.begin() + static_cast<std::ptrdiff_t>(end));
 }
 
 void Curve::refuse(const Reading& at, std::string_view why) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -69,6 +70,19 @@ struct TemperatureLog {
   std::optional<double> at(const Reading& reading) const;
 };
 
+enum class Phase : std::uint8_t { lead_in, seating, elastic, plastic, hold, unloading, neck, failure, afterwards };
+
+inline constexpr auto phase_names = std::to_array<std::string_view>(
+    {"lead-in", "seating", "elastic", "plastic", "hold", "unloading", "neck", "failure", "afterwards"});
+
+/// The lines of a file that a phase spans.
+struct PhaseLines {
+  Phase phase = Phase::plastic;
+  std::uint32_t first = 0;
+  std::uint32_t last = 0;
+  bool kept = true;
+};
+
 /// A measured curve on its way from the file to the fit, with an account of what was done to it.
 struct Curve {
   std::string file;  ///< For errors. Notes and warnings name no file, since they become part of a result.
@@ -84,9 +98,10 @@ struct Curve {
   Noise noise;
   Signs signs;               ///< With which the file has the first loading.
   double elastic_slope = 0;  ///< The model's, from the modulus and the geometry. Zero if they are not known.
+  double modulus = 0;  ///< The slope that a stiff rig would show: Young's modulus if it is known, else the model's.
   double highest_yield = 0;  ///< The response at which the strongest metal would yield, if that slope is known.
   std::optional<Rest> rest;
-  bool preloaded = false;  ///< The first response is a real one.
+  std::vector<PhaseLines> phases;  ///< Where two overlap, the earlier entry holds.
   RigUncertainty rig;
   std::optional<double> start_temperature;  ///< As measured where loading starts.
 
@@ -101,6 +116,11 @@ struct Curve {
 
   /// Reports a correction, with the key under `corrections` that turns it off.
   void report(Correction correction, std::string_view what);
+  /// For what puts the whole test in doubt.
+  void warn_first(std::string warning);
+  /// Gives readings `begin` up to `end` their phase. The second also drops them.
+  void mark(Phase phase, std::size_t begin, std::size_t end, bool kept = true);
+  void leave_out(Phase phase, std::size_t begin, std::size_t end);
   [[noreturn]] void refuse(const Reading& at, std::string_view why) const;
 };
 

@@ -79,7 +79,7 @@ struct DataRequest {
   std::vector<Segment> program;
   double min_load = -unbounded;
   double max_load = unbounded;
-  double compliance = 0;  ///< The rig's give, as load per response.
+  std::optional<double> compliance;  ///< The rig's give as stated, as load per response.
   bool find_compliance = false;
   Corrections corrections;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "input/corrections/pipeline.hpp"
@@ -11,9 +12,34 @@
 namespace tdtfit::input {
 namespace {
 
+/// Settles the overlaps of phases.
+std::vector<PhaseLines> in_order(const std::vector<PhaseLines>& marks, const Curve& curve) {
+  std::vector<std::uint32_t> lines;
+  lines.reserve(curve.readings.size());
+  for (const Reading& reading : curve.readings) lines.push_back(reading.line);
+  if (lines.back() < lines.front()) std::ranges::reverse(lines);
+  std::vector<const PhaseLines*> owners(lines.size());
+  for (auto mark = marks.rbegin(); mark != marks.rend(); ++mark) {
+    std::fill(owners.begin() + (std::ranges::lower_bound(lines, mark->first) - lines.begin()),
+              owners.begin() + (std::ranges::upper_bound(lines, mark->last) - lines.begin()), &*mark);
+  }
+  std::vector<PhaseLines> phases;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    // A spike between two phases belongs to the first.
+    const PhaseLines owner = owners[i] != nullptr ? *owners[i] : phases.empty() ? PhaseLines{} : phases.back();
+    if (phases.empty() || owner.phase != phases.back().phase || owner.kept != phases.back().kept)
+      phases.push_back({owner.phase, lines[i], lines[i], owner.kept});
+    phases.back().last = lines[i];
+  }
+  return phases;
+}
+
 Inspection inspect_table(const TestPlan& plan, Table table) {
   Record record = read_curve(std::move(table), *plan.data, plan.test.experiment);
-  return {with_corrected_curve(plan.test, record.curve, *plan.data), std::move(record)};
+  std::vector<PhaseLines> marks;
+  Test test = with_corrected_curve(plan.test, record.curve, *plan.data, &marks);
+  std::vector<PhaseLines> phases = in_order(marks, record.curve);
+  return {std::move(test), std::move(record), std::move(phases)};
 }
 
 }  // namespace

@@ -13,7 +13,8 @@ namespace tdtfit::input {
 /// A test, and how it came from its file.
 struct Inspection {
   Test test;
-  std::optional<Record> record;  ///< Nothing for a test without data.
+  std::optional<Record> record;    ///< Nothing for a test without data.
+  std::vector<PhaseLines> phases;  ///< In the order of the file. Together they hold each of its rows once.
 };
 
 /// Reads a study, or a data file of which nothing need be known. Throws InputError.

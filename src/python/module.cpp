@@ -91,8 +91,12 @@ void add_studies(py::module_& module) {
   });
   module.def("inspect", [](const Path& file, const DataOptions& options) {
     py::list tests;
-    for (const auto& [test, as_read, description] : Call()([&] { return inspect_file(file, options); })) {
-      tests.append(package_class("Inspection")(to_python(test), to_python(as_read), text(description)));
+    for (const auto& [test, as_read, description, phases] : Call()([&] { return inspect_file(file, options); })) {
+      py::list rows;
+      for (const auto& [phase, first, last, kept] : phases)
+        rows.append(package_class("Phase")(phase, first, last, kept));
+      tests.append(
+          package_class("Inspection")(to_python(test), to_python(as_read), text(description), py::tuple(rows)));
     }
     return tests;
   });

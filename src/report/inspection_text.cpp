@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "input/corrections/noise.hpp"
 #include "text/strings.hpp"
@@ -91,7 +92,44 @@ std::string describe_program(const input::Curve& curve, const std::vector<Segmen
              : text;
 }
 
+std::string describe_phases(const std::vector<PhaseRows>& phases) {
+  constexpr std::size_t at_each_end = 8;
+  std::string text;
+  for (std::size_t i = 0; i < phases.size(); ++i) {
+    if (i == at_each_end && phases.size() > 2 * at_each_end + 1) {
+      text += entry("", fmt::format("{} more, which --json lists", phases.size() - 2 * at_each_end));
+      i = phases.size() - at_each_end;
+    }
+    const auto& [phase, first, last, kept] = phases[i];
+    text += entry(i == 0 ? "Phases" : "", fmt::format("{:<12}{}{}", phase,
+                                                      first == last ? fmt::format("line {}", first)
+                                                                    : fmt::format("lines {} to {}", first, last),
+                                                      kept ? "" : ", left out"));
+  }
+  return text;
+}
+
 }  // namespace
+
+std::vector<PhaseRows> phases_of(const input::Inspection& inspection) {
+  std::vector<PhaseRows> phases;
+  for (const auto& [phase, first, last, kept] : inspection.phases)
+    phases.push_back({std::string(input::phase_names.at(static_cast<std::size_t>(phase))), first, last, kept});
+  return phases;
+}
+
+std::string inspections_as_json(const std::vector<InspectedTest>& tests) {
+  using Document = nlohmann::ordered_json;
+  Document list = Document::array();
+  for (const InspectedTest& each : tests) {
+    Document phases = Document::array();
+    for (const auto& [phase, first, last, kept] : each.phases)
+      phases.push_back({{"phase", phase}, {"first_line", first}, {"last_line", last}, {"kept", kept}});
+    list.push_back(
+        {{"name", each.test.name}, {"warnings", each.test.warnings}, {"phases", phases}, {"notes", each.test.notes}});
+  }
+  return Document{{"tests", list}}.dump(2, ' ', false, Document::error_handler_t::replace) + '\n';
+}
 
 std::string describe_inspection(const input::Inspection& inspection) {
   const Test& test = inspection.test;
@@ -102,10 +140,10 @@ std::string describe_inspection(const input::Inspection& inspection) {
   std::string text =
       fmt::format("Test {}{}\n", text::in_quotes(test.name), test.held_out ? ", held out of the fit" : "");
   if (!inspection.record) return text + entry("File", "none") + describe_program(fitted, test.experiment.program);
-  text += describe_record(*inspection.record);
+  for (const std::string& warning : test.warnings) text += entry("Warning", warning);
+  text += describe_record(*inspection.record) + describe_phases(phases_of(inspection));
   if (test.notes.empty()) text += entry("Corrections", "none");
   for (const std::string& note : test.notes) text += entry(&note == test.notes.data() ? "Corrections" : "", note);
-  for (const std::string& warning : test.warnings) text += entry("Warning", warning);
   text += entry("As fitted", fmt::format("{}, {}", text::counted(test.points.size(), "point"), extents(fitted)));
   return text + describe_program(fitted, test.experiment.program) + plot(fitted);
 }

@@ -115,7 +115,10 @@ def test_the_program_has_the_plastic_rate(read):
 
 
 def test_a_soft_rig_is_noticed_and_taken_out(read):
-    (warning,) = read("soft-rig.csv", *ALUMINIUM).warnings
+    curve = read("soft-rig.csv", *ALUMINIUM)
+    curve.assert_true_stress(0.2)
+    assert "soft, at 0.0998 times Young's modulus" in curve.said and not curve.warnings
+    (warning,) = read("soft-rig.csv", *ALUMINIUM, "--no-correction", "slack").warnings
     assert "0.0998 times Young's modulus" in warning and "compliance" in warning
     read("soft-rig.csv", *ALUMINIUM, "--compliance", "auto").assert_true_stress(0.2)
 

@@ -19,87 +19,93 @@ std::string show_compliance(const Curve& curve, double compliance) {
                                          : fmt::format("{:.4g} 1/GPa", compliance * 1e9);
 }
 
-/// A diameter given as the radius makes the slope in torsion seem this share of the expected one.
-constexpr double by_half_the_radius = 1.0 / 16;
-
-/// A rig that is softer than this, beside the specimen, is likelier to be a mistake of size or unit.
+/// A rig that is softer than this, beside the specimen, may as well be a mistake of size or unit.
 constexpr double softest_usual_rig = 0.1;
 
-std::string_view likely_cause(double ratio, TestKind kind, bool give_removed) {
+std::string_view likely_cause(const Curve& curve, const ElasticLine& line, double ratio, bool give_removed) {
   // The rig's give can only lower the slope, by up to half, and the modulus may be off a little either way.
   const auto is_about = [&](double factor) { return ratio > 0.5 * factor && ratio < 1.3 * factor; };
-  if (kind == TestKind::torsion && is_about(by_half_the_radius))
-    return "That is about 1/16: was the diameter given as the radius?";
-  if (kind == TestKind::torsion && is_about(1 / by_half_the_radius))
-    return "That is about 16: was the radius given as the diameter?";
-  if (kind == TestKind::uniaxial && is_about(0.01)) return "That is about 1/100: is the strain in percent?";
-  if (ratio < by_half_the_radius / 2)
+  const bool torsion = curve.kind == TestKind::torsion;
+  if (torsion && is_about(1.0 / 16)) return "That is about 1/16: was the diameter given as the radius?";
+  if (torsion && is_about(16)) return "That is about 16: was the radius given as the diameter?";
+  if (!torsion && is_about(0.01)) return "Is the strain in percent, or divided by the wrong length?";
+  if (is_too_soft_for_a_rig(curve, line))
     return "Either the elastic part is too short to show, or a unit or size is wrong.";
-  if (ratio < 1 && !give_removed)
+  // "auto" takes this very line, so it cannot be refused.
+  if (ratio < 1 && !give_removed && line.resolved)
     return "Check the modulus, the size and the units. If they are right, the rig gives: set compliance = \"auto\".";
   return "Check the modulus, the size, the units and any compliance.";
 }
 
-void warn_of_slope(Curve& curve, double ratio, bool give_removed) {
-  curve.warnings.push_back(
+void warn_of_slope(Curve& curve, const ElasticLine& line, double ratio, bool give_removed) {
+  const std::string warning =
       fmt::format("The elastic slope is {:.3g} times {}. {}", ratio,
-                  curve.kind == TestKind::torsion ? "that of the stated modulus and geometry" : "Young's modulus",
-                  likely_cause(ratio, curve.kind, give_removed)));
+                  curve.kind == TestKind::torsion ? "that of the stated modulus and geometry"
+                  : ratio < softest_usual_rig     ? fmt::format("Young's modulus (E/{:.0f})", 1 / ratio)
+                                                  : "Young's modulus",
+                  likely_cause(curve, line, ratio, give_removed));
+  is_too_soft_for_a_rig(curve, line) ? curve.warn_first(warning) : curve.warnings.push_back(warning);
 }
 
-/// Where the elastic part is too short to show, the straight start is hardening, which passes above the origin.
-bool is_hardening(const Curve& curve, const ElasticLine& line, double stiffness) {
-  constexpr double near_origin = 0.3;  // Of the line's rise. The lower its slope, the nearer it has to pass.
-  constexpr double at_origin = 0.05;
-  const double off_origin = std::abs(line.at(0)) / line.rise;
-  if (curve.kind == TestKind::uniaxial && stiffness < softest_usual_rig)
-    return !ends_in_yield(first_stroke(curve), line);
-  if (stiffness >= by_half_the_radius / 2) return off_origin > near_origin;
-  const double peak = extent_of(curve.readings, &Reading::response).high;
-  return off_origin > at_origin || peak > softest_usual_rig * line.at(extent_of(curve.readings, &Reading::load).high);
-}
-
-/// Without a straight part, the secants from the origin can still show a slope that is far off.
-void check_secants(Curve& curve, double expected, double compliance) {
+/// Nothing lies above the elastic line. A quarter of the peak is clear of the noise in the origin.
+void check_secant(Curve& curve) {
   const Readings stroke = first_stroke(curve);
-  const Reading& peak = *std::ranges::max_element(stroke, {}, &Reading::response);
-  const auto first_above = [&](double share) -> const Reading& {
-    return *std::ranges::find_if(stroke,
-                                 [&](const Reading& reading) { return reading.response >= share * peak.response; });
-  };
-  const auto stiffness = [&](const Reading& at) { return at.response / (expected * at.load); };
-  if (peak.response <= 0) return;
-
-  // Nothing lies above the elastic line. A quarter of the peak is clear of the noise in the origin.
-  constexpr double far_too_stiff = 1.5;
-  if (const Reading& loaded = first_above(0.25);
-      loaded.load > 0 && loaded.response > far_too_stiff * curve.elastic_slope * loaded.load) {
-    curve.warnings.push_back(
-        fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
-                    "Check them and the units, {}.",
-                    loaded.line, stiffness(loaded),
-                    curve.kind == TestKind::torsion ? "and that no radius was given as a diameter" : "and any size"));
+  const double quarter = extent_of(stroke, &Reading::response).high / 4;
+  const auto loaded = std::ranges::find_if(stroke, [&](const Reading& reading) { return reading.response > quarter; });
+  if (loaded == stroke.end() || loaded->load <= 0 || 2 * loaded->response <= 3 * curve.elastic_slope * loaded->load)
     return;
+  curve.warnings.push_back(
+      fmt::format("Line {} lies {:.3g} times as high as the elastic slope of the stated modulus and geometry allows. "
+                  "Check them and the units, {}.",
+                  loaded->line, loaded->response / (curve.modulus * loaded->load),
+                  curve.kind == TestKind::torsion ? "and that no radius was given as a diameter" : "and any size"));
+}
+
+/// Hardening starts from a yield stress. A thin wire may hide that, but its curve does not level off far below the
+/// line.
+bool rises_from_origin(const Curve& curve, const ElasticLine& line) {
+  constexpr double at_origin = 0.05;  // Of the line's rise.
+  const bool levels_off = extent_of(curve.readings, &Reading::response).high <=
+                          softest_usual_rig * line.at(extent_of(curve.readings, &Reading::load).high);
+  return line.straight && std::max(std::abs(line.at(0)), curve.readings[0].response) < at_origin * line.rise &&
+         (curve.kind == TestKind::uniaxial || levels_off);
+}
+
+void check_slope(Curve& curve, const std::optional<ElasticLine>& line, double compliance, bool found) {
+  const bool shows = line && line->resolved && (line->straight || line->begin == 0 || curve.kind == TestKind::uniaxial);
+  if (!shows || !(line->elastic || rises_from_origin(curve, *line))) return check_secant(curve);
+  const double measured = line->slope / curve.modulus;
+  // To take the give off would hide the mistake.
+  if (found && measured < softest_usual_rig &&
+      (curve.kind == TestKind::torsion || line->rise > softest_usual_rig * line->slope / 2))
+    return warn_of_slope(curve, *line, measured, true);
+  const double ratio = measured / (1 - compliance * line->slope);
+  // The model keeps its volume, so its own curves have the slope 3μ, which lies above Young's modulus.
+  constexpr double rounding = 0.02;
+  const double highest = std::max(1 + slope_tolerance, (1 + rounding) * curve.elastic_slope / curve.modulus);
+  const double doubt = 2 * line->slope_error;
+  if (ratio < 1 - slope_tolerance - doubt || ratio > highest + doubt)
+    warn_of_slope(curve, *line, ratio, compliance > 0);
+}
+
+/// Until the specimen yields, the strain that is logged is the rig's, and its scatter would dwarf the specimen's own.
+void straighten(Curve& curve, const ElasticLine& line) {
+  const std::size_t rows = first_stroke(curve).size();
+  for (std::size_t i = 0; i < rows; ++i) {
+    Reading& reading = curve.readings[i];
+    const double elastic = reading.response / line.slope;
+    reading.load = i < line.end ? elastic : std::max(reading.load, elastic);
   }
-  // A secant that does not fall on the way to half the peak, and has halved by the peak, is that of an elastic rise.
-  constexpr double low_share = 0.15;
-  constexpr double high_share = 0.45;
-  constexpr double far_too_soft = 0.3;
-  const Reading& low = first_above(low_share);
-  const Reading& high = first_above(high_share);
-  const bool elastic = low.load > 0 && high.load > low.load &&
-                       stiffness(high) > (1 - slope_tolerance) * stiffness(low) &&
-                       stiffness(peak) < stiffness(high) / 2;
-  if (curve.kind == TestKind::uniaxial && elastic && compliance == 0 && stiffness(high) < far_too_soft)
-    warn_of_slope(curve, stiffness(high), false);
 }
 
 }  // namespace
 
-double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, const DataRequest& request) {
+double settle_compliance(Curve& curve, const Origin& origin, const DataRequest& request) {
   const Reading& first = curve.readings.front();
-  double compliance = request.compliance;
-  if (request.find_compliance) {
+  const std::optional<ElasticLine> line = origin.line && origin.line->resolved ? origin.line : std::nullopt;
+  const bool found = request.find_compliance || origin.soft_start;
+  double compliance = request.compliance.value_or(0);
+  if (found) {
     if (curve.elastic_slope == 0)
       curve.refuse(first, "compliance = \"auto\" needs the material and the size of the specimen. State them");
     if (!line) {
@@ -113,39 +119,28 @@ double settle_compliance(Curve& curve, const std::optional<ElasticLine>& line, c
     compliance = std::max(0.0, 1 / line->slope - 1 / curve.elastic_slope);
     curve.rig.compliance = line->slope_doubt() / line->slope;
   }
-  if (line && compliance * line->slope >= 1) {
+  if (line && (line->straight || line->begin == 0) && compliance * line->slope >= 1) {
     curve.refuse(
         first,
         fmt::format(
             "the compliance is more than the {} of the rig and the specimen together. Lower it, or write \"auto\"",
             show_compliance(curve, 1 / line->slope)));
   }
-  if (request.find_compliance || compliance > 0) {
-    curve.notes.push_back(
-        fmt::format("A compliance of {}, {}, is taken off the {}.", show_compliance(curve, compliance),
-                    request.find_compliance ? "from the elastic slope" : "as stated", curve.load_name()));
+  if (origin.soft_start) {
+    straighten(curve, *line);
+    curve.report(
+        Correction::slack,
+        fmt::format("The start is soft, at {:.3g} times Young's modulus. That is the rig's: a compliance of {} "
+                    "± {:.0f} % is taken off the strain, and the elastic rows are put on the model's line.",
+                    line->slope / curve.modulus, show_compliance(curve, compliance),
+                    100 * curve.rig.compliance / compliance));
+  } else if (found || compliance > 0) {
+    curve.notes.push_back(fmt::format("A compliance of {}, {}, is taken off the {}.",
+                                      show_compliance(curve, compliance),
+                                      found ? "from the elastic slope" : "as stated", curve.load_name()));
   }
+  if (curve.elastic_slope > 0 && !curve.form.plastic) check_slope(curve, line, compliance, found);
   return compliance;
-}
-
-void check_elastic_slope(Curve& curve, const std::optional<ElasticLine>& line, double compliance,
-                         const DataRequest& request) {
-  if (curve.elastic_slope == 0) return;
-  const double youngs_modulus = curve.kind == TestKind::uniaxial ? request.specimen.youngs_modulus : 0;
-  const double expected = youngs_modulus > 0 ? youngs_modulus : curve.elastic_slope;
-  if (!line || is_hardening(curve, *line, line->slope / expected)) {
-    if (!line || curve.kind == TestKind::uniaxial) check_secants(curve, expected, compliance);
-    return;
-  }
-  const double measured = line->slope / expected;
-  // "auto" would hide the mistake.
-  if (request.find_compliance && measured < softest_usual_rig) return warn_of_slope(curve, measured, true);
-  const double ratio = measured / (1 - compliance * line->slope);
-  // The model keeps its volume, so its own curves have the slope 3μ, which lies above Young's modulus.
-  constexpr double rounding = 0.02;
-  const double highest = std::max(1 + slope_tolerance, (1 + rounding) * curve.elastic_slope / expected);
-  const double doubt = 2 * line->slope_error;
-  if (ratio < 1 - slope_tolerance - doubt || ratio > highest + doubt) warn_of_slope(curve, ratio, compliance > 0);
 }
 
 void remove_compliance(Curve& curve, std::vector<Segment>& program, double compliance) {

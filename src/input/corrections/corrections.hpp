@@ -8,9 +8,9 @@
 
 #include "tdtfit/experiment.hpp"
 
-// The model of a record is: a lead-in or a rest, seating, elastic and plastic loading in one or more strokes, failure
-// or unloading, and whatever is logged after. Each correction takes off what does not belong to the loading, and only
-// where that stands out from the curve's noise. It lies in the file of its switch, and pipeline.cpp has their order.
+// One account of a record. Its main loading is found from the work that is done (loading.hpp). Every row then gets a
+// phase, outward from there, and the direction, the origin and what is kept follow from the phases. A correction is
+// made only where it stands out from the curve's noise. pipeline.cpp has the order.
 
 namespace tdtfit::input {
 
@@ -53,7 +53,6 @@ struct Corrections {
 struct Curve;
 struct DataRequest;
 struct Signs;
-struct Start;
 
 // These take a curve with any signs.
 
@@ -63,11 +62,8 @@ void unwrap_angle(Curve& curve);
 /// Turns round a curve without times that is listed from its end back to zero.
 void reverse_if_descending(Curve& curve);
 
-/// Drops single rows that lie far off a curve on which their neighbours agree.
+/// Drops single rows that lie far off a curve on which their neighbours agree, and a glitch in the first rows.
 void remove_spikes(Curve& curve);
-
-/// Drops what a log has before and after the loading: heating, holding, cooling and ringing. True if there was any.
-bool cut_to_stroke(Curve& curve, const DataRequest& request);
 
 /// Throws InputError if the load leaps back and starts again, as it does where one file holds two tests.
 void refuse_second_test(const Curve& curve, std::string_view place);
@@ -76,23 +72,15 @@ void refuse_second_test(const Curve& curve, std::string_view place);
 /// becomes the curve's rest.
 void remove_pauses(Curve& curve);
 
-/// Makes the load and the response start by rising, and gives the signs that the result is to have.
-Signs orient(Curve& curve, const DataRequest& request);
 void multiply(Curve& curve, Signs signs);
 
-// These take a curve that starts by rising. The first two say whether they have moved it.
+// These take a curve that starts by rising.
 
-/// Shifts the load of a curve that was zeroed under a preload, so that its elastic line passes through the origin.
-bool shift_by_preload(Curve& curve, const Start& start, const DataRequest& request);
-
-/// Subtracts the readings of the unloaded specimen, if the curve shows that it starts unloaded and away from zero.
-bool remove_offsets(Curve& curve, const Start& start);
-
-/// Moves the origin to where the elastic line meets zero, if the grips took up play before that. Drops the toe.
-void remove_slack(Curve& curve, const Start& start);
+/// Reports the signs by which it came to do so, and gives those that the result is to have.
+Signs report_signs(Curve& curve, const DataRequest& request);
 
 /// Drops all from the point where the response collapses for good.
-void cut_at_fracture(Curve& curve);
+void cut_at_failure(Curve& curve);
 
 /// Drops all after the peak force of a tension test, from which the specimen stretches unevenly.
 void cut_at_neck(Curve& curve);

@@ -7,7 +7,7 @@
 
 namespace tdtfit::input {
 
-/// The steepest straight part at the start of a curve. Whether it is elastic shows only beside the expected slope.
+/// The steepest part of the first loading.
 struct ElasticLine {
   double load = 0;  ///< A point in its middle.
   double response = 0;
@@ -15,8 +15,17 @@ struct ElasticLine {
   double response_error = 0;  ///< One standard deviation, like the next.
   double slope_error = 0;     ///< Relative.
   double rise = 0;            ///< How far above the first reading the curve is still nearly on it.
-  std::size_t begin = 0;      ///< The first reading that it was fitted to.
+  std::size_t begin = 0;      ///< The readings that it was fitted to.
+  std::size_t end = 0;
+  bool straight = false;  ///< If not, it is a chord across rows that are too few or too bent to show a line.
+  bool resolved = true;   ///< If not, it is a single step, within which the metal may have yielded.
 
+  double stiffness = 1;  ///< The slope over that of the modulus and the geometry, or 1 if that is not known.
+  double growth = 1;     ///< The rise of the curve after three times the line's length, over the line's own.
+  bool elastic = false;  ///< If not, it is hardening, after a yield that the rows do not show.
+
+  /// The hardening of annealed metals more than doubles the rise.
+  bool knee() const { return growth < 1.8; }
   double at(double other_load) const { return response + slope * (other_load - load); }
   double load_at_zero() const { return load - response / slope; }
 
@@ -26,15 +35,8 @@ struct ElasticLine {
   double error_at(double other_load) const;
 };
 
-/// `stroke` is the first loading, with load and response rising. Nothing if its rows are too few or too noisy to tell.
-std::optional<ElasticLine> find_elastic_line(Readings stroke, const Noise& noise);
-
-/// For an elastic part of only a few rows: the line through all of them, if a sharp yield ends it. It takes the first
-/// row on trust, so it tells nothing about offsets or slack.
-std::optional<ElasticLine> find_short_elastic_line(Readings stroke, const Noise& noise);
-
-/// Whether a line is elastic by its shape, whatever its slope: it starts low and ends in a knee. Hardening that is
-/// straight starts at the yield stress, or fades slowly.
-bool ends_in_yield(Readings stroke, const ElasticLine& line);
+/// `stroke` is the first loading of the curve, with load and response rising. Nothing if no rise stands out from the
+/// noise.
+std::optional<ElasticLine> find_elastic_line(const Curve& curve, Readings stroke);
 
 }  // namespace tdtfit::input

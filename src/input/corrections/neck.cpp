@@ -16,14 +16,18 @@
 namespace tdtfit::input {
 namespace {
 
-/// The last stroke, if it goes in the direction of the first.
+/// The last stroke in the direction of the first, unless a reversed loading follows it. A necked specimen is not
+/// cycled.
 Readings last_loading(const Curve& curve) {
   const std::vector<std::size_t> ends = find_stroke_ends(curve.readings, curve.noise);
   const Readings readings = curve.readings;
-  // An unloading at the very end does not count.
   const std::size_t last = (ends.size() - 1) / 2 * 2;
-  const std::size_t begin = last == 0 ? 0 : ends[last - 1];
-  return readings.subspan(begin, ends[last] + 1 - begin);
+  if (last == 0) return readings.first(ends[0] + 1);
+  if (-readings.back().response > readings[ends[last]].response / 2) return {};
+  // Nor does it neck at a strain that it has borne before.
+  const double farthest = extent_of(readings.first(ends[last - 1]), &Reading::load).high;
+  const Readings stroke = readings.subspan(ends[last - 1], ends[last] + 1 - ends[last - 1]);
+  return {std::ranges::find_if(stroke, [&](const Reading& reading) { return reading.load > farthest; }), stroke.end()};
 }
 
 /// A quantity along a stroke, as moving means.
@@ -42,15 +46,8 @@ class Smoothed {
     return (sums_[i + reach + 1] - sums_[i - reach]) / static_cast<double>(2 * reach + 1);
   }
 
-  std::size_t highest(std::size_t from) const {
-    std::size_t best = from;
-    double top = (*this)[from];
-    for (std::size_t i = from; i < size(); ++i) {
-      const double value = (*this)[i];
-      if (value > top) best = i;
-      top = std::max(top, value);
-    }
-    return best;
+  std::size_t peak(std::size_t from) const {
+    return highest(from, size() - 1, [&](std::size_t i) { return (*this)[i]; });
   }
 
  private:
@@ -63,13 +60,13 @@ class Smoothed {
 std::size_t find_peak(Readings stroke, const Smoothed& force, const Noise& noise) {
   constexpr double yield_share = 0.1;  // Of the strain: an upper yield point lies within it.
   constexpr double hardening = 0.02;   // Of the force. Serrations, once smoothed, rise by less.
-  const std::size_t peak = force.highest(0);
+  const std::size_t peak = force.peak(0);
   const double yielded = std::lerp(stroke.front().load, stroke.back().load, yield_share);
   std::size_t trough = peak;
   if (stroke[peak].load > yielded) return peak;
   for (std::size_t i = peak; i < force.size(); ++i) {
     if (force[i] < force[trough]) trough = i;
-    if (force[i] > force[trough] * (1 + hardening) + noise.response_tolerance()) return force.highest(i);
+    if (force[i] > force[trough] * (1 + hardening) + noise.response_tolerance()) return force.peak(i);
   }
   return peak;
 }
@@ -78,13 +75,13 @@ std::size_t find_peak(Readings stroke, const Smoothed& force, const Noise& noise
 
 bool looks_necked(const Curve& curve) {
   constexpr double least_fall = 0.01;  // Of the peak.
-  constexpr std::size_t fewest_rows = 3;
   const Readings stroke = last_loading(curve);
+  if (stroke.empty()) return false;
   const Smoothed response(stroke, [](const Reading& reading) { return reading.response; });
   const std::size_t peak = find_peak(stroke, response, curve.noise);
   const std::size_t last = stroke.size() - 1;
   const double fall = response[peak] - response[last];
-  if (last - peak < fewest_rows || fall < std::max(least_fall * response[peak], curve.noise.response_tolerance()))
+  if (last - peak < glitch_rows || fall < std::max(least_fall * response[peak], curve.noise.response_tolerance()))
     return false;
   const auto response_at = [&](double load) {
     const auto reached = std::ranges::find_if(stroke, [&](const Reading& reading) { return reading.load >= load; });
@@ -104,6 +101,7 @@ void cut_at_neck(Curve& curve) {
   // A true stress that keeps rising may have been measured in the neck. One that falls was computed from the force.
   if (!form.engineering_stress && !looks_necked(curve)) return;
   const Readings stroke = last_loading(curve);
+  if (stroke.empty()) return;
   const Smoothed force(stroke, [&](const Reading& reading) {
     if (form.engineering_stress) return reading.response;
     return reading.response / (form.engineering_strain ? 1 + reading.load : std::exp(reading.load));
@@ -122,7 +120,14 @@ void cut_at_neck(Curve& curve) {
                fmt::format("The force peaks at a strain of {}, and the specimen necks from there. {} left out ({}).",
                            curve.show_load(readings[kept - 1].load), text::counted(readings.size() - kept, "row"),
                            lines_between(readings[kept], readings.back())));
-  readings.resize(kept);
+  constexpr double latest_neck = 1;  // The most ductile steels stretch evenly by 0.7.
+  if (const double strain = readings[kept - 1].load; strain > latest_neck) {
+    curve.warn_first(
+        fmt::format("The neck is at a strain of {:.0f} %, which is impossible for a metal. Check the unit "
+                    "of the strain and the length that it refers to.",
+                    100 * strain));
+  }
+  curve.leave_out(Phase::neck, kept, readings.size());
 }
 
 }  // namespace tdtfit::input

@@ -99,6 +99,14 @@ double error_of_mean(Readings readings, double Reading::*quantity, double deviat
 
 }  // namespace
 
+bool advances(Readings readings) {
+  const double direction = readings.back().load < readings.front().load ? -1 : 1;
+  std::size_t steps = 0;
+  for (std::size_t i = 1; i < readings.size(); ++i)
+    steps += direction * (readings[i].load - readings[i - 1].load) > 0 ? 1 : 0;
+  return 3 * steps > 2 * (readings.size() - 1);
+}
+
 Extent extent_of(Readings readings, double Reading::*quantity) {
   Extent extent{readings.front().*quantity, readings.front().*quantity};
   for (const Reading& reading : readings)

@@ -1,12 +1,45 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
+#include <vector>
 
 #include "input/curve.hpp"
 
 namespace tdtfit::input {
 
 using Readings = std::span<const Reading>;
+
+/// So many rows may be a glitch or a slip of the hand. More are part of the record.
+inline constexpr std::size_t glitch_rows = 3;
+
+/// The first index from `first` to `last` at which a function is highest.
+template <class Function>
+std::size_t highest(std::size_t first, std::size_t last, Function function) {
+  std::size_t best = first;
+  double top = function(first);
+  for (std::size_t i = first + 1; i <= last; ++i) {
+    const double value = function(i);
+    if (value > top) best = i;
+    top = std::max(top, value);
+  }
+  return best;
+}
+
+/// The value of a function that only `rank` of the indices below `size` exceed. The values must not be negative.
+template <class Function>
+double nth_largest(std::size_t size, std::size_t rank, Function function) {
+  std::vector<double> largest(rank + 1);
+  for (std::size_t i = 0; i < size; ++i) {
+    if (function(i) <= largest[0]) continue;
+    largest[0] = function(i);
+    std::ranges::sort(largest);
+  }
+  return largest[0];
+}
+
+/// Whether the load goes one way in more than two steps of three. At rest it does not.
+bool advances(Readings readings);
 
 struct Extent {
   double low = 0;

@@ -25,15 +25,8 @@ Piece level_part(Piece piece, double tolerance) {
   return piece;
 }
 
-bool stands_still(Piece piece) {
-  if (piece.size() < 3) return false;
-  // Sparse rows that creep forward, in more than two steps of three, are a slow start and no pause.
-  const double direction = piece.back().load < piece.front().load ? -1 : 1;
-  std::size_t advances = 0;
-  for (std::size_t i = 1; i < piece.size(); ++i)
-    advances += direction * (piece[i].load - piece[i - 1].load) > 0 ? 1 : 0;
-  return 3 * advances <= 2 * (piece.size() - 1);
-}
+/// Sparse rows that creep forward are a slow start and no pause.
+bool stands_still(Piece piece) { return piece.size() >= glitch_rows && !advances(piece); }
 
 /// At rest the response stays or relaxes. Where it grows the specimen is being loaded, though noise may hide that in
 /// the load. So pieces are split there. At the start of a curve, whose zero may be false, any change is growth.
@@ -98,7 +91,11 @@ void remove_pauses(Curve& curve) {
                         travel_of({readings.data(), pauses.front().data() + 1}) <= noise.stray;
   if (at_start) pauses.front() = {readings.data(), &pauses.front().back() + 1};
   std::vector<std::string> places;
-  for (const Piece pause : pauses) places.push_back(lines_between(pause[1], pause.back()));
+  for (const Piece pause : pauses) {
+    places.push_back(lines_between(pause[1], pause.back()));
+    const auto begin = static_cast<std::size_t>(pause.data() - readings.data());
+    curve.mark(begin == 0 ? Phase::lead_in : Phase::hold, begin + 1, begin + pause.size(), false);
+  }
   curve.report(Correction::pauses, fmt::format("The {} stands still in {}. Left out: {}.", curve.load_name(),
                                                text::counted(pauses.size(), "pause"), first_few(places)));
 

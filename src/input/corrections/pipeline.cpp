@@ -10,9 +10,9 @@
 #include "input/channels/temperature.hpp"
 #include "input/corrections/compliance.hpp"
 #include "input/corrections/conversions.hpp"
+#include "input/corrections/outcome.hpp"
 #include "input/corrections/program.hpp"
 #include "input/corrections/reversals.hpp"
-#include "input/corrections/start.hpp"
 #include "input/limits.hpp"
 #include "input/remedy.hpp"
 #include "model/loading/load_path.hpp"
@@ -22,11 +22,12 @@ namespace tdtfit::input {
 namespace {
 
 /// Leaves zeros where a file is only looked at and the specimen is not described.
-void expect_elasticity(Curve& curve, const Experiment& experiment) {
+void expect_elasticity(Curve& curve, const Experiment& experiment, double youngs_modulus) {
   constexpr double largest_elastic_strain = 0.02;  // In shear. Titanium alloys and maraging steels reach 0.015.
   const double slope = model::elastic_slope(experiment);
   if (!std::isfinite(slope) || slope == 0) return;
   curve.elastic_slope = slope;
+  curve.modulus = curve.kind == TestKind::uniaxial && youngs_modulus > 0 ? youngs_modulus : slope;
   curve.highest_yield = slope * largest_elastic_strain / model::strain_per_load(experiment);
 }
 
@@ -45,18 +46,33 @@ std::vector<Segment> mirrored(std::vector<Segment> program, double sign) {
   return program;
 }
 
-/// The first reading beyond the 0.2 % proof stress of a uniaxial test. A crosshead at one speed strains the specimen
-/// several times slower before it, and the rate of an elastic strain has no effect. Zero in torsion, or if none is.
-std::size_t find_yield(const Curve& curve, double elastic_slope) {
+/// The reading from which the first rate of a uniaxial test is taken: the first beyond the 0.2 % proof stress. A
+/// crosshead at one speed strains the specimen several times slower before it, and the rate of an elastic strain has no
+/// effect. Zero in torsion, or if there is none.
+std::size_t find_flow(const Curve& curve, double elastic_slope, bool soft_start) {
   constexpr double proof_strain = 0.002;
+  // A soft rig springs forward as the specimen yields, and rings. Within these ratios of the rate, that is no jump.
+  constexpr double settling_share = 0.1;  // Of the stroke.
+  constexpr double slowest_settling = 0.7;
+  constexpr double fastest_settling = 3;
   if (curve.kind != TestKind::uniaxial || elastic_slope == 0) return 0;
-  const auto yielded = std::ranges::find_if(curve.readings, [&](const Reading& reading) {
-    return reading.load - reading.response / elastic_slope > proof_strain;
-  });
-  return yielded == curve.readings.end() ? 0 : static_cast<std::size_t>(yielded - curve.readings.begin());
+  const Readings log = curve.readings;
+  const auto beyond = [&](double strain) {
+    return std::ranges::find_if(log,
+                                [&](const Reading& row) { return row.load - row.response / elastic_slope > strain; });
+  };
+  auto flow = beyond(proof_strain);
+  const double travel = soft_start ? first_stroke(curve).back().load : 0;
+  if (const auto later = beyond(2 * settling_share * travel); later != log.end() && soft_start) {
+    const auto settled = beyond(settling_share * travel);
+    const auto rate = [](auto from, auto to) { return (to->load - from->load) / (to->clock - from->clock); };
+    const double ratio = rate(flow, settled) / rate(settled, later);
+    if (flow < settled && ratio > slowest_settling && ratio < fastest_settling) flow = settled;
+  }
+  return flow == log.end() ? 0 : static_cast<std::size_t>(flow - log.begin());
 }
 
-std::vector<Segment> find_program(Curve& curve, const DataRequest& request, double elastic_slope) {
+std::vector<Segment> find_program(Curve& curve, const DataRequest& request, std::size_t flow) {
   if (!request.program.empty())
     return follow_program(curve, mirrored(request.program, direction_of(request.program, 0)));
   if (request.rate_required && !request.rate && !curve.timed) {
@@ -64,7 +80,7 @@ std::vector<Segment> find_program(Curve& curve, const DataRequest& request, doub
                  fmt::format("the rate is not stated, and the file has no time column to give it. {}",
                              remedy(request.place, {{"rate", curve.unknown_rate()}})));
   }
-  return derive_program(curve, request, find_yield(curve, elastic_slope));
+  return derive_program(curve, request, flow);
 }
 
 void keep_range(Curve& curve, const DataRequest& request) {
@@ -108,82 +124,122 @@ void confine(Curve& curve, const std::vector<Segment>& program) {
   sort_by_load(curve, program);
 }
 
-/// Leaves the rows that belong to the test.
-void find_the_test(Curve& curve, const DataRequest& request) {
-  const Corrections& corrections = request.corrections;
+/// Mends single rows, and leaves the noise of the whole record.
+void repair(Curve& curve, const Corrections& corrections) {
   if (corrections.on(Correction::wraps)) unwrap_angle(curve);
   if (corrections.on(Correction::sign)) reverse_if_descending(curve);
   if (curve.form.plastic) add_elastic_strain(curve);
   curve.noise = estimate_noise(curve.readings);
   if (corrections.on(Correction::spikes)) remove_spikes(curve);
+}
+
+/// Makes the curve start by rising, and leaves the stroke: the rows between the lead-in and the stop.
+void find_the_stroke(Curve& curve, const DataRequest& request) {
   // The twist does not drift with the temperature, so the pauses are all that a log of torsion has around its test.
-  if (corrections.on(Correction::stroke, curve.kind == TestKind::uniaxial) && cut_to_stroke(curve, request))
-    curve.noise = estimate_noise(curve.readings);
-  if (corrections.on(Correction::reversals)) refuse_second_test(curve, request.place);
-  if (corrections.on(Correction::pauses)) remove_pauses(curve);
+  const bool cuts = request.corrections.on(Correction::stroke, curve.kind == TestKind::uniaxial);
+  const auto turns = [&](const Segment& a, const Segment& b) { return (b.end - a.end) * request.program[0].end < 0; };
+  const bool cycles = std::ranges::adjacent_find(request.program, turns) != request.program.end();
+  const MainLoading loading = find_main_loading(curve, !cuts || cycles);
+  multiply(curve, curve.signs = loading.signs);
+  check_for_creep(curve, loading.last);
+  curve.start_temperature = curve.temperatures.at(curve.readings.front());
+  if (!cuts && curve.kind == TestKind::torsion) return;
+
+  std::vector<Reading>& readings = curve.readings;
+  const std::size_t end = cycles ? readings.size() : find_end(curve, loading.last, cuts);
+  const std::size_t foot = loading.anchor < end ? find_lead_in(curve, loading, cuts) : 0;
+  curve.start_temperature = curve.temperatures.at(readings[foot]);
+  std::vector<std::string> parts;
+  if (foot > 0) parts.push_back(text::counted(foot, "row") + " before");
+  if (end < readings.size()) parts.push_back(text::counted(readings.size() - end, "row") + " after");
+  if (!cuts || parts.empty()) return;
+  curve.report(Correction::stroke,
+               fmt::format("The test is the stroke in {}. Left out: {} it.",
+                           lines_between(readings[foot], readings[end - 1]), text::join(parts, " and ")));
+  readings.resize(end);
+  readings.erase(readings.begin(), readings.begin() + static_cast<std::ptrdiff_t>(foot));
+  curve.noise = estimate_noise(readings);
 }
 
-void find_the_origin(Curve& curve, const DataRequest& request) {
-  const Corrections& corrections = request.corrections;
-  if (curve.form.plastic) return;  // Whoever took the elastic part off has placed it.
-  Start start = examine_start(curve);
-  if (corrections.on(Correction::preload, curve.kind == TestKind::uniaxial) && shift_by_preload(curve, start, request))
-    start = examine_start(curve);
-  if (corrections.on(Correction::offset) && remove_offsets(curve, start)) start = examine_start(curve);
-  if (corrections.on(Correction::slack)) remove_slack(curve, start);
+/// Gives the rows that are left their phases. Each stroke unloads, loads elastically and then flows.
+void mark_loading(Curve& curve, const std::optional<ElasticLine>& line) {
+  const Readings log = curve.readings;
+  const double slope = line && line->elastic && line->resolved ? line->slope : curve.elastic_slope;
+  std::size_t begin = 0;
+  double sign = 1;
+  for (const std::size_t last : find_stroke_ends(log, curve.noise)) {
+    const Reading from = begin == 0 ? Reading{} : log[begin - 1];
+    std::size_t loaded = begin;
+    while (begin > 0 && loaded <= last && sign * log[loaded].response <= 0) ++loaded;
+    // It has yielded once a tenth of its travel is not elastic.
+    constexpr double elastic_share = 0.9;
+    std::size_t yielded = begin == 0 && line && line->elastic ? std::min(line->end, last + 1) : loaded;
+    while (yielded <= last && slope > 0 &&
+           sign * (log[yielded].response - from.response) >=
+               elastic_share * slope * sign * (log[yielded].load - from.load))
+      ++yielded;
+    curve.mark(Phase::unloading, begin, loaded);
+    curve.mark(Phase::elastic, loaded, yielded);
+    curve.mark(Phase::plastic, yielded, last + 1);
+    begin = last + 1;
+    sign = -sign;
+  }
 }
 
-/// What the first loading shows of the elasticity of the specimen and the rig together.
-struct Elasticity {
-  double slope = 0;  ///< Zero if it is not known, like the range.
-  double range = 0;  ///< Of the load.
-  double compliance = 0;
-};
-
-Elasticity find_elasticity(Curve& curve, const DataRequest& request) {
+/// The load within which the specimen and the rig are elastic. Zero if it is not known.
+double elastic_range(const Curve& curve, const std::optional<ElasticLine>& line) {
   constexpr double usual_yield = 0.1;  // Of the peak, in a metal whose elastic part is too short to show.
-  const Readings loading = first_stroke(curve);
-  const auto line = find_elastic_line(loading, curve.noise);
-  const auto any_line = line ? line : find_short_elastic_line(loading, curve.noise);
-  Elasticity elasticity{.slope = line ? line->slope : curve.elastic_slope,
-                        .compliance = settle_compliance(curve, any_line, request)};
-  if (!curve.form.plastic) check_elastic_slope(curve, any_line, elasticity.compliance, request);
-  if (elasticity.slope > 0)
-    elasticity.range =
-        (line ? line->rise : usual_yield * extent_of(curve.readings, &Reading::response).high) / elasticity.slope;
-  return elasticity;
+  if (line) return line->rise / line->slope;
+  return curve.elastic_slope > 0
+             ? usual_yield * extent_of(curve.readings, &Reading::response).high / curve.elastic_slope
+             : 0;
 }
 
 }  // namespace
 
-Test with_corrected_curve(Test test, Curve curve, const DataRequest& request) {
+Test with_corrected_curve(Test test, Curve curve, const DataRequest& request, std::vector<PhaseLines>* phases) {
   const Corrections& corrections = request.corrections;
   const Reading first = curve.readings.front();
-  expect_elasticity(curve, test.experiment);
+  expect_elasticity(curve, test.experiment, request.specimen.youngs_modulus);
   require_a_curve(curve, first);
-  find_the_test(curve, request);
-  require_a_curve(curve, first);
-  curve.start_temperature = curve.temperatures.at(curve.readings.front());
-  settle_temperature(curve, request, test.experiment);
+  repair(curve, corrections);
+  const Reading reach = reach_of(curve);
 
   // From here until the program is known, the curve starts by rising.
-  const Signs wanted = orient(curve, request);
-  find_the_origin(curve, request);
-  if (corrections.on(Correction::fracture)) cut_at_fracture(curve);
+  find_the_stroke(curve, request);
+  if (corrections.on(Correction::reversals)) refuse_second_test(curve, request.place);
+  if (corrections.on(Correction::pauses)) remove_pauses(curve);
+  require_a_curve(curve, first);
+  settle_temperature(curve, request, test.experiment);
+  const Signs wanted = report_signs(curve, request);
+  // Whoever took the elastic part off a strain has placed its origin.
+  const Origin origin =
+      curve.form.plastic ? Origin{find_elastic_line(curve, first_stroke(curve))} : find_the_origin(curve, request);
+  if (corrections.on(Correction::fracture)) cut_at_failure(curve);
+  check_losses(curve, reach);
   const auto loading = curve.kind == TestKind::uniaxial ? settle_loading(curve, request) : std::nullopt;
   const bool measure_known = curve.form.engineering_stress || !curve.form.measure_assumed;
   if (loading == Loading::tension && measure_known && corrections.on(Correction::neck)) cut_at_neck(curve);
   require_a_curve(curve, first);
-  const Elasticity elasticity = find_elasticity(curve, request);
-  if (loading) convert_to_true(curve, *loading, elasticity.compliance);
+  if (phases != nullptr) {
+    mark_loading(curve, origin.line);
+    *phases = std::move(curve.phases);
+  }
+
+  const double compliance = settle_compliance(curve, origin, request);
+  const auto line = origin.line && (origin.line->straight || origin.soft_start) ? origin.line : std::nullopt;
+  const double range = elastic_range(curve, line);
+  if (loading) convert_to_true(curve, *loading, compliance);
+  check_plausible(curve);
   std::vector<Segment>& program = test.experiment.program;
-  program = mirrored(find_program(curve, request, elasticity.slope), wanted.load);
+  const std::size_t flow = find_flow(curve, line ? line->slope : curve.elastic_slope, origin.soft_start);
+  program = mirrored(find_program(curve, request, flow), wanted.load);
   multiply(curve, wanted);
 
   // The torque at a twist needs the stresses at all lesser ones.
   if (!curve.form.surface_stress) keep_range(curve, request);
-  thin(curve, program, elasticity.range, corrections);
-  remove_compliance(curve, program, elasticity.compliance * wanted.load * wanted.response);
+  thin(curve, program, range, corrections);
+  remove_compliance(curve, program, compliance * wanted.load * wanted.response);
   confine(curve, program);
   if (curve.form.surface_stress) {
     integrate_surface_stress(curve, test.experiment);

@@ -94,9 +94,8 @@ void drop_unresolved(Curve& curve, const std::vector<Segment>& program, const No
 }  // namespace
 
 void put_in_order(Curve& curve, const std::vector<Segment>& program, bool may_change) {
-  constexpr std::size_t rows_mistyped = 3;  // More than these out of order are not a slip of the hand.
   const bool sorts = may_change && !curve.timed && curve.noise.jitter == 0;
-  warn_of_steps_back(curve, program, curve.noise, sorts ? rows_mistyped : 0);
+  warn_of_steps_back(curve, program, curve.noise, sorts ? glitch_rows : 0);
   if (may_change) drop_unresolved(curve, program, curve.noise);
   if (const std::size_t line = sorts ? sort_by_load(curve, program) : 0)
     curve.report(Correction::repeats,

@@ -65,7 +65,8 @@ void refuse_second_test(const Curve& curve, std::string_view place) {
         readings[i],
         fmt::format("the {} leaps back from {} to {} and starts again: the file holds more than one test, or "
                     "its rows are out of order. {}",
-                    curve.load_name(), curve.show_load(readings[i - 1].load), curve.show_load(readings[i].load),
+                    curve.load_name(), curve.show_load(curve.signs.load * readings[i - 1].load),
+                    curve.show_load(curve.signs.load * readings[i].load),
                     remedy(place, {{"rows", fmt::format("[{}, {}]", readings[0].line, readings[i - 1].line)}})));
   }
 }

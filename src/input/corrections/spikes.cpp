@@ -37,13 +37,34 @@ bool is_spike(Readings five, const Noise& noise) {
          (jump > least_jump && noise.response + std::abs(five[1].response) > 0);
 }
 
+/// The number of first rows that a channel takes to settle: it leaps toward zero, and the test then starts from there.
+std::size_t count_unsettled(Readings readings, const Noise& noise) {
+  if (readings.size() <= 4 * glitch_rows) return 0;
+  const double peak = extent_of(readings.subspan(glitch_rows), &Reading::response).magnitude();
+  for (std::size_t i = glitch_rows; i > 0; --i) {
+    const auto leaps = [&](double Reading::*quantity, double least) {
+      const double before = std::abs(readings[i - 1].*quantity);
+      const double after = std::abs(readings[i].*quantity);
+      const double next_step = std::abs(readings[i + 1].*quantity - readings[i].*quantity);
+      return before > 2 * after && before - after > times_their_spread * next_step + least;
+    };
+    if (std::abs(readings[i].response) < share_of_response * peak &&
+        (leaps(&Reading::load, times_their_spread * noise.stray) ||
+         leaps(&Reading::response, deviations_of_a_spike * noise.response + share_of_response * peak / 3)))
+      return i;
+  }
+  return 0;
+}
+
 }  // namespace
 
 void remove_spikes(Curve& curve) {
   std::vector<Reading>& readings = curve.readings;
   std::vector<std::string> lines;
-  for (std::size_t i = 2; i + 2 < readings.size(); ++i) {
-    if (!is_spike(Readings(readings).subspan(i - 2, 5), curve.noise)) continue;
+  const std::size_t unsettled = count_unsettled(readings, curve.noise);
+  curve.mark(Phase::lead_in, 0, unsettled, false);
+  for (std::size_t i = 0; i + 2 < readings.size(); ++i) {
+    if (i >= unsettled && (i < unsettled + 2 || !is_spike(Readings(readings).subspan(i - 2, 5), curve.noise))) continue;
     lines.push_back(std::to_string(readings[i].line));
     readings[i].rows = 0;
   }

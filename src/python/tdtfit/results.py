@@ -213,6 +213,16 @@ class Run:
         return None if self.result is None else self.result._repr_html_()
 
 
+@dataclass(frozen=True)
+class Phase:
+    """Neighbouring rows of a data file that play one part in its test, such as "seating" or "neck"."""
+
+    phase: str
+    first_line: int
+    last_line: int
+    kept: bool
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Inspection:
     """How a test came from its file: as it would be fitted, as it was read, and in words."""
@@ -220,6 +230,7 @@ class Inspection:
     test: Test
     as_read: Test
     description: str
+    phases: tuple[Phase, ...] = ()
 
     def __repr__(self) -> str:
         return self.description
