@@ -10,8 +10,8 @@
 #include "tdtfit/job.hpp"
 #include "tdtfit/run.hpp"
 
-// Each run is one sample. Intervals are at 95 %, and allow for the scatter between specimens. docs/comparing.md has the
-// method.
+// Each run is one sample. Intervals are at 95 %, and allow for the scatter between specimens. Those of the strength and
+// of the differences hold for all pairs at once, and so agree with the verdicts. docs/comparing.md has the method.
 
 namespace tdtfit {
 
@@ -19,8 +19,8 @@ namespace tdtfit {
 struct SampleScatter {
   enum class Basis {
     stated,     ///< By the comparison's options, or else by the run's study.
-    estimated,  ///< From the run's specimens.
-    assumed     ///< The run has one specimen, so the default prior stands in.
+    estimated,  ///< From the run's replicates.
+    assumed     ///< The run has no replicates, so the default prior stands in.
   };
   Basis basis = Basis::assumed;
   std::size_t specimens = 0;
@@ -78,6 +78,10 @@ struct PairComparison {
 
   std::vector<Explanation> explanations;  ///< If they differ: the smallest sets that explain it, best first.
   std::vector<Ratio> allowed_changes;     ///< If they do not, and a is the first run: of each parameter on its own.
+
+  /// The strength is measured at this many conditions. Without any, the model carries it over.
+  std::size_t common_conditions = 0;
+  bool differs_in_shape = false;
 
   bool different() const { return verdict != Verdict::same && verdict != Verdict::inconclusive; }
 };

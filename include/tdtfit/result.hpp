@@ -91,6 +91,7 @@ struct DerivedResult {
   std::optional<double> strain;  ///< The total strain of a flow_stress.
   Estimate estimate;
   double strain_rate = 0;  ///< The specimen's at that strain, in torsion at 3/4 of a solid bar's radius.
+  bool measured = false;   ///< It is read from the curve of a uniaxial test, and owes nothing to the model.
   bool operator==(const DerivedResult&) const = default;
 };
 
@@ -141,6 +142,14 @@ struct PlausibleFit {
   bool operator==(const PlausibleFit&) const = default;
 };
 
+/// How closely the plausible set follows the fitted tests as it stands, with no allowance for any specimen: the root
+/// mean square over the tests of RMS residual / peak.
+struct PlausibleMisfit {
+  double relative_rms = 0;
+  double best_relative_rms = 0;  ///< The same for the least-squares fit.
+  bool operator==(const PlausibleMisfit&) const = default;
+};
+
 struct TestResult {
   std::string name;
   std::string sample;
@@ -158,6 +167,8 @@ struct TestResult {
   /// Of a held-out test for which the best fit has no solution, or leaves the band: `rms`, `model`, `curve.response`
   /// and `snapshots` are the plausible set's. `parameters` and `terms` stay the best fit's.
   bool from_plausible_set = false;
+  std::string condition{};  ///< Replicates share it. The study may name it.
+  double temperature = 0;
 };
 
 /// The best fit, solved again as the full DAE on PETSc.
@@ -169,13 +180,14 @@ struct Confirmation {
   bool operator==(const Confirmation&) const = default;
 };
 
-/// The standard deviation of the specimens' strengths, as a fraction, with its 95 % interval.
+/// The standard deviation of the specimens' strengths, as a fraction, with its 95 % interval. It is what replicates
+/// show, whether their metal or their temperature differs.
 struct SpecimenScatter {
   double scatter = 0;
   double lower = 0;
   double upper = 0;
   bool stated = false;   ///< The study gave it.
-  double from_data = 0;  ///< As in Marginal. Near 0, the prior stands in for a study that cannot show it.
+  double from_data = 0;  ///< As in Marginal. It is 0 without replicates, where the prior stands in.
   bool operator==(const SpecimenScatter&) const = default;
 };
 
@@ -212,7 +224,8 @@ struct Doubt {
     poor_fit,       ///< Nothing is called determined.
     not_converged,  ///< Nothing that comes from the posterior is called determined.
     poor_tests,     ///< The fit as a whole is not poor, but that of some tests is.
-    data            ///< A warning about the data, or about the run that gave the prior.
+    data,           ///< A warning about the data, or about the run that gave the prior.
+    earlier_model   ///< Version 0.2 made the posterior of a campaign, and took its misfit for scatter.
   };
   Cause cause = Cause::unfinished;
   std::vector<std::string> tests;  ///< Those that it concerns. Empty if it concerns the whole run.
@@ -230,6 +243,8 @@ constexpr std::string_view name_of(Doubt::Cause cause) {
       return "not-converged";
     case Doubt::Cause::poor_tests:
       return "poor-tests";
+    case Doubt::Cause::earlier_model:
+      return "earlier-model";
     case Doubt::Cause::data:
       break;
   }
@@ -264,6 +279,10 @@ struct Result {
   std::optional<Sampling> sampling{};
   Draws draws{};
   std::vector<Doubt> doubts{};  ///< Found anew whenever a run is read, whichever version stored it.
+  std::optional<PlausibleMisfit> plausible_fit{};
+  /// The standard deviation of the model's misfit at any condition, as a fraction of the response. Every band allows
+  /// for it. Empty without a posterior, and in a run of version 0.2.
+  std::optional<double> misfit{};
 
   /// `parameters`, then `terms`.
   std::vector<std::reference_wrapper<const ParameterResult>> all_parameters() const {

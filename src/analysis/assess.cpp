@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "analysis/derived/bands.hpp"
@@ -20,9 +19,6 @@ namespace tdtfit::analysis {
 namespace {
 
 using Eigen::VectorXd;
-
-/// Priors cost a real curve up to about this factor in its RMS residual. More shows in a plot.
-constexpr double tolerable_excess = 1.2;
 
 /// Chance seldom takes an RMS of twenty points or more outside this range around the true noise.
 constexpr double most_excess = 1.5;
@@ -76,32 +72,14 @@ std::vector<NoiseFinding> doubts_about_noise(const problem::Posterior& posterior
   return doubts;
 }
 
-/// The RMS residual of the plausible set with each specimen's own strength, over that of the best fit.
-double plausible_excess(const Result& result, const problem::FitProblem& problem) {
-  double cost = 0;
-  for (const std::size_t test : problem.fitted_tests()) {
-    const std::optional<PlausibleFit>& fit = result.tests[test].plausible;
-    if (!fit) return std::numeric_limits<double>::infinity();
-    cost += std::pow(fit->scaled_rms, 2) * problem.weights(test).squaredNorm();
+std::vector<Outlier> outliers_of(const problem::Posterior& posterior) {
+  const std::vector<double>& outlying = posterior.likelihood().evidence().replicates.outlying;
+  std::vector<Outlier> outliers;
+  for (std::size_t block = 0; block < outlying.size(); ++block) {
+    if (outlying[block] != 0)
+      outliers.push_back({posterior.problem().fitted_tests()[block], std::exp(outlying[block])});
   }
-  return std::sqrt(cost / (result.cost + problem.cost_floor()));
-}
-
-/// The plausible set is there to be simulated, without a rig. So if the mode leaves much of a curve to the rig's give,
-/// the mode for the specimens as they were tested takes its place, provided that it does better.
-VectorXd add_mode(Result& result, problem::FitProblem& problem, problem::Posterior& posterior,
-                  const sampling::WarmUp& warm_up, parallel::TaskRunner& runner, const std::string& stage) {
-  const VectorXd mode = posterior.mode(warm_up, warm_up.typical_scales, runner, stage + "/mode");
-  add_plausible_set(result, problem, mode);
-  const double excess = plausible_excess(result, problem);
-  if (excess < tolerable_excess) return mode;
-
-  const VectorXd scales = posterior.likelihood().as_tested(warm_up.typical_scales);
-  const VectorXd as_tested = posterior.mode(warm_up, scales, runner, stage + "/mode-as-tested");
-  add_plausible_set(result, problem, as_tested);
-  if (plausible_excess(result, problem) < excess) return as_tested;
-  add_plausible_set(result, problem, mode);
-  return mode;
+  return outliers;
 }
 
 void add_draws(Result& result, Findings& findings, problem::Posterior& posterior, const sampling::WarmUp& warm_up,
@@ -125,7 +103,8 @@ Findings assess(Result& result, problem::FitProblem& problem, const std::vector<
   Findings findings;
   problem::Posterior posterior(problem, likelihood_of(result, problem));
   const sampling::WarmUp warm_up = posterior.warm_up(fits, runner, "warm-up");
-  const VectorXd plausible = add_mode(result, problem, posterior, warm_up, runner, "warm-up");
+  const VectorXd plausible = posterior.mode(warm_up, runner, "warm-up/mode");
+  add_plausible_set(result, problem, plausible);
 
   // The profiles take the sizes of the errors from the warm-up, so that a run which is given more draws keeps them.
   Deviance deviance(posterior.problem(), posterior.likelihood(), warm_up.rms_scales);
@@ -135,6 +114,7 @@ Findings assess(Result& result, problem::FitProblem& problem, const std::vector<
 
   add_draws(result, findings, posterior, warm_up, fits.front(), runner, "");
   findings.conflict = find_conflict(result, posterior, plausible);
+  findings.outliers = outliers_of(posterior);
   findings.noise = doubts_about_noise(posterior, result);
   findings.plausible_softens = softens_by_ordering(problem, plausible);
   result.assessed = true;
@@ -150,7 +130,7 @@ void ensure_posterior(Result& result, problem::FitProblem& problem, parallel::Ta
   const VectorXd fit = problem.place_of(values_of_tests(result));
   problem::Posterior posterior(problem, likelihood_of(result, problem));
   const sampling::WarmUp warm_up = posterior.warm_up({fit}, runner, stage + "/warm-up");
-  add_mode(result, problem, posterior, warm_up, runner, stage + "/warm-up");
+  add_plausible_set(result, problem, posterior.mode(warm_up, runner, stage + "/warm-up/mode"));
   Findings unused;
   add_draws(result, unused, posterior, warm_up, fit, runner, stage + "/");
 }

@@ -26,7 +26,7 @@ struct IntervalFinding {
   ProfileEnd above = ProfileEnd::own_bound;
   std::optional<std::pair<double, double>> loose;  ///< Limits that are too far apart to determine the value.
   bool inert = false;                              ///< No fitted test depends on it.
-  bool widened = false;                            ///< A limit gave way to the least-squares value.
+  bool misses_value = false;                       ///< The least-squares value lies beyond a limit.
 };
 
 /// A parameter whose rise others can make up for.
@@ -76,12 +76,19 @@ enum class PoorFitCause {
   unknown
 };
 
+/// A specimen whose strength is so far from that of its replicates that it does not count in their scatter.
+struct Outlier {
+  std::size_t test = 0;
+  double factor = 1;
+};
+
 struct Findings {
   std::vector<IntervalFinding> parameters;  ///< For each of Result::all_parameters().
   std::vector<IntervalFinding> derived;     ///< For each of Result::derived.
   std::vector<TradeOff> trade_offs;
   std::vector<std::string_view> insensitive;  ///< Parameters that have almost no effect near the best fit.
   std::vector<NoiseFinding> noise;
+  std::vector<Outlier> outliers;
   Conflict conflict;
   bool plausible_softens = false;     ///< The plausible set softens only because chi_i exceeds chi0.
   bool better_beyond_bounds = false;  ///< A profile met a significantly better fit outside the bounds.

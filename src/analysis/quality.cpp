@@ -6,6 +6,7 @@
 
 #include "analysis/derived/material_point.hpp"
 #include "model/specimen/specimen.hpp"
+#include "problem/conditions.hpp"
 #include "problem/weights.hpp"
 
 namespace tdtfit::analysis {
@@ -68,6 +69,11 @@ double misfit_of(const Test& test, const TestResult& fitted) {
   return fitted.rms > 0 ? fitted.rms / problem::peak_response(test) : fitted.rms;
 }
 
+double plausible_misfit_of(const Test& test, const TestResult& fitted) {
+  const double rms = fitted.plausible.value().rms;
+  return rms > 0 ? rms / problem::peak_response(test) : rms;
+}
+
 double misfit_of(const Study& study, const Result& result) {
   double squares = 0;
   for (std::size_t i = 0; i < study.tests.size(); ++i) {
@@ -86,10 +92,28 @@ void add_quality(Result& result, const Study& study) {
     if (!result.tests[i].model.empty()) result.tests[i].quality = grade(misfit_of(study.tests[i], result.tests[i]));
   }
   result.quality = grade(misfit_of(study, result));
+  for (const problem::Condition& condition : problem::conditions_of(study)) {
+    for (const std::size_t i : condition.tests) {
+      result.tests[i].condition = condition.name;
+      result.tests[i].temperature = study.tests[i].experiment.temperature;
+    }
+  }
+  double squares = 0;
+  for (std::size_t i = 0; i < study.tests.size(); ++i) {
+    if (!study.tests[i].fitted()) continue;
+    if (!result.tests[i].plausible) return;
+    squares += std::pow(plausible_misfit_of(study.tests[i], result.tests[i]), 2);
+  }
+  const auto count = static_cast<double>(std::ranges::count_if(study.tests, &Test::fitted));
+  result.plausible_fit = {std::sqrt(squares / count), misfit_of(study, result)};
 }
 
 bool is_sound(const Result& result) {
   return result.quality != Quality::poor && (!result.sampling || result.sampling->converged);
+}
+
+bool is_withheld(const DerivedResult& row, const Result& result) {
+  return row.measured ? result.quality == Quality::poor : !is_sound(result);
 }
 
 void withhold_verdicts(Result& result) {
@@ -97,7 +121,9 @@ void withhold_verdicts(Result& result) {
     if (estimate.status != Status::fixed) estimate = {.value = estimate.value, .note = estimate.note};
   };
   if (is_sound(result)) return;
-  for (DerivedResult& row : result.derived) withhold(row.estimate);
+  for (DerivedResult& row : result.derived) {
+    if (is_withheld(row, result)) withhold(row.estimate);
+  }
   if (result.quality != Quality::poor) return;
   for (ParameterResult& row : result.all_parameters()) withhold(row.estimate);
   result.determined_combinations = 0;

@@ -17,19 +17,26 @@ inline constexpr double fair_misfit = 0.1;
 
 /// Of a test with data.
 double misfit_of(const Test& test, const TestResult& fitted);
-/// The root mean square of that over the fitted tests.
+/// The same with the plausible set, which the test must have.
+double plausible_misfit_of(const Test& test, const TestResult& fitted);
+/// The root mean square of the first over the fitted tests.
 double misfit_of(const Study& study, const Result& result);
 
 Quality grade(double misfit);
 
-/// Grades the fit and each of its tests.
+/// Grades the fit and each of its tests, names their conditions, and sums up the misfit of the plausible set if there
+/// is one. It may be repeated.
 void add_quality(Result& result, const Study& study);
 
 /// False if the fit is poor, or has a posterior that has not converged.
 bool is_sound(const Result& result);
 
-/// Takes back the verdicts that an unsound result cannot support: those on the stresses, which come from the posterior,
-/// and if the fit is poor, those on the parameters too. The values stay.
+/// A stress from the posterior needs a sound result. A measured one needs only a fit that is not poor, since that
+/// suggests a file that was misread.
+bool is_withheld(const DerivedResult& row, const Result& result);
+
+/// Takes back the verdicts that an unsound result cannot support: on such stresses, and if the fit is poor, on the
+/// parameters too. The values stay.
 void withhold_verdicts(Result& result);
 
 /// The likeliest reason why a test is fitted poorly.

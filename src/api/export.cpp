@@ -73,7 +73,7 @@ class Tabulator {
     }
     const std::vector<model::Values> draws = fitted_.draws();
     for (const Experiment& experiment : experiments_) {
-      bands_.push_back(analysis::band_over(draws.size(), [&](std::size_t draw) {
+      bands_.push_back(analysis::band_over(draws.size(), run.result->misfit.value_or(0), [&](std::size_t draw) {
         const auto drawn = analysis::flow_curve(*solver_, experiment, draws[draw], strains_, poisson_);
         return drawn ? std::optional(drawn->stress) : std::nullopt;
       }));

@@ -84,10 +84,11 @@ Outcome<LeastSquares::Residuals> LeastSquares::evaluate(std::span<const double> 
 
 struct PosteriorDensity::State {
   State(const Result& result, problem::FitProblem problem)
-      : posterior(problem, analysis::likelihood_of(result, problem)), draws(result.draws) {}
+      : posterior(problem, analysis::likelihood_of(result, problem)),
+        draws(analysis::draws_of(result, problem, posterior.errors().scales)) {}
 
   problem::Posterior posterior;
-  Draws draws;
+  std::vector<sampling::Draw> draws;
   std::vector<std::string> names;
 };
 
@@ -108,12 +109,11 @@ PosteriorDensity::~PosteriorDensity() = default;
 const std::vector<std::string>& PosteriorDensity::names() const { return state_->names; }
 
 std::vector<double> PosteriorDensity::draws() const {
-  const Draws& draws = state_->draws;
-  const std::size_t scales = draws.scale_names.size();
+  const std::vector<problem::Variable>& variables = state_->posterior.problem().variables();
   std::vector<double> rows;
-  for (std::size_t row = 0; row < draws.size(); ++row) {
-    for (std::size_t i = 0; i < draws.names.size(); ++i) rows.push_back(std::log(draws.value(row, i)));
-    for (std::size_t i = 0; i < scales; ++i) rows.push_back(draws.log_scales[row * scales + i]);
+  for (const auto& [x, log_scales] : state_->draws) {
+    for (int i = 0; i < x.size(); ++i) rows.push_back(std::log(variables[i].value_at(x[i])));
+    rows.insert(rows.end(), log_scales.begin(), log_scales.end());
   }
   return rows;
 }

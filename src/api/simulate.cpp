@@ -163,10 +163,11 @@ class Simulator {
     }
     const auto fast = solver::make_solver({.scheme = options_.solver.scheme, .nodes = options_.solver.nodes});
     const std::vector<model::Values> draws = fitted_values(simulation.sample).draws();
-    const analysis::Band band = analysis::band_over(draws.size(), [&](std::size_t draw) {
-      const auto drawn = fast->solve(simulation.experiment, draws[draw], simulation.points);
-      return drawn ? std::optional(drawn->response) : std::nullopt;
-    });
+    const analysis::Band band =
+        analysis::band_over(draws.size(), run_->result->misfit.value_or(0), [&](std::size_t draw) {
+          const auto drawn = fast->solve(simulation.experiment, draws[draw], simulation.points);
+          return drawn ? std::optional(drawn->response) : std::nullopt;
+        });
     const std::string name = text::in_quotes(simulation.name);
     if (const auto caveat = report::band_caveat(band.unsolved, !band.lower.empty())) {
       warn(fmt::format("test {}: {}", name, *caveat));

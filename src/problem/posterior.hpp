@@ -37,9 +37,8 @@ class Posterior final : public sampling::Target {
   /// Settles chains, from some good `fits` and from random points of the prior. The study gives the seed.
   sampling::WarmUp warm_up(std::vector<Eigen::VectorXd> fits, parallel::TaskRunner& runner, const std::string& stage);
 
-  /// The most probable point, at these scales, from each chain in turn.
-  Eigen::VectorXd mode(const sampling::WarmUp& warm_up, const Eigen::VectorXd& log_scales, parallel::TaskRunner& runner,
-                       const std::string& stage);
+  /// The most probable point, with the errors at their typical sizes: the best descent from any chain.
+  Eigen::VectorXd mode(const sampling::WarmUp& warm_up, parallel::TaskRunner& runner, const std::string& stage);
 
  private:
   mutable FitProblem problem_;  // A solver keeps scratch memory, on which no result depends.

@@ -234,9 +234,14 @@ void add_analyses(py::module_& module) {
     options.scatter = scatter;
     return to_python(call([&] { return compare_runs(runs, options).documents; }));
   });
-  module.def("validate", [](const std::vector<RunSource>& runs, const std::optional<Path>& folder, Number max_seconds) {
+  module.def("validate", [](const std::vector<RunSource>& runs, const std::optional<Path>& folder, Number max_seconds,
+                            const Name& by) {
     Call call;
-    const ValidateOptions options{.folder = folder.value_or(""), .max_seconds = max_seconds, .control = call.control()};
+    ValidateOptions options{.folder = folder.value_or(""), .max_seconds = max_seconds, .control = call.control()};
+    for (const LeaveOut known : {LeaveOut::condition, LeaveOut::test, LeaveOut::sample}) {
+      if (by == name_of(known)) options.by = known;
+    }
+    if (by && !options.by) throw InputError("by is '" + *by + "', but must be 'condition', 'test' or 'sample'");
     return to_python(call([&] { return validate_runs(runs, options).documents; }));
   });
   module.def("suggest", [](const RunSource& run, const Name& like, Range temperature, Range rate, Range radius,

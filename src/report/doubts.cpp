@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "analysis/quality.hpp"
+#include "problem/conditions.hpp"
 #include "report/findings.hpp"
 #include "report/numbers.hpp"
 #include "report/quality_text.hpp"
@@ -12,6 +13,9 @@
 
 namespace tdtfit::report {
 namespace {
+
+/// The parameters can follow the levels of fewer conditions, which then hold no misfit to mistake.
+constexpr std::size_t conditions_of_campaign = 4;
 
 /// A text, and the tests or runs that it concerns.
 struct Concern {
@@ -33,7 +37,7 @@ void note_withheld(Result& result) {
   const char* cause = poor ? "The fit is poor." : "The sampler has not converged.";
   for (DerivedResult& row : result.derived) {
     Estimate& estimate = row.estimate;
-    if (estimate.status == Status::fixed || !estimate.lower || !estimate.upper) continue;
+    if (!analysis::is_withheld(row, result) || !estimate.lower || !estimate.upper) continue;
     estimate.note = fmt::format("{} The limits would be {} and {}, but cannot be quoted.", cause,
                                 megapascal(*estimate.lower), megapascal(*estimate.upper));
   }
@@ -53,6 +57,13 @@ std::vector<Doubt> doubts_of(const Study& study, const Result& result) {
   }
   for (const Doubt& doubt : quality_doubts(study, result)) doubts.push_back(doubt);
   if (result.sampling && !result.sampling->converged) doubts.push_back(sampling_doubt(result));
+  if (result.sampling && !result.misfit && problem::conditions_of(study).size() >= conditions_of_campaign) {
+    doubts.push_back({.cause = Doubt::Cause::earlier_model,
+                      .text = fmt::format("Version 0.2 made this posterior, and took much of a campaign's misfit for "
+                                          "scatter. Its plausible set may miss the curves, and its bands may be too "
+                                          "narrow: 'tdtfit resume --draws {}' makes it anew.",
+                                          2 * study.sampling.draws)});
+  }
   for (const Doubt& doubt : data_doubts(study)) doubts.push_back(doubt);
   return doubts;
 }
@@ -82,7 +93,7 @@ std::vector<Doubt> data_doubts(const Study& study) {
 }
 
 void add_doubts(const Study& study, Result& result) {
-  if (!result.quality) analysis::add_quality(result, study);  // Version 0.1 stored no grade.
+  analysis::add_quality(result, study);  // Earlier versions stored less of it.
   result.doubts = doubts_of(study, result);
   if (analysis::is_sound(result)) return;
   note_withheld(result);

@@ -146,9 +146,10 @@ std::string note_on(const analysis::IntervalFinding& finding) {
   if (const auto& limits = finding.loose) {
     return fmt::format("The data confine it only loosely, from {:.2g} to {:.2g}.", limits->first, limits->second);
   }
-  return joined(
-      {reason_for(finding.below, "lower"), reason_for(finding.above, "upper"),
-       finding.widened ? "Widened to hold the least-squares value, which ignores the scatter of specimens." : ""});
+  return joined({reason_for(finding.below, "lower"), reason_for(finding.above, "upper"),
+                 finding.misses_value
+                     ? "The least-squares value, which ignores the scatter of specimens, lies beyond the limit."
+                     : ""});
 }
 
 std::string note_on_stress(const analysis::IntervalFinding& finding) {
@@ -175,6 +176,18 @@ std::vector<std::string> trade_offs_of(const analysis::Findings& findings) {
                                  : "Near the best fit, {} have almost no effect on these data.",
                names);
   return sentences;
+}
+
+void warn_of_outliers(const std::vector<analysis::Outlier>& outliers, Result& result) {
+  std::vector<std::string> names;
+  names.reserve(outliers.size());
+  for (const auto& [test, factor] : outliers) {
+    names.push_back(fmt::format("{} ({:+.0f} %)", result.tests[test].name, 100 * (factor - 1)));
+  }
+  add_sentence(result.warnings,
+               "The strength of {} is far from that of its replicates, so it is left out of the scatter and counts for "
+               "little. Check its file, its size and its temperature.",
+               names);
 }
 
 void warn_of_conflict(const analysis::Conflict& conflict, Result& result) {
@@ -227,6 +240,7 @@ void put_into_words(const analysis::Findings& findings, Result& result) {
   if (!result.sampling.value().converged && result.quality != Quality::poor) {
     result.warnings.push_back(sampling_doubt(result).text);
   }
+  warn_of_outliers(findings.outliers, result);
   warn_of_conflict(findings.conflict, result);
   warn_of_noise(findings.noise, result);
   if (findings.better_beyond_bounds) {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/weights.hpp"
 #include "report/numbers.hpp"
 
 namespace tdtfit::report {
@@ -92,17 +91,11 @@ Table plausible_table(const Result& result, Medium medium) {
 }
 
 std::string plausible_sentence(const Run& run) {
-  double squares = 0;
-  int count = 0;
-  for (std::size_t i = 0; i < run.study.tests.size(); ++i) {
-    const TestResult& fitted = run.result->tests[i];
-    if (fitted.held_out || !fitted.plausible) continue;
-    squares += std::pow(fitted.plausible->rms / problem::peak_response(run.study.tests[i]), 2);
-    ++count;
-  }
-  if (count == 0) return "One plausible parameter set:";
+  const std::optional<PlausibleMisfit>& fit = run.result->plausible_fit;
+  if (!fit) return "One plausible parameter set:";
   return fmt::format("One plausible parameter set, which reproduces the {} to {} of the peak (RMS):",
-                     count > 1 ? "curves" : "curve", percent(std::sqrt(squares / count)));
+                     std::ranges::count_if(run.study.tests, &Test::fitted) > 1 ? "curves" : "curve",
+                     percent(fit->relative_rms));
 }
 
 std::string sources_sentence(const Run& run) {
@@ -127,11 +120,11 @@ std::string scatter_sentence(const Result& result) {
   if (stated) return fmt::format("The intervals allow for the stated scatter of {} in strength.", percent(scatter));
   const std::string size = fmt::format("{} ({} to {})", percent(scatter), percent(lower), percent(upper));
   if (from_data >= scatter_shown) {
-    return fmt::format("The specimens scatter by {} in strength, which the intervals allow for.", size);
+    return fmt::format("Replicates scatter by {} in strength, which the intervals allow for.", size);
   }
   return fmt::format(
-      "The study is too small to show how specimens scatter, so the intervals lean on the prior, and allow for {} in "
-      "strength. More replicates would measure it, and --scatter states it.",
+      "The study has too few replicates to show how specimens scatter, so the prior stands in, with {} in strength. "
+      "More replicates would measure it, and --scatter states it.",
       size);
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <functional>
 #include <map>
 
 #include "analysis/quality.hpp"
@@ -47,13 +48,12 @@ std::string cause_for(const Study& study, const Result& result, std::size_t test
 }
 
 /// The fitted tests, the worst first.
-std::vector<std::size_t> worst_first(const Study& study, const Result& result) {
+std::vector<std::size_t> worst_first(const Study& study, const auto& misfit_of) {
   std::vector<std::size_t> tests;
   for (std::size_t i = 0; i < study.tests.size(); ++i) {
     if (study.tests[i].fitted()) tests.push_back(i);
   }
-  std::ranges::stable_sort(tests, {},
-                           [&](std::size_t i) { return -analysis::misfit_of(study.tests[i], result.tests[i]); });
+  std::ranges::stable_sort(tests, std::greater<>(), misfit_of);
   return tests;
 }
 
@@ -62,13 +62,24 @@ std::vector<std::size_t> worst_first(const Study& study, const Result& result) {
 std::string quality_sentence(const Study& study, const Result& result) {
   const double misfit = analysis::misfit_of(study, result);
   const Quality quality = analysis::grade(misfit);
-  const std::vector<std::size_t> tests = worst_first(study, result);
+  const bool by_plausible = result.plausible_fit && quality != Quality::poor;
+  const auto of_test = [&](std::size_t i) {
+    return by_plausible ? analysis::plausible_misfit_of(study.tests[i], result.tests[i])
+                        : analysis::misfit_of(study.tests[i], result.tests[i]);
+  };
+  const std::vector<std::size_t> tests = worst_first(study, of_test);
   if (tests.empty()) return "";
   const std::size_t worst = tests.front();
-  std::string text = fmt::format("A {} fit: the RMS residual is {} of the peak", name_of(quality), percent(misfit));
+  const double leading = by_plausible ? result.plausible_fit->relative_rms : misfit;
+  const Quality leading_quality = analysis::grade(leading);
+  std::string text = fmt::format("A {} fit: the RMS residual {}is {} of the peak", name_of(leading_quality),
+                                 by_plausible ? "of the plausible set " : "", percent(leading));
   if (tests.size() > 1) {
-    text += fmt::format(", and {} in the worst test, {}",
-                        percent(analysis::misfit_of(study.tests[worst], result.tests[worst])), study.tests[worst].name);
+    text += fmt::format(", and {} in the worst test, {}", percent(of_test(worst)), study.tests[worst].name);
+  }
+  if (by_plausible) {
+    text += fmt::format(". Least squares reaches {}{}", percent(misfit),
+                        leading_quality == quality ? "" : fmt::format(", which is {}", name_of(quality)));
   }
   if (quality != Quality::poor) return text + ".";
   return fmt::format("{}. The model does not describe these data, so quote nothing from this fit. Likely cause: {}.",
@@ -78,7 +89,8 @@ std::string quality_sentence(const Study& study, const Result& result) {
 std::vector<Doubt> quality_doubts(const Study& study, const Result& result) {
   if (result.quality == Quality::poor) return {{Doubt::Cause::poor_fit, {}, quality_sentence(study, result)}};
   std::map<std::string, std::vector<std::size_t>> by_cause;
-  for (const std::size_t test : worst_first(study, result)) {
+  const auto of_test = [&](std::size_t i) { return analysis::misfit_of(study.tests[i], result.tests[i]); };
+  for (const std::size_t test : worst_first(study, of_test)) {
     if (result.tests[test].quality == Quality::poor) by_cause[cause_for(study, result, test)].push_back(test);
   }
   std::vector<Doubt> doubts;

@@ -10,6 +10,7 @@
 #include "report/doubts.hpp"
 #include "report/json.hpp"
 #include "report/table.hpp"
+#include "sampling/sampler.hpp"
 
 namespace tdtfit::report {
 namespace {
@@ -29,8 +30,9 @@ std::string in_unit(const Unit& unit, double value) { return std::isnan(value) ?
 
 /// The left-out RMS that the runs are ranked by.
 std::string score_of(const Study& study, const Validation& validation, const RunValidation& run) {
-  if (validation.ranked_by_relative_rms) return std::isnan(run.rms) ? "–" : percent(run.relative_rms) + " of the peak";
-  return in_unit(axes_of(test_named(study, run.tests.front().name)).response, run.rms);
+  if (std::isnan(run.plausible_rms)) return "–";
+  if (validation.ranked_by_relative_rms) return percent(run.plausible_relative_rms) + " of the peak";
+  return axes_of(test_named(study, run.tests.front().name)).response(run.plausible_rms);
 }
 
 std::vector<std::string> runs_with(const Validation& validation, Standing standing) {
@@ -45,9 +47,11 @@ std::string conclusion_of(const Study& study, const Validation& validation) {
   const RunValidation& best = validation.runs.front();
   std::string text;
   if (best.standing == Standing::best) {
-    text = fmt::format("{} predicts a test that is left out {}to {} (RMS), and its 95 % bands hold {} of the points.",
-                       best.name, validation.runs.size() > 1 ? "best, " : "", score_of(study, validation, best),
-                       percent(best.coverage, 3));
+    text = fmt::format(
+        "{} predicts a {} that is left out {}to {} (RMS) with its plausible set, and its 95 % bands hold {} of the "
+        "points.",
+        best.name, name_of(validation.by), validation.runs.size() > 1 ? "best, " : "",
+        score_of(study, validation, best), percent(best.coverage, 3));
   }
   const auto add = [&](Standing standing, std::string_view sentence) {
     const std::vector<std::string> names = runs_with(validation, standing);
@@ -75,6 +79,16 @@ std::vector<std::string> warnings_of(const Validation& validation) {
   }
   std::vector<std::string> warnings = warnings_of_runs(names, doubts);
   for (const RunValidation& run : validation.runs) {
+    std::vector<std::string> unsettled;
+    for (const LeftOutTest& test : run.tests) {
+      if (test.r_hat >= sampling::converged_r_hat && std::ranges::count(unsettled, test.group) == 0)
+        unsettled.push_back(test.group);
+    }
+    if (!unsettled.empty()) {
+      warnings.push_back(
+          fmt::format("{}: the sampler did not converge without {}, so the bands there cannot be trusted.", run.name,
+                      list_in_words(unsettled)));
+    }
     if (!(run.coverage < least_coverage)) continue;
     warnings.push_back(
         fmt::format("The bands of {} hold only {} of the left-out points, so its intervals are too narrow "
@@ -88,14 +102,16 @@ Table ranking_table(const Study& study, const Validation& validation) {
   const bool one_unit = !validation.ranked_by_relative_rms;
   const Unit unit = axes_of(test_named(study, validation.runs.front().tests.front().name)).response;
   std::vector<std::string> headings{"Run", "Rank", "Left-out RMS", "In the band"};
-  if (one_unit) headings.insert(headings.end(), {"Its half-width", "RMS as fitted"});
+  if (one_unit) headings.insert(headings.end(), {"Its half-width", "Least squares", "As fitted"});
   Table table(headings);
   for (const RunValidation& run : validation.runs) {
     table.row({run.name, "name"})
         .cell({fmt::format("{}, {}", run.rank, standing_words.at(static_cast<std::size_t>(run.standing)))})
         .cell({score_of(study, validation, run), "figure"})
         .cell({std::isnan(run.coverage) ? "–" : percent(run.coverage, 3), "figure"});
-    if (one_unit) table.cell({in_unit(unit, run.half_width), "figure"}).cell({unit(run.fitted_rms), "faint"});
+    if (!one_unit) continue;
+    table.cell({in_unit(unit, run.half_width), "figure"});
+    table.cell({in_unit(unit, run.rms), "faint"}).cell({unit(run.fitted_rms), "faint"});
   }
   return table;
 }
@@ -104,11 +120,17 @@ Table test_table(const Study& study, const Validation& validation) {
   std::vector<std::string> headings{"Left out"};
   for (const RunValidation& run : validation.runs) headings.push_back(run.name);
   Table table(headings);
-  for (std::size_t i = 0; i < validation.runs.front().tests.size(); ++i) {
-    const Test& test = test_named(study, validation.runs.front().tests[i].name);
-    table.row({test.name, "name"});
-    for (const RunValidation& run : validation.runs)
-      table.cell({in_unit(axes_of(test).response, run.tests[i].rms), "figure"});
+  const std::vector<LeftOutTest>& tests = validation.runs.front().tests;
+  for (auto first = tests.begin(); first != tests.end(); ++first) {
+    if (std::ranges::find(tests, first->group, &LeftOutTest::group) != first) continue;
+    table.row({first->group, "name"});
+    const auto count = static_cast<double>(std::ranges::count(tests, first->group, &LeftOutTest::group));
+    for (const RunValidation& run : validation.runs) {
+      double squares = 0;
+      for (const LeftOutTest& test : run.tests)
+        squares += test.group == first->group ? std::pow(test.plausible_rms, 2) : 0;
+      table.cell({in_unit(axes_of(test_named(study, first->name)).response, std::sqrt(squares / count)), "figure"});
+    }
   }
   return table;
 }
@@ -127,7 +149,7 @@ Chart prediction_chart(const Test& test, const Validation& validation, std::size
   plot(chart.add(Mark::points, ink, "data"), test.measured);
   int colour = 0;
   for (const RunValidation& run : validation.runs)
-    plot(chart.add(Mark::line, colour++, run.name), run.tests[index].predicted);
+    plot(chart.add(Mark::line, colour++, run.name), run.tests[index].plausible);
   return chart;
 }
 
@@ -136,6 +158,7 @@ std::string page_of(const Study& study, const Validation& validation) {
   std::vector<std::string> names;
   for (const RunValidation& run : validation.runs) names.push_back(run.name);
   page.set("title", list_in_words(names)).set("kind", "Validation").set("best", names.front());
+  page.set("by", std::string(name_of(validation.by)));
   page.set("conclusion", conclusion_of(study, validation)).add("warnings", warnings_of(validation));
   page.add("ranking", ranking_table(study, validation).view()).add("by_test", test_table(study, validation).view());
   for (std::size_t i = 0; i < validation.runs.front().tests.size(); ++i) {
@@ -151,6 +174,9 @@ std::string json_of(const Study& study, const Validation& validation) {
     Json tests = Json::array();
     for (const LeftOutTest& test : run.tests) {
       tests.push_back({{"name", test.name},
+                       {"group", test.group},
+                       {"plausible_rms", test.plausible_rms},
+                       {"r_hat", test.r_hat},
                        {"rms", test.rms},
                        {"coverage", test.coverage},
                        {"half_width", test.half_width},
@@ -160,6 +186,8 @@ std::string json_of(const Study& study, const Validation& validation) {
     runs.push_back({{"name", run.name},
                     {"rank", run.rank},
                     {"standing", standing_names.at(static_cast<std::size_t>(run.standing))},
+                    {"plausible_rms", run.plausible_rms},
+                    {"plausible_relative_rms", run.plausible_relative_rms},
                     {"rms", run.rms},
                     {"coverage", run.coverage},
                     {"half_width", run.half_width},
@@ -172,6 +200,7 @@ std::string json_of(const Study& study, const Validation& validation) {
   const Json all{{"format", 1},
                  {"conclusion", conclusion_of(study, validation)},
                  {"warnings", warnings_of(validation)},
+                 {"by", name_of(validation.by)},
                  {"ranked_by", validation.ranked_by_relative_rms ? "relative_rms" : "rms"},
                  {"runs", runs}};
   return all.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';

@@ -25,9 +25,6 @@ struct Scale {
   double log_median = 0;
   double log_deviation = 0;
   double log_max = std::numeric_limits<double>::infinity();
-  /// A scale that this one always acts with. Each component that has the common factor has exactly one of the scales
-  /// that name it. None of them may have a `log_max`.
-  std::optional<int> common_factor;
 };
 
 /// One source of error in a block: this covariance, times the square of each of its scales.

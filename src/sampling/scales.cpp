@@ -55,25 +55,6 @@ class ScaleLikelihood {
   std::vector<Term> terms_;
 };
 
-/// The likelihood knows only the products of a common factor with its partners, so one at a time they could hardly
-/// move. This draws how the products are shared out, which the priors alone decide (Liu and Sabatti 2000).
-void share_out(const std::vector<Scale>& scales, int common, VectorXd& log_scales, Random& random) {
-  VectorXd direction = VectorXd::Zero(log_scales.size());
-  for (int i = 0; i < direction.size(); ++i) direction[i] = scales[i].common_factor == common ? -1 : 0;
-  if (direction.isZero()) return;
-  direction[common] = 1;
-
-  double precision = 0;
-  double pull = 0;
-  for (int i = 0; i < direction.size(); ++i) {
-    if (direction[i] == 0) continue;
-    const double weight = 1 / (scales[i].log_deviation * scales[i].log_deviation);
-    precision += weight;
-    pull += weight * direction[i] * (scales[i].log_median - log_scales[i]);
-  }
-  log_scales += (pull / precision + random.normal() / std::sqrt(precision)) * direction;
-}
-
 }  // namespace
 
 void update_scales(const ErrorModel& errors, const search::Evaluation& residuals, VectorXd& log_scales,
@@ -101,7 +82,6 @@ void update_scales(const ErrorModel& errors, const search::Evaluation& residuals
       angle = tries + 1 < max_tries ? low + (high - low) * random.uniform() : 0;
     }
   }
-  for (int i = 0; i < log_scales.size(); ++i) share_out(errors.scales, i, log_scales, random);
 }
 
 }  // namespace tdtfit::sampling

@@ -77,6 +77,7 @@ void fields(auto& visit, Is<DerivedResult> auto& derived) {
   visit.answer_if_any("strain", derived.strain);
   visit.answer("strain_rate", derived.strain_rate);
   fields(visit, derived.estimate);
+  visit.answer_if_any("measured", derived.measured);
 }
 
 void fields(auto& visit, Is<NoiseEstimate> auto& noise) {
@@ -115,9 +116,16 @@ void fields(auto& visit, Is<PlausibleFit> auto& fit) {
   visit.answer("scaled_rms", fit.scaled_rms);
 }
 
+void fields(auto& visit, Is<PlausibleMisfit> auto& fit) {
+  visit.answer("relative_rms", fit.relative_rms);
+  visit.answer("best_relative_rms", fit.best_relative_rms);
+}
+
 void fields(auto& visit, Is<TestResult> auto& test) {
   visit.answer("name", test.name);
   visit.answer("sample", test.sample);
+  visit.answer("condition", test.condition);
+  visit.answer("temperature", test.temperature);
   visit.answer("points", test.points);
   visit.answer("rms", test.rms);
   visit.answer("held_out", test.held_out);
@@ -173,6 +181,8 @@ void fields(auto& visit, Is<Result> auto& result) {
   visit.answer("assessed", result.assessed);
   visit.answer("cost", result.cost);
   visit.answer_if_any("quality", result.quality);
+  visit.answer_if_any("plausible_fit", result.plausible_fit);
+  visit.answer_if_any("misfit", result.misfit);
   visit.answer("conclusion", result.conclusion);
   visit.answer("free_parameters", result.free_parameters);
   visit.answer("determined_combinations", result.determined_combinations);

@@ -1,4 +1,4 @@
-tdtfit_test(assess SOURCES assess_test.cpp LIBRARIES tdtfit_analysis tdtfit_report)
+tdtfit_test(assess SOURCES assess_test.cpp measured_test.cpp LIBRARIES tdtfit_analysis tdtfit_report)
 tdtfit_test(compare SOURCES compare_test.cpp suggest_test.cpp LIBRARIES tdtfit_analysis tdtfit_input)
 
 add_executable(compare_study EXCLUDE_FROM_ALL compare_study.cpp)

@@ -45,17 +45,16 @@ TEST(Assess, OneCurveDeterminesTheFlowStressButNoParameter) {
   EXPECT_FALSE(warns(result, "conflict"));
 }
 
-TEST(Assess, ACampaignWithScatterGivesTheBarrierAndShowsTheScatter) {
+TEST(Assess, ACampaignWithScatterGivesTheBarrier) {
   std::mt19937_64 random(1);
-  const Result result =
-      fit_and_assess(specimens_of(paper_copper, six_tests(), 100, {.strength = 0.05}, random).value());
+  const Result result = fit_and_assess(specimens_of(paper_copper, six_tests(), 100, {}, random).value());
   const ParameterResult& barrier = row_of(result, T_P);
-  EXPECT_LT(width(*barrier.posterior), 0.12);
+  EXPECT_LT(width(*barrier.posterior), 0.1);
   EXPECT_NEAR(barrier.posterior->median / paper_copper[T_P], 1, 0.06);
-  EXPECT_LE(barrier.estimate.lower.value(), std::min(barrier.estimate.value, paper_copper[T_P]));
-  EXPECT_GE(barrier.estimate.upper.value_or(1e9), std::max(barrier.estimate.value, paper_copper[T_P]));
-  EXPECT_GT(result.specimens->upper, 0.05);
-  EXPECT_GT(result.specimens->lower, 0.01);
+  EXPECT_LE(barrier.estimate.lower.value(), paper_copper[T_P]);
+  EXPECT_GE(barrier.estimate.upper.value_or(1e9), paper_copper[T_P]);
+  EXPECT_NEAR(result.specimens->scatter, 0.02, 1e-4) << "without replicates, the prior's";
+  EXPECT_EQ(result.specimens->from_data, 0);
   EXPECT_EQ(result.free_parameters, 7);
   EXPECT_EQ(row_of(result, k1).posterior->from_data, 0);
 }
@@ -78,7 +77,7 @@ TEST(Assess, ScatterWidensWhatIsSaidOfTheMaterialButNotOfTheSpecimen) {
   const Result material = fit_and_assess(study);
   EXPECT_GT(width(row_of(material, s).estimate), 5 * width(row_of(as_tested, s).estimate));
   EXPECT_GT(width(*row_of(material, s).posterior), 3 * width(*row_of(as_tested, s).posterior));
-  EXPECT_LT(width(*derived(material, "flow_stress", 0.1)), 0.02);
+  EXPECT_EQ(*derived(material, "flow_stress", 0.1), *derived(as_tested, "flow_stress", 0.1));
   EXPECT_NEAR(derived(material, "flow_stress", 0.1)->value / study.tests[0].measured[32], 1, 0.025);
 }
 
@@ -87,14 +86,17 @@ TEST(Assess, AnOutlyingSpecimenHardlyMovesTheMaterial) {
   const std::vector<Experiment> replicates(6, tension_test(298, 1e-3, 0.02));
   Study study = with_only(specimens_of(paper_copper, replicates, 30, {.strength = 0.005}, random).value(), {s});
   for (double& value : study.tests[0].measured) value *= 1.15;
-  const ParameterResult row = row_of(fit_and_assess(study, Profiles::without), s);
-  EXPECT_NEAR(row.posterior->median / paper_copper[s], 1, 0.007);
+  const Result result = fit_and_assess(study);
+  EXPECT_NEAR(row_of(result, s).posterior->median / paper_copper[s], 1, 0.007);
+  EXPECT_TRUE(warns(result, "The strength of specimen-1 (+15 %)"));
+  const Estimate alone = row_of(result, s).estimate;
+  EXPECT_LT(alone.upper.value(), alone.value) << "the limit is not stretched to hold the least-squares value";
 }
 
 TEST(Assess, TheErrorOfACorrectionReachesTheFlowStress) {
   Study study = one_tension_test();
   const double plain = width(*derived(fit_and_assess(study, Profiles::without), "flow_stress", 0.1));
-  study.tests[0].rig.response_zero = 3e6;
+  study.tests[0].rig.response_zero = 5e6;
   EXPECT_GT(width(*derived(fit_and_assess(study, Profiles::without), "flow_stress", 0.1)), 2 * plain);
 }
 
@@ -218,9 +220,9 @@ TEST(Derived, AgreeWithTheCurveOfAMaterialPoint) {
 
   EXPECT_NEAR(derived(result, "hardening_slope")->value / slope, 1, 0.01);
   EXPECT_NEAR(derived(result, "yield_stress")->value / (stress[0] - slope * plastic(0)), 1, 1e-3);
-  EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / stress[2], 1, 1e-4);
+  EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / stress[2], 1, 2e-3);
   EXPECT_NEAR(derived(result, "saturation_stress")->value / stress[3], 1, 1e-3);
-  EXPECT_NEAR(proof / stress[4], 1, 1e-3);
+  EXPECT_NEAR(proof / stress[4], 1, 5e-3);
   EXPECT_EQ(derived(result, "yield_stress")->status, Status::fixed);
 }
 
@@ -230,7 +232,7 @@ TEST(Derived, AFlowStressHasTheRateOfItsStrain) {
   const Result result = fit_and_assess(with_only({.tests = {clean_test("jump", jump, paper_copper, 30)}}, {}));
   const LoadPoint after{1, 0.1};
   const double stress = solver::make_solver()->solve(jump, model::values_of(paper_copper), {&after, 1})->response[0];
-  EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / stress, 1, 1e-4);
+  EXPECT_NEAR(derived(result, "flow_stress", 0.1)->value / stress, 1, 2e-3);
   for (const DerivedResult& row : result.derived) EXPECT_NEAR(row.strain_rate, row.strain > 0.07 ? 10 : 1e-3, 1e-12);
 }
 

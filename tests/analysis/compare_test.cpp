@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "analysis/compare/pairs.hpp"
 #include "analysis/compare/quantities.hpp"
 #include "analysis/compare/statistic.hpp"
 #include "analysis/samples.hpp"
 #include "input/study/study_file.hpp"
+#include "sampling/statistics.hpp"
 #include "support/paths.hpp"
+#include "support/specimen_scatter.hpp"
 
 namespace tdtfit::testing {
 namespace {
@@ -22,25 +25,71 @@ int count_different(const Lot& a, const Lot& b, int pairs, std::optional<double>
   return different;
 }
 
+/// Quick tension tests, with the strength and the hardening free.
+Lot tension_lot(int replicates, double strength, double scatter) {
+  Lot lot{
+      {.tests = {clean_test("rod", tension_test(298, 1e-3, 0.3), paper_copper, 60)}}, replicates, strength, scatter};
+  for (const ParameterInfo& info : parameter_table) {
+    if (info.id != s && info.id != K_rho)
+      lot.clean.parameters[info.id] = {paper_copper[info.id], paper_copper[info.id]};
+  }
+  return lot;
+}
+
 TEST(Compare, RarelyTellsSpecimensOfOneLotApart) {
   EXPECT_LE(count_different({}, {}, 6), 1);
   EXPECT_GE(count_different({}, {}, 6, 0.0), 4) << "as tested, they do differ";
 }
 
 TEST(Compare, ReplicatesShowTheirOwnScatter) {
-  const Lot scattered{.replicates = 3, .scatter = 0.1};
-  EXPECT_LE(count_different(scattered, scattered, 3), 1);
-  const auto subjects =
-      subjects_of({quick_run(specimens_of({.replicates = 6, .scatter = 0.1}, 1)),
-                   quick_run(specimens_of({.replicates = 6, .scatter = 0.003}, 1)), quick_run(specimens_of({}, 1))});
-  EXPECT_EQ(subjects[0].scatter.basis, Basis::estimated);
-  EXPECT_GT(subjects[0].scatter.value, 0.04);
-  EXPECT_LT(subjects[1].scatter.value, 0.01);
-  EXPECT_EQ(subjects[2].scatter.basis, Basis::assumed);
+  const Lot scattered = tension_lot(3, 1, 0.1);
+  EXPECT_LE(count_different(scattered, scattered, 8), 1);
+  const std::vector<SampleScatter> scatters = compare_all({quick_run(specimens_of(tension_lot(6, 1, 0.1), 1)),
+                                                           quick_run(specimens_of(tension_lot(6, 1, 0.003), 1)),
+                                                           quick_run(specimens_of(tension_lot(1, 1, 0.02), 1))})
+                                                  .scatters;
+  EXPECT_EQ(scatters[0].basis, Basis::estimated);
+  EXPECT_GT(scatters[0].value, 0.04);
+  EXPECT_LT(scatters[1].value, 0.01);
+  EXPECT_EQ(scatters[2].basis, Basis::assumed);
+}
+
+// Lots that are 1.5 % apart in turn put some pairs near the threshold, where a verdict and an interval could part.
+TEST(Compare, VerdictsAgreeWithTheirIntervalsAndWithTukeysTest) {
+  constexpr std::size_t lots = 7;
+  constexpr int replicates = 3;
+  std::vector<Fitted> runs;
+  std::vector<double> means;
+  double pooled = 0;
+  for (std::size_t lot = 0; lot < lots; ++lot) {
+    runs.push_back(quick_run(specimens_of(tension_lot(replicates, std::pow(1.015, lot), 0.015), lot)));
+    std::vector<double> logs;
+    for (const tdtfit::Test& test : runs.back().study.tests) logs.push_back(std::log(sampling::mean(test.measured)));
+    means.push_back(sampling::mean(logs));
+    pooled += sampling::variance(logs) / lots;
+  }
+  // The 95 % point of the studentized range of seven means, with 14 degrees of freedom.
+  const double honest_difference = 4.829 * std::sqrt(pooled / replicates);
+  const Comparison comparison = compare_all(runs);
+  for (const PairComparison& pair : comparison.pairs) {
+    EXPECT_EQ(pair.different(), pair.strength.excludes_one());
+    EXPECT_NEAR(std::log(pair.strength.ratio), means[pair.b] - means[pair.a], 0.003);
+  }
+  const auto different = std::ranges::count_if(comparison.pairs, &PairComparison::different);
+  const auto by_tukey = std::ranges::count_if(comparison.pairs, [&](const PairComparison& pair) {
+    return std::abs(means[pair.b] - means[pair.a]) > honest_difference;
+  });
+  EXPECT_GE(by_tukey, 3);
+  EXPECT_NEAR(different, by_tukey, 1);
+  for (const ComparedQuantity& quantity : comparison.quantities) {
+    for (const Difference& one : quantity.differences) {
+      EXPECT_EQ(one.finding == Finding::different, one.lower > 0 || one.upper < 0) << quantity.name;
+    }
+  }
 }
 
 TEST(Compare, FindsEightPerCentInStrengthWithThreeReplicates) {
-  EXPECT_GE(count_different({.replicates = 3}, {.replicates = 3, .strength = 1.08}, 3), 2);
+  EXPECT_GE(count_different(tension_lot(3, 1, 0.02), tension_lot(3, 1.08, 0.02), 8), 6);
 }
 
 TEST(Compare, NamesTheParameterThatDiffersWithItsRatio) {
@@ -141,10 +190,20 @@ TEST(Groups, HoldEveryPairThatIsNotToldApartAndNoOther) {
   EXPECT_EQ(analysis::groups_of(pairs, 4), (std::vector<std::vector<std::size_t>>{{1, 2}, {2, 0}, {3}}));
 }
 
-TEST(Holm, MultipliesByTheNumberOfTestsLeft) {
-  const std::vector<double> corrected = analysis::holm({0.04, 0.01, 0.03, 0.9});
-  const std::vector<double> expected{0.09, 0.04, 0.09, 0.9};
-  for (std::size_t i = 0; i < expected.size(); ++i) EXPECT_DOUBLE_EQ(corrected[i], expected[i]);
+TEST(PairwiseTest, HasTheCriticalValuesOfTheStudentizedRange) {
+  const problem::ScatterPosterior unused;
+  EXPECT_NEAR(analysis::PairwiseTest(2).reach({.known = 1}, unused, 0.05), 1.960, 0.001);
+  EXPECT_NEAR(analysis::PairwiseTest(5).reach({.known = 2}, unused, 0.05), 3.858, 0.002);
+  // Student's t with 30 degrees of freedom, which the prior hardly changes.
+  const problem::ScatterPosterior many({30 * 0.02 * 0.02, 30});
+  EXPECT_NEAR(analysis::PairwiseTest(2).reach({.weight = 1}, many, 0.05), 2.042 * 0.02, 2e-4);
+}
+
+TEST(PairwiseTest, PoolsTheSamplesUnlessAPairScattersMore) {
+  const auto with = [](double scatter) { return analysis::Subject{.spread = {4 * scatter * scatter, 4}}; };
+  const std::vector subjects = {with(0.01), with(0.012), with(0.01), with(0.08), with(0.08)};
+  EXPECT_EQ(analysis::spread_for(subjects, 0, 1).freedom, 20);
+  EXPECT_EQ(analysis::spread_for(subjects, 3, 4).freedom, 8);
 }
 
 /// Two runs whose flow stresses are given, with a stated scatter of 2 %.
@@ -158,8 +217,10 @@ class Differences : public ::testing::Test {
     return run;
   }
   static Estimate exactly(double value) { return {value, Status::determined, value, value}; }
-  static std::vector<Difference> between(const Fitted& a, const Fitted& b, Verdict verdict = Verdict::material) {
-    return analysis::compare_quantities({a, b}, subjects_of({a, b}, 0.02), {{0, 1, verdict}}).at(0).differences;
+  static std::vector<Difference> between(const Fitted& a, const Fitted& b) {
+    std::vector<analysis::Subject> subjects = {{.study = a.study}, {.study = b.study}};
+    for (analysis::Subject& subject : subjects) subject.study.scatter = 0.02;
+    return analysis::compare_quantities({a, b}, subjects).at(0).differences;
   }
 };
 
@@ -168,9 +229,11 @@ TEST_F(Differences, AreBetweenMeansAndAllowForScatter) {
   const Fitted b = run_with({exactly(120)});
   const Difference difference = between(a, b).at(0);
   EXPECT_DOUBLE_EQ(difference.value, 20);
-  EXPECT_NEAR(difference.upper - 20, 1.96 * std::sqrt(2.0 * 2.0 / 2 + 2.4 * 2.4), 0.01);
+  // Each specimen scatters by 2 % in strength and 1 % in shape.
+  EXPECT_NEAR(std::log(difference.ratio->upper / 1.2), 1.96 * std::hypot(0.02, 0.01) * std::sqrt(1.5), 1e-4);
+  EXPECT_NEAR(difference.upper, 100 * (difference.ratio->upper - 1), 1e-9);
   EXPECT_EQ(difference.finding, Finding::different);
-  EXPECT_EQ(between(a, b, Verdict::same).at(0).finding, Finding::not_significant);
+  EXPECT_EQ(between(a, run_with({exactly(104)})).at(0).finding, Finding::not_significant);
 }
 
 TEST_F(Differences, NeedDeterminedValuesAtTheSameConditions) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "analysis/compare/pairs.hpp"
+#include "analysis/compare/compare.hpp"
 #include "analysis/describe.hpp"
 #include "problem/search_stage.hpp"
 #include "sampling/normal.hpp"
@@ -51,14 +51,16 @@ inline Run quick_run(Study study, int starts = 1) {
   return run;
 }
 
-inline std::vector<analysis::Subject> subjects_of(const std::vector<Run>& runs, std::optional<double> scatter = {}) {
+/// The comparison gives each run its posterior, with draws that are too few to converge but show the sizes of the
+/// errors.
+inline Comparison compare_all(std::vector<Run> runs, std::optional<double> scatter = {}) {
+  for (Run& run : runs) run.study.sampling.draws = 100;
   parallel::InlineRunner runner;
-  return analysis::prepare_subjects(runs, std::vector<std::string>(runs.size(), "run"), scatter, runner);
+  return analysis::compare(runs, std::vector<std::string>(runs.size(), "run"), scatter, runner);
 }
 
 inline PairComparison compare_runs(const Run& a, const Run& b, std::optional<double> scatter = {}) {
-  parallel::InlineRunner runner;
-  return analysis::compare_pairs(subjects_of({a, b}, scatter), runner).at(0);
+  return compare_all({a, b}, scatter).pairs.at(0);
 }
 
 inline PairComparison compare_lots(const Lot& a, const Lot& b, std::uint64_t seed, std::optional<double> scatter = {}) {

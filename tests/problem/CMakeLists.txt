@@ -1,1 +1,1 @@
-tdtfit_test(problem SOURCES measurement_test.cpp problem_test.cpp LIBRARIES tdtfit_problem tdtfit_input)
+tdtfit_test(problem SOURCES conditions_test.cpp measurement_test.cpp problem_test.cpp LIBRARIES tdtfit_problem tdtfit_input)

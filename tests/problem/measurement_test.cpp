@@ -5,7 +5,7 @@
 #include "model/named_values.hpp"
 #include "problem/measurement/misfit.hpp"
 #include "problem/posterior.hpp"
-#include "support/synthetic.hpp"
+#include "support/specimen_scatter.hpp"
 
 namespace tdtfit::testing {
 namespace {
@@ -16,10 +16,12 @@ VectorXd place_of_truth(const problem::FitProblem& problem) {
   return problem.place_of(std::vector(problem.study().tests.size(), model::values_of(paper_copper)));
 }
 
-problem::Measurement measured(const Study& study) {
+problem::Evidence evidence_of(const Study& study) {
   problem::FitProblem problem(study, {});
-  return problem::measure(problem, search::descend(problem, place_of_truth(problem), {.max_evaluations = 20}).x).at(0);
+  return problem::measure(problem, search::descend(problem, place_of_truth(problem), {.max_evaluations = 20}).x);
 }
+
+problem::Measurement measured(const Study& study) { return evidence_of(study).measurements.at(0); }
 
 TEST(Bins, TheCovarianceOfTheMeansIsThatOfThePointsAveraged) {
   const int count = 50;
@@ -40,10 +42,11 @@ TEST(Noise, ItsSizeAndCorrelationAreRecoveredAndAreNoMisfit) {
     double found = 0;
     int with_misfit = 0;
     for (int seed = 1; seed <= 12; ++seed) {
-      const problem::Measurement measurement = measured(with_noise(clean, seed, {.correlation = correlation}));
+      const problem::Evidence evidence = evidence_of(with_noise(clean, seed, {.correlation = correlation}));
+      const problem::Measurement& measurement = evidence.measurements[0];
       size += measurement.noise().deviation.tail(1)[0] / measurement.peak() / 12;
       found += measurement.noise().correlation / 12;
-      with_misfit += measurement.least_misfit() > 0 ? 1 : 0;
+      with_misfit += evidence.misfits[0] > 0 ? 1 : 0;
     }
     EXPECT_NEAR(size, 0.005, 5e-4);
     EXPECT_NEAR(found, correlation, 0.07);
@@ -79,9 +82,60 @@ TEST(Misfit, ASmoothWaveIsSeenBeneathRoughNoise) {
   Study study = with_noise(clean_bar(), 1);
   std::vector<double>& values = study.tests[0].measured;
   for (std::size_t i = 0; i < values.size(); ++i) values[i] += 0.2 * std::sin(0.12 * static_cast<double>(i));
-  const problem::Measurement measurement = measured(study);
-  EXPECT_NEAR(measurement.least_misfit() * measurement.peak(), 0.2 / std::sqrt(2), 0.06);
+  const problem::Evidence evidence = evidence_of(study);
+  const problem::Measurement& measurement = evidence.measurements[0];
+  EXPECT_NEAR(evidence.misfits[0] * measurement.peak(), 0.2 / std::sqrt(2), 0.06);
   EXPECT_NEAR(measurement.noise().constant / measurement.peak(), 0.005, 0.001);
+}
+
+TEST(Misfit, IsNotFoundInTheUsualScatterButInLevelsBeyondIt) {
+  const auto with_scatter = [](double scatter, std::uint64_t seed) {
+    std::mt19937_64 random(seed);
+    return evidence_of(specimens_of(paper_copper, six_tests(), 100, {.strength = scatter}, random).value());
+  };
+  int usual = 0;
+  int beyond = 0;
+  for (int seed = 1; seed <= 10; ++seed) {
+    usual += std::ranges::max(with_scatter(0.02, seed).misfits) > 0 ? 1 : 0;
+    const problem::Evidence far = with_scatter(0.12, seed);
+    beyond += std::ranges::max(far.misfits) > 0.02 ? 1 : 0;
+    EXPECT_EQ(far.replicates.spread.freedom, 0) << "unlike tests say nothing of the scatter";
+  }
+  EXPECT_LE(usual, 2);
+  EXPECT_GE(beyond, 8);
+}
+
+TEST(Misfit, DoesNotHoldTheDifferencesOfReplicates) {
+  std::mt19937_64 random(1);
+  const std::vector<Experiment> replicates(12, tension_test(298, 1e-3));
+  const problem::Evidence evidence =
+      evidence_of(specimens_of(paper_copper, replicates, 100, {.strength = 0.08}, random).value());
+  EXPECT_LT(std::ranges::max(evidence.misfits), 0.002);
+  const problem::ScatterPosterior scatter(evidence.replicates.spread);
+  EXPECT_LT(scatter.quantile(0.025), 0.08);
+  EXPECT_GT(scatter.quantile(0.975), 0.08);
+  EXPECT_GT(scatter.quantile(0.025), 0.03);
+}
+
+TEST(Scatter, IsThePriorWithoutReplicatesAndChiSquaredWithMany) {
+  const problem::ScatterPosterior prior;
+  EXPECT_NEAR(prior.quantile(0.5), 0.02, 1e-5);
+  EXPECT_NEAR(prior.quantile(0.975), 0.06, 2e-4);
+  // The 2.5 % point of χ² with 200 degrees of freedom is 162.7. The prior's pull is under 1 %.
+  for (const double size : {1e-3, 0.03, 0.3}) {
+    EXPECT_NEAR(problem::ScatterPosterior({200 * size * size, 200}).quantile(0.975) / size, std::sqrt(200 / 162.7),
+                0.035);
+  }
+}
+
+TEST(Scatter, LeavesOutASpecimenThatIsFarFromThreeOrMoreReplicates) {
+  const std::vector<double> strengths = {0.01, -0.01, 0.3, 0, 0.11, 0.1, 0.09, 0.5};
+  const problem::ReplicateSpread found = problem::spread_of(strengths, {{0, 1, 2, 3}, {4, 5, 6}, {7}});
+  EXPECT_NEAR(found.outlying[2], 0.3, 1e-12);
+  EXPECT_EQ(std::ranges::count(found.outlying, 0), 7);
+  EXPECT_NEAR(found.spread.squares, 4e-4, 1e-12);
+  EXPECT_EQ(found.spread.freedom, 4);
+  EXPECT_EQ(problem::spread_of(strengths, {{1, 2}, {4, 5, 6}}).spread.freedom, 3) << "either of two may be astray";
 }
 
 TEST(Posterior, ItsJacobianMatchesDifferencesColumnByColumn) {

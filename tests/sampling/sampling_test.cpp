@@ -126,29 +126,6 @@ TEST(Sampler, KeepsItsPaceWhereManyVariablesWidenWithOne) {
   EXPECT_NEAR(std::sqrt(variance(column(result, first))), deviation, 0.1 * deviation);
 }
 
-TEST(Scales, ACommonFactorMovesThoughTheDataFixEachProduct) {
-  // Each of four blocks fixes the product of its own scale and the common one at e, to within 10 %.
-  ErrorModel errors;
-  search::Evaluation residuals;
-  const int common = errors.add({"common", 0, 1});
-  for (int block = 0; block < 4; ++block) {
-    const int own = errors.add({.name = "own", .log_deviation = 2, .common_factor = common});
-    errors.blocks.push_back({{MatrixXd::Identity(50, 50), {common, own}}});
-    residuals.blocks.push_back({VectorXd::Constant(50, std::exp(1.0))});
-  }
-  Random random(1);
-  VectorXd log_scales = errors.log_medians();
-  Chains values(2);
-  for (int i = 0; i < 1000; ++i) {
-    update_scales(errors, residuals, log_scales, random);
-    values[i / 500].push_back(log_scales[common]);
-  }
-  // The prior N(0, 1) meets four observations of 1 with the variance 4.
-  EXPECT_NEAR(mean(values[1]), 0.5, 0.1);
-  EXPECT_NEAR(variance(values[1]), 0.5, 0.1);
-  EXPECT_GT(diagnose(values).bulk, 600);
-}
-
 TEST(Chain, StepsDoNotBiasATargetWithALongFlatTail) {
   const auto residual = [](double x) { return std::exp(25 * (x - 0.5)) - 1; };
   constexpr double deviation = 0.25;

@@ -9,6 +9,7 @@
 #include "analysis/describe.hpp"
 #include "analysis/quality.hpp"
 #include "problem/weights.hpp"
+#include "tdtfit/errors.hpp"
 
 namespace tdtfit::analysis {
 namespace {
@@ -55,16 +56,23 @@ std::vector<std::vector<double>> cross_predict(const std::vector<Run>& runs, par
 
 Comparison compare(std::vector<Run>& runs, const std::vector<std::string>& names, std::optional<double> scatter,
                    parallel::TaskRunner& runner) {
-  const std::vector<Subject> subjects = prepare_subjects(runs, names, scatter, runner);
-  Comparison comparison{.names = names, .pairs = compare_pairs(subjects, runner)};
-  comparison.groups = groups_of(comparison.pairs, runs.size());
+  std::vector<Subject> subjects;
+  Comparison comparison{.names = names};
   for (std::size_t i = 0; i < runs.size(); ++i) {
-    comparison.scatters.push_back(subjects[i].scatter);
+    Result& result = runs[i].result.value();
     problem::FitProblem problem(runs[i].study, {}, [&runner] { runner.heartbeat(); });
-    ensure_posterior(runs[i].result.value(), problem, runner, "compare/run-" + std::to_string(i + 1));
-    withhold_verdicts(*runs[i].result);
+    if (problem.failure_at(problem.place_of(values_of_tests(result)))) {
+      throw InputError(names[i] +
+                       ": the fast solver has no solution at the parameters of this run; fit it again with --solver "
+                       "fast, or leave it out");
+    }
+    ensure_posterior(result, problem, runner, "compare/run-" + std::to_string(i + 1));
+    withhold_verdicts(result);
+    comparison.scatters.push_back(subjects.emplace_back(subject_of(runs[i], scatter)).scatter);
   }
-  comparison.quantities = compare_quantities(runs, subjects, comparison.pairs);
+  comparison.quantities = compare_quantities(runs, subjects);
+  comparison.pairs = compare_pairs(subjects, comparison.quantities, runner);
+  comparison.groups = groups_of(comparison.pairs, runs.size());
   comparison.predictions = cross_predict(runs, runner);
   return comparison;
 }

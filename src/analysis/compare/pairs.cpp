@@ -1,16 +1,18 @@
 // Two samples may differ in strength, which is judged against the scatter of their specimens, or in the shape of their
-// curves. One joint refit, with shared parameters and a free ratio of strengths, tests both: the ratio against 1, and
-// its cost against that of the runs apart.
+// curves. A joint refit, with shared parameters and a free ratio of strengths, tests the shapes by its cost against
+// that of the runs apart. Its curves are also the common measure for the strength of each specimen.
 
 #include "analysis/compare/pairs.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
 #include "analysis/compare/explanations.hpp"
 #include "analysis/compare/statistic.hpp"
+#include "problem/conditions.hpp"
 
 namespace tdtfit::analysis {
 namespace {
@@ -25,6 +27,9 @@ constexpr int most_starts = 24;
 /// Handbooks differ by up to a tenth on the modulus of one metal. Aluminium and copper are a factor of 1.8 apart.
 constexpr double other_modulus = 1.25;
 constexpr double other_burgers_vector = 1.05;
+
+/// What is reported for a stated scatter, which is taken as known.
+constexpr double most_freedom = 1000;
 
 /// Reads the output of a task from the front.
 class Unpacker {
@@ -42,6 +47,11 @@ class Unpacker {
     refit.ratios.resize(count());
     for (LogRatio& ratio : refit.ratios) ratio = {number(), number()};
     return refit;
+  }
+  std::vector<double> list() {
+    std::vector<double> values(count());
+    for (double& value : values) value = number();
+    return values;
   }
   std::vector<Candidate> candidates() {
     std::vector<Candidate> all(count());
@@ -81,16 +91,19 @@ struct Trial {
   Refit apart;
   int starts = 0;
   bool sure = false;
+  std::vector<double> log_strengths;  ///< Against the joint refit. Empty if that has no solution.
 
   static Trial from(const Numbers& numbers) {
     Unpacker next(numbers);
-    return {next.refit(), next.refit(), static_cast<int>(next.count()), next.count() > 0};
+    return {next.refit(), next.refit(), static_cast<int>(next.count()), next.count() > 0, next.list()};
   }
   Numbers packed() const {
     Numbers numbers;
     append(numbers, joint);
     append(numbers, apart);
-    numbers.insert(numbers.end(), {static_cast<double>(starts), sure ? 1.0 : 0.0});
+    numbers.insert(numbers.end(),
+                   {static_cast<double>(starts), sure ? 1.0 : 0.0, static_cast<double>(log_strengths.size())});
+    numbers.insert(numbers.end(), log_strengths.begin(), log_strengths.end());
     return numbers;
   }
 };
@@ -121,6 +134,7 @@ Trial run_trial(RunPair& pair) {
     trial.sure = is_confirmed(costs, trial.joint, trial.apart);
     if (trial.starts >= 2 && likelihood_ratio(trial.joint, trial.apart).unadjusted_p >= significance) break;
   }
+  if (std::isfinite(trial.joint.cost)) trial.log_strengths = pair.log_strengths(trial.joint.places);
   return trial;
 }
 
@@ -135,51 +149,131 @@ double log_modulus_ratio(const Study& a, const Study& b) {
   return 0;
 }
 
-PairComparison judge(const std::vector<Subject>& subjects, std::size_t a, std::size_t b, const Trial& trial) {
-  const double log_modulus = log_modulus_ratio(subjects[a].study, subjects[b].study);
-  const auto burgers_vector = [&](std::size_t run) { return subjects[run].study.tests[0].experiment.burgers_vector; };
-  PairComparison pair{.a = a, .b = b, .one_set = likelihood_ratio(trial.joint, trial.apart)};
-  pair.other_metal = std::abs(log_modulus) > std::log(other_modulus) ||
-                     std::abs(std::log(burgers_vector(b) / burgers_vector(a))) > std::log(other_burgers_vector);
-  JointTest& test = pair.one_set;
-  test.starts = trial.starts;
-  test.minimum_is_sure = trial.sure;
-  pair.shape_p = test.unadjusted_p;
-  if (!std::isfinite(trial.joint.cost)) {
+/// Each condition that both samples were tested at, as a group of the first's specimens and one of the second's.
+std::vector<std::array<problem::Replicates, 2>> common_conditions(const Subject& a, const Subject& b) {
+  std::vector<std::array<problem::Replicates, 2>> common;
+  for (problem::Replicates first : a.groups) {
+    std::erase_if(first, [&](std::size_t i) { return a.specimens[i].is_outlier; });
+    for (problem::Replicates second : b.groups) {
+      std::erase_if(second, [&](std::size_t i) { return b.specimens[i].is_outlier; });
+      const auto alike = [&](std::size_t i, std::size_t j) {
+        return problem::same_condition(a.study.tests[i].experiment, b.study.tests[j].experiment);
+      };
+      if (std::ranges::find_first_of(first, second, alike) != first.end()) common.push_back({first, second});
+    }
+  }
+  return common;
+}
+
+/// The logarithm of b's strength over a's, as the mean over their common conditions. The misfit of the model cancels.
+Contrast measured_strength(const std::array<const Subject*, 2>& sides,
+                           const std::vector<std::array<problem::Replicates, 2>>& common, const Trial& trial) {
+  Contrast contrast;
+  auto log_strength = trial.log_strengths.begin();
+  for (std::size_t side = 0; side < 2; ++side) {
+    const Subject& subject = *sides[side];
+    std::vector<double> weights(subject.specimens.size());
+    for (const auto& groups : common) {
+      for (const std::size_t i : groups[side])
+        weights[i] += 1 / static_cast<double>(common.size() * groups[side].size());
+    }
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      contrast.value += (side == 0 ? -1 : 1) * weights[i] * *log_strength++;
+      contrast.add_scatter(subject, weights[i] * weights[i]);
+      // The spread of replicates holds the errors of their rigs already.
+      if (subject.scatter.basis == SampleScatter::Basis::estimated) continue;
+      contrast.known += weights[i] * weights[i] * subject.specimens[i].level_variance;
+    }
+  }
+  return contrast;
+}
+
+/// The same where the model has to carry it over. The refit holds the scatter at one size, which is taken out again.
+Contrast fitted_strength(const std::array<const Subject*, 2>& sides, const LogRatio& ratio) {
+  Contrast contrast{.value = ratio.value};
+  double held = 0;
+  for (const Subject* subject : sides) {
+    const auto count = static_cast<double>(subject->specimens.size());
+    contrast.add_scatter(*subject, 1 / count);
+    held += std::pow(std::ranges::min(subject->specimens, {}, &Specimen::deviation).deviation, 2) / count;
+  }
+  contrast.known += std::max(ratio.deviation * ratio.deviation - held, 0.0);
+  return contrast;
+}
+
+/// The least corrected p-value among the differences of a pair that would count.
+double least_p_value(const std::vector<ComparedQuantity>& quantities, std::size_t a, std::size_t b) {
+  double least = 1;
+  for (const ComparedQuantity& quantity : quantities) {
+    for (const Difference& one : quantity.differences) {
+      const bool of_pair = quantity.entries[one.a.front()].run == a && quantity.entries[one.b.front()].run == b;
+      if (of_pair && one.finding == Finding::different) least = std::min(least, one.p_value);
+    }
+  }
+  return least;
+}
+
+class Judge {
+ public:
+  Judge(const std::vector<Subject>& subjects, const std::vector<ComparedQuantity>& quantities)
+      : subjects_(subjects), quantities_(quantities), of_all_pairs_(subjects.size()) {}
+
+  PairComparison operator()(std::size_t a, std::size_t b, const Trial& trial) const {
+    const double log_modulus = log_modulus_ratio(subjects_[a].study, subjects_[b].study);
+    const auto burgers_vector = [&](std::size_t run) {
+      return subjects_[run].study.tests[0].experiment.burgers_vector;
+    };
+    PairComparison pair{.a = a, .b = b, .one_set = likelihood_ratio(trial.joint, trial.apart)};
+    pair.other_metal = std::abs(log_modulus) > std::log(other_modulus) ||
+                       std::abs(std::log(burgers_vector(b) / burgers_vector(a))) > std::log(other_burgers_vector);
+    JointTest& test = pair.one_set;
+    test.starts = trial.starts;
+    test.minimum_is_sure = trial.sure;
+    pair.shape_p = test.unadjusted_p;
     pair.strength = {"strength", 1, 0, HUGE_VAL};
-    test.unadjusted_p = 1;
+    const double strength_p = trial.log_strengths.empty() ? 1 : add_strength(pair, trial, log_modulus);
+
+    // A refit that may have missed its minimum is no evidence about the shape.
+    const double pairs = 0.5 * static_cast<double>(subjects_.size() * (subjects_.size() - 1));
+    const double shape_p = trial.sure ? pair.shape_p * significance / shape_level : 1;
+    pair.differs_in_shape = pairs * shape_p < significance;
+    test.p_value = std::min({strength_p, pairs * shape_p, least_p_value(quantities_, a, b)});
+    test.unadjusted_p = std::min({pair.strength_p, shape_p, test.p_value});
+    if (test.p_value < significance) {
+      pair.verdict = Verdict::material;
+    } else if (!trial.sure && pair.shape_p < shape_level) {
+      pair.verdict = Verdict::inconclusive;
+    }
     return pair;
   }
 
-  // The refit's ratio is in units of each run's modulus.
-  const LogRatio strength{trial.joint.ratios.back().value + log_modulus, trial.joint.ratios.back().deviation};
-  const double deviations = strength.value / strength.deviation;
-  pair.strength = ratio_of("strength", strength);
-  test.noise_freedom = strength_freedom(subjects[a], subjects[b], strength.deviation);
-  pair.strength_p = student_p(deviations, test.noise_freedom);
-  test.excess += deviations * deviations;
-  test.constraints += 1;
-  // A refit that may have missed its minimum is no evidence about the shape.
-  const double shape_p = trial.sure || pair.shape_p >= significance ? pair.shape_p : 1;
-  test.unadjusted_p = std::min({pair.strength_p / strength_share, shape_p / (1 - strength_share), 1.0});
-  return pair;
-}
-
-void decide(std::vector<PairComparison>& pairs) {
-  std::vector<double> p_values;
-  p_values.reserve(pairs.size());
-  for (const PairComparison& pair : pairs) p_values.push_back(pair.one_set.unadjusted_p);
-  p_values = holm(p_values);
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
-    PairComparison& pair = pairs[i];
-    pair.one_set.p_value = p_values[i];
-    if (p_values[i] < significance) {
-      pair.verdict = Verdict::material;
-    } else if (!pair.one_set.minimum_is_sure && pair.shape_p < shape_level) {
-      pair.verdict = Verdict::inconclusive;
-    }
+ private:
+  /// Returns its p-value among all pairs.
+  double add_strength(PairComparison& pair, const Trial& trial, double log_modulus) const {
+    const std::array sides{&subjects_[pair.a], &subjects_[pair.b]};
+    const auto common = common_conditions(*sides[0], *sides[1]);
+    Contrast strength =
+        common.empty() ? fitted_strength(sides, trial.joint.ratios.back()) : measured_strength(sides, common, trial);
+    strength.value += log_modulus;  // The model's curves are in units of each run's modulus.
+    const problem::Spread spread = spread_for(subjects_, pair.a, pair.b);
+    const problem::ScatterPosterior scatter(spread);
+    const double reach = of_all_pairs_.reach(strength, scatter, significance);
+    pair.strength = {"strength", std::exp(strength.value), std::exp(strength.value - reach),
+                     std::exp(strength.value + reach)};
+    pair.strength_p = of_one_pair_.p_value(strength, scatter);
+    pair.common_conditions = common.size();
+    pair.one_set.noise_freedom = strength.weight > 0 ? problem::prior_freedom + spread.freedom : most_freedom;
+    pair.one_set.excess +=
+        std::pow(strength.value, 2) / (strength.known + strength.weight * std::pow(scatter.root_mean_square(), 2));
+    pair.one_set.constraints += 1;
+    return of_all_pairs_.p_value(strength, scatter);
   }
-}
+
+  const std::vector<Subject>& subjects_;
+  const std::vector<ComparedQuantity>& quantities_;
+  PairwiseTest of_all_pairs_;
+  PairwiseTest of_one_pair_{2};
+};
 
 /// For runs that differ: the smallest explanations, then the refit with two initial states. Else the single changes.
 Numbers find_causes(RunPair& pair, const Trial& trial, bool different) {
@@ -229,7 +323,9 @@ void adopt_causes(PairComparison& pair, const Trial& trial, const Numbers& numbe
 
 }  // namespace
 
-std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects, parallel::TaskRunner& runner) {
+std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects,
+                                          const std::vector<ComparedQuantity>& quantities,
+                                          parallel::TaskRunner& runner) {
   std::vector<std::pair<std::size_t, std::size_t>> runs;
   for (std::size_t a = 0; a < subjects.size(); ++a) {
     for (std::size_t b = a + 1; b < subjects.size(); ++b) runs.emplace_back(a, b);
@@ -242,11 +338,11 @@ std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects, 
     RunPair pair = pair_of(id);
     return run_trial(pair).packed();
   });
+  const Judge judge(subjects, quantities);
   std::vector<PairComparison> pairs;
   for (std::size_t id = 0; id < runs.size(); ++id) {
-    pairs.push_back(judge(subjects, runs[id].first, runs[id].second, Trial::from(trials[id])));
+    pairs.push_back(judge(runs[id].first, runs[id].second, Trial::from(trials[id])));
   }
-  decide(pairs);
 
   const std::vector<Numbers> causes = runner.run("compare/causes", inputs, [&](std::size_t id, const Numbers&) {
     const PairComparison& judged = pairs[id];

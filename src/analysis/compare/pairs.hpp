@@ -10,14 +10,15 @@
 
 namespace tdtfit::analysis {
 
-/// The share of the significance that the strength gets. Scatter hides a difference in strength far more easily than
-/// one in shape, so that is where the power is needed.
-inline constexpr double strength_share = 0.8;
-inline constexpr double strength_level = significance * strength_share;
-inline constexpr double shape_level = significance * (1 - strength_share);
+/// The level of the test of shapes, over all pairs. Scatter hides a difference in strength far more easily than one in
+/// shape, so the strength keeps the whole significance.
+inline constexpr double shape_level = 0.01;
 
-/// Whether each pair differs, and what would explain it. Each pair is a task in each of two stages.
-std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects, parallel::TaskRunner& runner);
+/// Whether each pair differs, and what would explain it. A pair differs if its strengths do, or its shapes, or any of
+/// the `quantities`. Each pair is a task in each of two stages.
+std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects,
+                                          const std::vector<ComparedQuantity>& quantities,
+                                          parallel::TaskRunner& runner);
 
 /// Groups in which no two runs differ, such that any two that do not differ share a group. They go from the weakest to
 /// the strongest, as in a compact letter display.

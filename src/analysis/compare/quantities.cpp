@@ -7,7 +7,6 @@
 #include "analysis/compare/pairs.hpp"
 #include "analysis/compare/statistic.hpp"
 #include "analysis/derived/derived.hpp"
-#include "analysis/distributions.hpp"
 #include "sampling/normal.hpp"
 
 namespace tdtfit::analysis {
@@ -71,40 +70,41 @@ std::vector<Indices> replicates_of(const ComparedQuantity& quantity, const Subje
   return sets;
 }
 
-struct Mean {
-  double value = 0;
-  double deviation = 0;
-};
-
 /// A derived value describes one specimen, so the sample's is uncertain by their scatter too.
-Mean mean_of(const ComparedQuantity& quantity, const Subject& subject, const Indices& set) {
+Contrast mean_of(const ComparedQuantity& quantity, const Subject& subject, const Indices& set) {
   // What is read off each curve has its own error. What is extrapolated by shared parameters has the same in all.
   const bool read_off = quantity.name == flow_stress || quantity.name == proof_stress;
   const auto count = static_cast<double>(set.size());
-  double mean = 0;
-  double variance = 0;
+  Contrast mean;
   for (const std::size_t i : set) {
     const Estimate& estimate = quantity.entries[i].estimate;
     const double own = (estimate.upper.value() - estimate.lower.value()) / (2 * sampling::normal_95);
-    mean += estimate.value / count;
-    variance += own * own / (read_off ? count * count : count);
+    mean.value += estimate.value / count;
+    mean.known += own * own / (read_off ? count * count : count);
     if (quantity.is_parameter) continue;
-    const auto test = &test_of(subject, quantity.entries[i]) - subject.study.tests.data();
-    variance += std::pow(subject.specimens[test].deviation * estimate.value / count, 2);
+    mean.add_scatter(subject, (1 + shape_scatter * shape_scatter) * std::pow(estimate.value / count, 2));
   }
-  return {mean, std::sqrt(variance)};
+  return mean;
 }
 
-Difference difference_of(const Mean& a, const Mean& b) {
-  const double value = b.value - a.value;
-  const double deviation = std::hypot(a.deviation, b.deviation);
-  Difference difference{.value = value,
-                        .lower = value - sampling::normal_95 * deviation,
-                        .upper = value + sampling::normal_95 * deviation,
-                        .p_value = chi_squared_tail(std::pow(value / deviation, 2), 1)};
-  if (a.value > 0 && b.value > 0) {
-    const LogRatio logarithm{std::log(b.value / a.value), std::hypot(a.deviation / a.value, b.deviation / b.value)};
-    difference.ratio = ratio_of("", logarithm);
+/// One of a family of `count` differences, which Bonferroni's rule corrects for. Positive values are compared by
+/// their logarithms.
+Difference difference_of(const Contrast& a, const Contrast& b, const PairwiseTest& test,
+                         const problem::ScatterPosterior& scatter, double count) {
+  const bool positive = a.value > 0 && b.value > 0;
+  const double of_a = positive ? std::pow(a.value, -2) : 1;
+  const double of_b = positive ? std::pow(b.value, -2) : 1;
+  const Contrast contrast{positive ? std::log(b.value / a.value) : b.value - a.value, of_a * a.known + of_b * b.known,
+                          of_a * a.weight + of_b * b.weight};
+  const double reach = test.reach(contrast, scatter, significance / count);
+  const auto change = [&](double end) { return positive ? a.value * std::expm1(end) : end; };
+  Difference difference{.value = b.value - a.value,
+                        .lower = change(contrast.value - reach),
+                        .upper = change(contrast.value + reach),
+                        .p_value = std::min(count * test.p_value(contrast, scatter), 1.0)};
+  difference.finding = difference.p_value < significance ? Finding::different : Finding::not_significant;
+  if (positive) {
+    difference.ratio = {"", b.value / a.value, std::exp(contrast.value - reach), std::exp(contrast.value + reach)};
   }
   return difference;
 }
@@ -114,51 +114,45 @@ Difference difference_of(const Mean& a, const Mean& b) {
 std::vector<std::pair<Indices, Indices>> counterparts(const ComparedQuantity& quantity,
                                                       const std::vector<Indices>& left,
                                                       const std::vector<Indices>& right) {
-  if (left.size() == 1 && right.size() == 1) return {{left[0], right[0]}};
+  const bool only = left.size() == 1 && right.size() == 1;
   std::vector<std::pair<Indices, Indices>> matches;
   for (const Indices& a : left) {
     for (const Indices& b : right) {
       const Entry& first = quantity.entries[a.front()];
       const Entry& second = quantity.entries[b.front()];
-      if (quantity.is_parameter ? first.part == second.part : same_conditions(first, second))
-        matches.emplace_back(a, b);
+      const bool alike = quantity.is_parameter ? first.part == second.part : same_conditions(first, second);
+      // A shear stress and a true stress are not the same quantity.
+      if (first.kind == second.kind && (alike || only)) matches.emplace_back(a, b);
     }
   }
   return matches;
 }
 
-void add_differences(ComparedQuantity& quantity, const std::vector<Subject>& subjects, const PairComparison& pair) {
-  const Subject& left = subjects[pair.a];
-  const Subject& right = subjects[pair.b];
-  for (const auto& [a, b] :
-       counterparts(quantity, replicates_of(quantity, left, pair.a), replicates_of(quantity, right, pair.b))) {
-    const Entry& first = quantity.entries[a.front()];
-    const Entry& second = quantity.entries[b.front()];
-    if (first.kind != second.kind) continue;  // A shear stress and a true stress are not the same quantity.
-    Difference difference = difference_of(mean_of(quantity, left, a), mean_of(quantity, right, b));
-    difference.a = a;
-    difference.b = b;
-    if (difference.ratio) difference.ratio->name = quantity.name;
-    difference.finding = pair.different() ? Finding::different : Finding::not_significant;
-    if (quantity.is_parameter && fix_differently(left.study, right.study))
-      difference.finding = Finding::other_assumptions;
-    if (!quantity.is_parameter && !same_conditions(first, second)) difference.finding = Finding::other_conditions;
-    quantity.differences.push_back(std::move(difference));
-  }
-}
-
-void correct_for_their_number(std::vector<ComparedQuantity>& quantities) {
-  std::vector<double> p_values;
+void add_differences(std::vector<ComparedQuantity>& quantities, const std::vector<Subject>& subjects, std::size_t left,
+                     std::size_t right, const PairwiseTest& test) {
+  std::vector<std::vector<std::pair<Indices, Indices>>> matches;
+  std::size_t all = 0;
   for (const ComparedQuantity& quantity : quantities) {
-    for (const Difference& difference : quantity.differences) p_values.push_back(difference.p_value);
+    matches.push_back(counterparts(quantity, replicates_of(quantity, subjects[left], left),
+                                   replicates_of(quantity, subjects[right], right)));
+    all += matches.back().size();
   }
-  const std::vector<double> corrected = holm(p_values);
-  auto next = corrected.begin();
-  for (ComparedQuantity& quantity : quantities) {
-    for (Difference& difference : quantity.differences) {
-      difference.p_value = *next++;
-      if (difference.finding == Finding::different && difference.p_value >= significance) {
-        difference.finding = Finding::not_significant;
+  const problem::ScatterPosterior scatter(spread_for(subjects, left, right));
+  for (std::size_t i = 0; i < quantities.size(); ++i) {
+    ComparedQuantity& quantity = quantities[i];
+    // The flow stresses of one specimen rise and fall together, so only their conditions count as separate tests.
+    const auto count = static_cast<double>(quantity.name == flow_stress ? matches[i].size() : all);
+    for (const auto& [a, b] : matches[i]) {
+      Difference& difference = quantity.differences.emplace_back(difference_of(
+          mean_of(quantity, subjects[left], a), mean_of(quantity, subjects[right], b), test, scatter, count));
+      difference.a = a;
+      difference.b = b;
+      if (difference.ratio) difference.ratio->name = quantity.name;
+      if (quantity.is_parameter && fix_differently(subjects[left].study, subjects[right].study)) {
+        difference.finding = Finding::other_assumptions;
+      }
+      if (!quantity.is_parameter && !same_conditions(quantity.entries[a.front()], quantity.entries[b.front()])) {
+        difference.finding = Finding::other_conditions;
       }
     }
   }
@@ -166,13 +160,12 @@ void correct_for_their_number(std::vector<ComparedQuantity>& quantities) {
 
 }  // namespace
 
-std::vector<ComparedQuantity> compare_quantities(const std::vector<Run>& runs, const std::vector<Subject>& subjects,
-                                                 const std::vector<PairComparison>& pairs) {
+std::vector<ComparedQuantity> compare_quantities(const std::vector<Run>& runs, const std::vector<Subject>& subjects) {
   std::vector<ComparedQuantity> quantities = gather(runs);
-  for (ComparedQuantity& quantity : quantities) {
-    for (const PairComparison& pair : pairs) add_differences(quantity, subjects, pair);
+  const PairwiseTest test(runs.size());
+  for (std::size_t a = 0; a < runs.size(); ++a) {
+    for (std::size_t b = a + 1; b < runs.size(); ++b) add_differences(quantities, subjects, a, b, test);
   }
-  correct_for_their_number(quantities);
   return quantities;
 }
 

@@ -227,4 +227,18 @@ Refit RunPair::refit_apart(const Places& start) {
   return refit(all, start);
 }
 
+std::vector<double> RunPair::log_strengths(const Places& places) {
+  std::vector<double> logs;
+  for (std::size_t side = 0; side < 2; ++side) {
+    problem::FitProblem& problem = sides_[side].problem;
+    const Evaluation evaluation = problem.evaluate(places[side], Derivatives::yes).value();
+    for (std::size_t test = 0; test < evaluation.blocks.size(); ++test) {
+      const problem::Measurement& measurement = subject(side).specimens[test].measurement;
+      logs.push_back(
+          measurement.log_strength(measurement.reduce(evaluation.blocks[test], problem.weights(test)[0]).residuals));
+    }
+  }
+  return logs;
+}
+
 }  // namespace tdtfit::analysis

@@ -56,6 +56,9 @@ class RunPair {
   /// Shared variables start from the mean of their two places.
   Refit refit(const Hypothesis& hypothesis, const Places& start);
   Refit refit_apart(const Places& start);
+  /// The logarithm of each specimen's strength over the model's, those of the first run first. The model must have a
+  /// solution at `places`.
+  std::vector<double> log_strengths(const Places& places);
 
  private:
   struct Side {

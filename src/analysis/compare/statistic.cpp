@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <string>
 
@@ -11,18 +12,28 @@
 namespace tdtfit::analysis {
 namespace {
 
-/// Student's t with this many is normal for all purposes.
-constexpr double most_freedom = 1000;
+/// The tail of the range is tabulated at this step, as far as it is above the rounding of its integral.
+constexpr double tail_step = 0.05;
+constexpr int tail_nodes = 150;
 
-/// A normal variable whose standard deviation is log-normal with the variance v has the excess kurtosis 3 (e^{4v} − 1).
-/// In a sum, each part's counts by the square of its share of the variance.
-double excess_kurtosis(const Subject& subject, double total_variance) {
-  if (subject.scatter.basis == SampleScatter::Basis::stated) return 0;
-  double precision = 0;
-  for (const Specimen& specimen : subject.specimens) precision += std::pow(specimen.deviation, -2);
-  const double share = std::min(1 / (precision * total_variance), 1.0);
-  const double log_deviation = std::log(subject.scatter.upper / subject.scatter.value) / sampling::normal_95;
-  return share * share * 3 * std::expm1(4 * log_deviation * log_deviation);
+/// The trapezoidal rule converges very fast on a smooth integrand that vanishes at both ends.
+constexpr double range_step = 0.125;
+constexpr int range_nodes = 100;
+
+/// Enough to place the end of an interval to rounding.
+constexpr int bisections = 50;
+
+/// The chance that the range of some standard normal variables exceeds `range`, over the place of the largest.
+double range_tail(double range, double count) {
+  double sum = 0;
+  for (int i = -range_nodes; i <= range_nodes; ++i) {
+    const double largest = i * range_step;
+    const double below = sampling::normal_probability(largest);
+    const double too_far = sampling::normal_probability(largest - range) / below;
+    sum -=
+        sampling::normal_density(largest) * std::pow(below, count - 1) * std::expm1((count - 1) * std::log1p(-too_far));
+  }
+  return count * range_step * sum;
 }
 
 }  // namespace
@@ -34,34 +45,61 @@ JointTest likelihood_ratio(const Refit& joint, const Refit& apart) {
   return test;
 }
 
-// Student's t has the excess kurtosis 6/(ν − 4).
-double strength_freedom(const Subject& a, const Subject& b, double deviation) {
-  const double kurtosis = excess_kurtosis(a, deviation * deviation) + excess_kurtosis(b, deviation * deviation);
-  return kurtosis > 0 ? std::min(4 + 6 / kurtosis, most_freedom) : most_freedom;
-}
-
-// Student's t has the variance ν/(ν − 2).
-double student_p(double deviations, double freedom) {
-  return fisher_tail(deviations * deviations * freedom / (freedom - 2), 1, freedom);
-}
-
 Ratio ratio_of(std::string_view name, const LogRatio& logarithm) {
   const double reach = sampling::normal_95 * logarithm.deviation;
   return {std::string(name), std::exp(logarithm.value), std::exp(logarithm.value - reach),
           std::exp(logarithm.value + reach)};
 }
 
-std::vector<double> holm(const std::vector<double>& p_values) {
-  std::vector<std::size_t> order(p_values.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](std::size_t i) { return p_values[i]; });
-  std::vector<double> corrected(p_values.size());
-  double highest = 0;
-  for (std::size_t rank = 0; rank < order.size(); ++rank) {
-    highest = std::max(highest, static_cast<double>(order.size() - rank) * p_values[order[rank]]);
-    corrected[order[rank]] = std::min(highest, 1.0);
+void Contrast::add_scatter(const Subject& subject, double factor) {
+  if (subject.study.scatter) {
+    known += factor * std::pow(*subject.study.scatter, 2);
+  } else {
+    weight += factor;
   }
-  return corrected;
+}
+
+PairwiseTest::PairwiseTest(std::size_t samples) {
+  for (int i = 0; i < tail_nodes; ++i) {
+    log_tails_.push_back(std::log(range_tail(std::numbers::sqrt2 * tail_step * i, static_cast<double>(samples))));
+  }
+}
+
+double PairwiseTest::tail(double deviations) const {
+  const double place = deviations / tail_step;
+  if (!(place < tail_nodes - 1)) return 0;
+  const auto node = static_cast<std::size_t>(place);
+  return std::exp(std::lerp(log_tails_[node], log_tails_[node + 1], place - static_cast<double>(node)));
+}
+
+double PairwiseTest::p_value(const Contrast& contrast, const problem::ScatterPosterior& scatter) const {
+  if (contrast.value == 0) return 1;
+  const auto given = [&](double s) {
+    return tail(std::abs(contrast.value) / std::sqrt(contrast.known + contrast.weight * s * s));
+  };
+  return std::min(scatter.mean_of(given), 1.0);
+}
+
+double PairwiseTest::reach(Contrast contrast, const problem::ScatterPosterior& scatter, double level) const {
+  double near = 0;
+  double far = tail_step * tail_nodes * std::sqrt(contrast.known + contrast.weight * std::pow(scatter.largest(), 2));
+  for (int i = 0; i < bisections; ++i) {
+    contrast.value = std::midpoint(near, far);
+    (p_value(contrast, scatter) < level ? far : near) = contrast.value;
+  }
+  return near;
+}
+
+problem::Spread spread_for(const std::vector<Subject>& subjects, std::size_t a, std::size_t b) {
+  problem::Spread own;
+  problem::Spread others;
+  for (std::size_t run = 0; run < subjects.size(); ++run) {
+    problem::Spread& sum = run == a || run == b ? own : others;
+    if (!subjects[run].study.scatter) sum = sum + subjects[run].spread;
+  }
+  if (own.freedom == 0 || others.freedom == 0) return own + others;
+  const double ratio = (own.squares / own.freedom) / (others.squares / others.freedom);
+  return fisher_tail(ratio, own.freedom, others.freedom) < significance ? own : own + others;
 }
 
 }  // namespace tdtfit::analysis

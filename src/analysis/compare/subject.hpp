@@ -1,37 +1,40 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <vector>
 
-#include "parallel/task_runner.hpp"
-#include "problem/fit_problem.hpp"
-#include "problem/measurement/measurement.hpp"
-#include "sampling/error_model.hpp"
+#include "problem/measurement/likelihood.hpp"
 #include "tdtfit/compare.hpp"
 
 namespace tdtfit::analysis {
+
+/// Specimens differ in the shape of their curves as well as in strength, and a fit to one curve takes that shape for
+/// the material's. So a comparison gives each a smooth error of this share of the scatter, with which real replicates
+/// of an aluminium alloy and of a steel are about as far apart as the test expects.
+inline constexpr double shape_scatter = 0.5;
 
 /// One specimen's curve, with its errors held at their typical sizes.
 struct Specimen {
   problem::Measurement measurement;
   sampling::Cholesky errors;  ///< Of the covariance of its bins.
-  double deviation = 0;       ///< Of its strength from the sample's.
-  model::Values mode;         ///< The most probable parameters, given its run alone.
+  double deviation = 0;       ///< Of its strength, as those errors have it.
+  double level_variance = 0;  ///< What its noise and its rig add to the logarithm of its strength.
+  bool is_outlier = false;    ///< Among its replicates.
+  model::Values mode;         ///< The plausible set of its run.
 };
 
-/// A run, ready to be refitted with another.
+/// A run under the statistical model of its own fit, ready to be refitted with another.
 struct Subject {
   Study study;  ///< With the fitted tests only.
   std::vector<Specimen> specimens;
+  std::vector<problem::Replicates> groups;
+  problem::Spread spread;  ///< Of its replicates.
   SampleScatter scatter;
   double accuracy = 0;  ///< That its data need of the solver.
 };
 
-/// Estimates the errors of each run from that run alone, as tasks. `scatter` replaces what the studies state or show.
-/// Throws InputError if a fit cannot be reproduced.
-std::vector<Subject> prepare_subjects(const std::vector<Run>& runs, const std::vector<std::string>& names,
-                                      std::optional<double> scatter, parallel::TaskRunner& runner);
+/// The run must have a posterior. `scatter` replaces what its study states or shows.
+Subject subject_of(const Run& run, std::optional<double> scatter);
 
 /// The geometric mean of each parameter over several sets.
 model::Values geometric_mean(const std::vector<model::Values>& sets);

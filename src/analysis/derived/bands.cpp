@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "sampling/statistics.hpp"
@@ -21,10 +22,15 @@ std::size_t stand_in(const problem::FitProblem& problem, std::size_t draw) {
 
 }  // namespace
 
-Band band_over(std::size_t draws, const DrawnCurve& curve_of) {
+Band band_over(std::size_t draws, double misfit, const DrawnCurve& curve_of) {
   std::vector<std::vector<double>> curves;
   for (std::size_t draw = 0; draw < draws; ++draw) {
-    if (auto curve = curve_of(draw)) curves.push_back(std::move(*curve));
+    std::optional<std::vector<double>> curve = curve_of(draw);
+    if (!curve) continue;
+    // The golden ratio spreads the misfits evenly over their distribution, which steadies the edges.
+    const double share = std::fmod((static_cast<double>(draw) + 0.5) * std::numbers::phi, 1);
+    const double factor = std::exp(misfit * sampling::normal_quantile(share));
+    for (double& response : curves.emplace_back(std::move(*curve))) response *= factor;
   }
   Band band;
   if (draws > 0) band.unsolved = static_cast<double>(draws - curves.size()) / static_cast<double>(draws);
@@ -38,6 +44,13 @@ Band band_over(std::size_t draws, const DrawnCurve& curve_of) {
     band.upper.push_back(interval.upper);
   }
   return band;
+}
+
+double misfit_for_bands(const problem::Likelihood& likelihood, const std::vector<sampling::Draw>& draws) {
+  std::vector<double> misfits(draws.size());
+  std::ranges::transform(draws, misfits.begin(),
+                         [&](const auto& draw) { return likelihood.relative_misfit(draw.log_scales); });
+  return sampling::quantile(misfits, 0.5);
 }
 
 double departure_from_band(std::span<const double> curve, std::span<const double> lower,
@@ -71,13 +84,14 @@ Band band_of(const problem::Posterior& posterior, const std::vector<sampling::Dr
   const Experiment& experiment = problem.study().tests[test].experiment;
   const std::vector<model::Values> values = values_of_draws(problem, draws, test);
   sampling::Random random(search::derive_seed(~problem.study().search.seed, test));
-  return band_over(draws.size(), [&](std::size_t draw) -> std::optional<std::vector<double>> {
+  const double misfit = misfit_for_bands(posterior.likelihood(), draws);
+  return band_over(draws.size(), misfit, [&](std::size_t draw) -> std::optional<std::vector<double>> {
     auto solution = problem.solver().solve(experiment, values[draw], points);
     if (!solution) return std::nullopt;
     if (whose == BandOf::new_specimen) {
       Eigen::Map<VectorXd> curve(solution->response.data(), std::ssize(points));
-      curve = posterior.likelihood().imitate(stand_in(problem, draw), draws[draw].log_scales, experiment, points, curve,
-                                             random);
+      curve = posterior.likelihood().draw_specimen(stand_in(problem, draw), draws[draw].log_scales, experiment, points,
+                                                   curve, random);
     }
     return std::move(solution->response);
   });

@@ -28,8 +28,12 @@ struct Band {
 /// The curve of the draw with this index, or nothing if that has no solution.
 using DrawnCurve = std::function<std::optional<std::vector<double>>(std::size_t draw)>;
 
-/// Every band is made here. It asks for each draw once, in order.
-Band band_over(std::size_t draws, const DrawnCurve& curve_of);
+/// Every band is made here. It asks for each draw once, in order, and adds the model's `misfit`: a standard deviation
+/// as a fraction of the response.
+Band band_over(std::size_t draws, double misfit, const DrawnCurve& curve_of);
+
+/// That misfit, as its median over the draws.
+double misfit_for_bands(const problem::Likelihood& likelihood, const std::vector<sampling::Draw>& draws);
 
 /// How far a curve strays outside a band at most, as a share of the band's edge. Zero if there is no band, or if it
 /// strays too little to matter.
@@ -42,8 +46,8 @@ std::vector<model::Values> values_of_draws(const problem::FitProblem& problem, c
 
 /// Whose curve a band is for.
 enum class BandOf {
-  material,     ///< A specimen of average strength, if the model were exact.
-  new_specimen  ///< What a new specimen would give, with its own strength, misfit, rig and noise.
+  material,     ///< A specimen of average strength.
+  new_specimen  ///< What a new specimen would give, with its own strength, rig and noise.
 };
 
 /// The band of a test of the study, fitted or not, at points in the order of loading.

@@ -71,6 +71,8 @@ double softness_of(const Test& test, double load_at_yield) {
   return 1;
 }
 
+}  // namespace
+
 std::vector<double> quoted_strains(double first, double last) {
   std::vector<double> strains;
   for (const double strain : round_strains) {
@@ -79,8 +81,6 @@ std::vector<double> quoted_strains(double first, double last) {
   }
   return strains;
 }
-
-}  // namespace
 
 DerivedQuantities::DerivedQuantities(const Test& test, solver::Solver& solver, const model::Values& fit)
     : point_(test) {
@@ -96,12 +96,14 @@ DerivedQuantities::DerivedQuantities(const Test& test, solver::Solver& solver, c
   const bool starts_late = point_.first_strain() > latest_start * at_proof;
   list_ = {{yield_stress, at_proof, point_.rate_at(at_proof), starts_late},
            {hardening_slope, at_proof, point_.rate_at(at_proof), starts_late}};
-  if (!starts_late && at_proof <= end) {
-    list_.push_back({proof_stress, at_proof, point_.rate_at(at_proof)});
-    proof_grid_ = proof_grid(below_fit * at_yield, above_fit * at_yield);
-  }
-  for (const double strain : quoted_strains(std::max(point_.first_strain(), 2 * at_yield), end)) {
-    list_.push_back({flow_stress, strain, point_.rate_at(strain)});
+  if (test.experiment.kind == TestKind::torsion) {
+    if (!starts_late && at_proof <= end) {
+      list_.push_back({proof_stress, at_proof, point_.rate_at(at_proof)});
+      proof_grid_ = proof_grid(below_fit * at_yield, above_fit * at_yield);
+    }
+    for (const double strain : quoted_strains(std::max(point_.first_strain(), 2 * at_yield), end)) {
+      list_.push_back({flow_stress, strain, point_.rate_at(strain)});
+    }
   }
   const auto at_end = end > 0 ? point_.stresses(solver, fit, {&end, 1}) : std::nullopt;
   if (at_end && std::abs(std::log(point_.saturation_stress(fit, end) / at_end->front())) < saturation_gap) {

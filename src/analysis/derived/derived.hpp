@@ -17,6 +17,9 @@ inline constexpr std::string_view saturation_stress = "saturation_stress";
 /// The plastic strain of the proof stress.
 inline constexpr double proof_strain = 0.002;
 
+/// The round strains within a range at which flow stresses are quoted, in ascending order.
+std::vector<double> quoted_strains(double first, double last);
+
 /// A property of a test's material point. docs/uncertainty.md defines each.
 struct DerivedQuantity {
   std::string_view name;
@@ -25,7 +28,8 @@ struct DerivedQuantity {
   bool extrapolated = false;  ///< The data begin well beyond that strain.
 };
 
-/// The quantities that the data of one test reach, and their values for any parameters.
+/// The quantities of one test that only the model can give, and their values for any parameters. The proof stress and
+/// the flow stresses are among them in torsion, where a torque mixes the stresses of all radii.
 class DerivedQuantities {
  public:
   /// `fit` are values that fit the test.

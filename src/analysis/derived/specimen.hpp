@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <string>
 #include <vector>
 
@@ -11,12 +10,6 @@
 #include "tdtfit/result.hpp"
 
 namespace tdtfit::analysis {
-
-/// The posterior of each derived quantity of one fitted specimen: a list for each quantity, with a value for each draw
-/// that has a solution. Each is the material's, times what the specimen's own curve says of its departure from that.
-std::vector<std::vector<double>> specimen_draws(const problem::Posterior& posterior, std::size_t block,
-                                                const DerivedQuantities& quantities,
-                                                const std::vector<sampling::Draw>& draws);
 
 /// Adds the derived quantities of each fitted test, with one task for each. `fit` is the least-squares fit.
 void add_derived(Result& result, Findings& findings, const problem::Posterior& posterior, const Eigen::VectorXd& fit,

@@ -1,11 +1,26 @@
 #include "analysis/posterior/stored.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "analysis/describe.hpp"
+#include "sampling/statistics.hpp"
 #include "sampling/warm_up.hpp"
 
 namespace tdtfit::analysis {
+namespace {
+
+std::vector<double> draws_of_scale(const Draws& stored, const sampling::Scale& scale) {
+  const std::size_t columns = stored.scale_names.size();
+  const std::size_t column = std::ranges::find(stored.scale_names, scale.name) - stored.scale_names.begin();
+  std::vector<double> logs(stored.size(), scale.log_median);
+  for (std::size_t row = 0; column < columns && row < logs.size(); ++row) {
+    logs[row] = stored.log_scales[row * columns + column];
+  }
+  return logs;
+}
+
+}  // namespace
 
 Draws store_draws(const problem::FitProblem& problem, const sampling::ErrorModel& errors,
                   const std::vector<sampling::Draw>& draws) {
@@ -20,18 +35,30 @@ Draws store_draws(const problem::FitProblem& problem, const sampling::ErrorModel
   return stored;
 }
 
-std::vector<sampling::Draw> draws_of(const Result& result, const problem::FitProblem& problem) {
-  const Draws& stored = result.draws;
-  const Eigen::Index scales = std::ssize(stored.scale_names);
-  std::vector<sampling::Draw> draws(stored.size());
-  for (std::size_t row = 0; row < draws.size(); ++row) {
-    draws[row].x.resize(problem.dimension());
-    for (int i = 0; i < problem.dimension(); ++i) {
-      draws[row].x[i] = problem.variables()[i].place_of(stored.value(row, i));
-    }
-    draws[row].log_scales = Eigen::Map<const Eigen::VectorXd>(&stored.log_scales[row * scales], scales);
+std::vector<sampling::Draw> draws_of(const Result& result, const problem::FitProblem& problem,
+                                     const std::vector<sampling::Scale>& scales) {
+  const std::vector<problem::Variable>& variables = problem.variables();
+  std::vector<sampling::Draw> draws(result.draws.size(),
+                                    {Eigen::VectorXd(variables.size()), Eigen::VectorXd(scales.size())});
+  for (int i = 0; i < std::ssize(variables); ++i) {
+    for (std::size_t row = 0; row < draws.size(); ++row)
+      draws[row].x[i] = variables[i].place_of(result.draws.value(row, i));
+  }
+  for (int i = 0; i < std::ssize(scales); ++i) {
+    const std::vector<double> logs = draws_of_scale(result.draws, scales[i]);
+    for (std::size_t row = 0; row < draws.size(); ++row) draws[row].log_scales[i] = logs[row];
   }
   return draws;
+}
+
+Eigen::VectorXd typical_scales(const Result& result, const sampling::ErrorModel& errors) {
+  Eigen::VectorXd log_scales(errors.scales.size());
+  for (int i = 0; i < log_scales.size(); ++i) {
+    const std::vector<double> logs = draws_of_scale(result.draws, errors.scales[i]);
+    const double variance = sampling::variance(logs);
+    log_scales[i] = sampling::mean(logs) + std::min(variance, std::sqrt(variance));
+  }
+  return log_scales;
 }
 
 std::optional<Eigen::VectorXd> plausible_point(const Result& result, const problem::FitProblem& problem) {

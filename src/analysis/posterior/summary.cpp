@@ -4,9 +4,11 @@
 #include <cmath>
 #include <limits>
 
+#include "analysis/derived/bands.hpp"
 #include "analysis/describe.hpp"
 #include "analysis/distributions.hpp"
 #include "analysis/posterior/stored.hpp"
+#include "analysis/quality.hpp"
 #include "sampling/statistics.hpp"
 
 namespace tdtfit::analysis {
@@ -45,17 +47,6 @@ Marginal marginal_of(const std::vector<double>& logarithms, double prior_varianc
           std::max(1 - sampling::variance(logarithms) / prior_variance, 0.0)};
 }
 
-SpecimenScatter scatter_of(const problem::Posterior& posterior, const sampling::Sample& sample) {
-  if (const auto& stated = posterior.problem().study().scatter) return {*stated, *stated, *stated, true};
-  const auto log_scatter = [&](const sampling::Draw& draw) {
-    return std::log(posterior.likelihood().scatter(draw.log_scales));
-  };
-  const double prior_variance = std::pow(std::log(problem::default_scatter.factor) / sampling::normal_95, 2);
-  const Marginal marginal = marginal_of(over_draws(sample, log_scatter), prior_variance);
-  const bool shown = posterior.problem().fitted_tests().size() > 1;
-  return {marginal.median, marginal.lower, marginal.upper, false, shown ? marginal.from_data : 0};
-}
-
 NoiseEstimate noise_of(const problem::Likelihood& likelihood, std::size_t block, const sampling::Sample& sample) {
   const problem::Measurement& measurement = likelihood.measurements()[block];
   const problem::Noise& noise = measurement.noise();
@@ -75,6 +66,13 @@ double root_mean_square(const VectorXd& values) {
 
 }  // namespace
 
+SpecimenScatter scatter_of(std::optional<double> stated, const problem::Spread& spread) {
+  if (stated) return {*stated, *stated, *stated, true};
+  const problem::ScatterPosterior scatter(spread);
+  const double left = std::pow(scatter.log_deviation() / problem::ScatterPosterior().log_deviation(), 2);
+  return {scatter.quantile(0.5), scatter.quantile(0.025), scatter.quantile(0.975), false, std::max(1 - left, 0.0)};
+}
+
 void add_posterior(Result& result, const problem::Posterior& posterior, const sampling::Sample& sample) {
   const problem::FitProblem& problem = posterior.problem();
   const auto all = result.all_parameters();
@@ -91,7 +89,8 @@ void add_posterior(Result& result, const problem::Posterior& posterior, const sa
   for (std::size_t block = 0; block < problem.fitted_tests().size(); ++block) {
     result.tests[problem.fitted_tests()[block]].noise = noise_of(posterior.likelihood(), block, sample);
   }
-  result.specimens = scatter_of(posterior, sample);
+  result.specimens = scatter_of(problem.study().scatter, posterior.likelihood().evidence().replicates.spread);
+  result.misfit = misfit_for_bands(posterior.likelihood(), sample.draws);
   result.sampling = {static_cast<int>(sample.draws.size()), sample.effective, sample.r_hat, sample.converged()};
   result.draws = store_draws(problem, posterior.errors(), sample.draws);
 }
@@ -106,8 +105,6 @@ void add_plausible_set(Result& result, problem::FitProblem& problem, const Vecto
     const Test& test = problem.study().tests[index];
     TestResult& fitted = result.tests[index];
     const model::Values values = problem.values_of(index, x);
-    fitted.plausible.reset();
-    fitted.curve.plausible.clear();
     if (auto on_grid = problem.solver().solve(test.experiment, values, fitted.curve.points)) {
       fitted.curve.plausible = std::move(on_grid->response);
     }
@@ -118,6 +115,7 @@ void add_plausible_set(Result& result, problem::FitProblem& problem, const Vecto
     const double strength = model.squaredNorm() > 0 ? model.dot(measured) / model.squaredNorm() : 1;
     fitted.plausible = {root_mean_square(model - measured), strength, root_mean_square(strength * model - measured)};
   }
+  add_quality(result, problem.study());
 }
 
 Conflict find_conflict(const Result& result, const problem::Posterior& posterior, const VectorXd& plausible) {

@@ -8,6 +8,9 @@
 
 namespace tdtfit::analysis {
 
+/// As the study states it, or else as its replicates and the prior have it.
+SpecimenScatter scatter_of(std::optional<double> stated, const problem::Spread& spread);
+
 /// Adds the draws, each parameter's prior and posterior, the scatter of the specimens and the noise of each test.
 void add_posterior(Result& result, const problem::Posterior& posterior, const sampling::Sample& sample);
 

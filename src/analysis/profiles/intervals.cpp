@@ -31,15 +31,6 @@ struct SideTask {
   const SideTask* leader = nullptr;  ///< The same side of the same parameter, for the first sample that has one.
 };
 
-/// A fit that ignores the scatter of specimens may lie outside the limits of one that allows for it. Two answers that
-/// disagree are no reason to trust either alone, so the limit gives way.
-bool widen_to(double coordinate, int direction, const problem::Variable& variable, Side& side) {
-  if (!side.closed() || direction * (coordinate - side.limit) <= 0) return false;
-  side.limit = coordinate;
-  if (coordinate == std::log(direction > 0 ? variable.max : variable.min)) side.end = ProfileEnd::own_bound;
-  return true;
-}
-
 std::vector<ProfilePoint> points_of(const problem::Variable& variable, double best, const Side& below,
                                     const Side& above) {
   std::vector<ProfilePoint> points = {{.value = best}};
@@ -54,18 +45,19 @@ std::vector<ProfilePoint> points_of(const problem::Variable& variable, double be
   return points;
 }
 
-Verdict verdict_on(const problem::Variable& variable, double value, double most_likely, Side below, Side above) {
+Verdict verdict_on(const problem::Variable& variable, double value, double most_likely, const Side& below,
+                   const Side& above) {
   Verdict verdict{.estimate = {.value = value}, .profile = points_of(variable, most_likely, below, above)};
   auto& [estimate, finding, profile] = verdict;
-  finding.widened = widen_to(std::log(value), -1, variable, below) || widen_to(std::log(value), 1, variable, above);
   finding.below = below.end;
   finding.above = above.end;
   if (below.closed() && above.closed() && above.limit - below.limit > widest_determined) {
     finding.loose = {std::exp(below.limit), std::exp(above.limit)};
     return verdict;
   }
-  if (below.closed()) estimate.lower = std::min(std::exp(below.limit), value);
-  if (above.closed()) estimate.upper = std::max(std::exp(above.limit), value);
+  if (below.closed()) estimate.lower = std::exp(below.limit);
+  if (above.closed()) estimate.upper = std::exp(above.limit);
+  finding.misses_value = value < estimate.lower.value_or(value) || value > estimate.upper.value_or(value);
   if (estimate.lower) estimate.status = estimate.upper ? Status::determined : Status::lower_limit;
   if (!estimate.lower && estimate.upper) estimate.status = Status::upper_limit;
   return verdict;

@@ -24,8 +24,8 @@ struct Profiles {
 };
 
 /// Finds the most likely fit from `best_fit` and the other `starts`, and profiles every variable, with one task for
-/// each side. `best_fit` is the least-squares fit, which gives the values. The limits are widened where they would miss
-/// it.
+/// each side. `best_fit` is the least-squares fit, which gives the values. It ignores the scatter of specimens, and
+/// so may lie outside the limits.
 Profiles run_profiles(Deviance& deviance, const Eigen::VectorXd& best_fit, std::vector<Eigen::VectorXd> starts,
                       parallel::TaskRunner& runner, const std::string& stage);
 

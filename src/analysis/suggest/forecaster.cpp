@@ -11,7 +11,6 @@
 #include <utility>
 
 #include "analysis/posterior/stored.hpp"
-#include "analysis/typical_errors.hpp"
 #include "problem/measurement/misfit.hpp"
 #include "problem/weights.hpp"
 #include "sampling/statistics.hpp"
@@ -23,9 +22,6 @@ using Eigen::MatrixXd, Eigen::VectorXd;
 
 /// A 95 % interval is this many standard deviations wide.
 constexpr double deviations = 2 * sampling::normal_95;
-
-/// The typical size of an error needs far fewer draws than a posterior has.
-constexpr std::size_t scale_draws = 400;
 
 /// One over the variance of each variable, with the others free.
 VectorXd marginal_precisions(const MatrixXd& curvature) {
@@ -40,30 +36,6 @@ double relative_noise(const problem::Measurement& measurement) {
   const double rms = noise.deviation.norm() / std::sqrt(static_cast<double>(noise.deviation.size()));
   const double correlation = noise.smooth ? 0 : noise.correlation;
   return rms * std::sqrt((1 + correlation) / (1 - correlation)) / measurement.peak();
-}
-
-/// Draws of another model's scales: from the posterior for those that it has, and else from their priors.
-std::vector<VectorXd> scales_for(const sampling::ErrorModel& other, const sampling::ErrorModel& fitted,
-                                 const std::vector<sampling::Draw>& draws) {
-  sampling::Random random(0);
-  std::vector<VectorXd> log_scales(draws.size(), VectorXd(other.scales.size()));
-  for (int i = 0; i < std::ssize(other.scales); ++i) {
-    const sampling::Scale& scale = other.scales[i];
-    const auto known = std::ranges::find(fitted.scales, scale.name, &sampling::Scale::name);
-    for (std::size_t draw = 0; draw < draws.size(); ++draw) {
-      log_scales[draw][i] = known == fitted.scales.end() ? scale.log_median + scale.log_deviation * random.normal()
-                                                         : draws[draw].log_scales[known - fitted.scales.begin()];
-    }
-  }
-  return log_scales;
-}
-
-std::vector<double> typical_factors(const std::vector<sampling::VarianceComponent>& block,
-                                    const std::vector<VectorXd>& log_scales) {
-  std::vector<double> factors;
-  factors.reserve(block.size());
-  for (const sampling::VarianceComponent& component : block) factors.push_back(typical_factor(component, log_scales));
-  return factors;
 }
 
 }  // namespace
@@ -84,14 +56,9 @@ Forecaster::Forecaster(const Study& study, const Result& result, std::size_t lik
     const sampling::CentralInterval interval = sampling::central_interval(places);
     widths_now_[i] = (interval.upper - interval.lower) * problem_.variables()[i].log_range();
   }
-  draws_ = evenly_spaced(draws_, scale_draws);
 
-  const sampling::ErrorModel& errors = posterior_.errors();
-  const std::vector<VectorXd> log_scales = scales_for(errors, errors, draws_);
-  sampling::ErrorModel typical;
-  for (const auto& block : errors.blocks)
-    typical.blocks.push_back({{covariance_with(block, typical_factors(block, log_scales))}});
-  sampling::WhitenedProblem whitened(posterior_, sampling::Whitening(typical, {}));
+  log_scales_ = typical_scales(result, posterior_.errors());
+  sampling::WhitenedProblem whitened(posterior_, sampling::Whitening(posterior_.errors(), log_scales_));
   for (std::size_t i = 0; i < most_truths; ++i) {
     const double place = std::fmod(static_cast<double>(i) * std::numbers::phi, 1);
     const VectorXd& x = draws_[static_cast<std::size_t>(place * static_cast<double>(draws_.size()))].x;
@@ -127,16 +94,11 @@ std::optional<MatrixXd> Forecaster::information(Test planned, const VectorXd& x)
   planned.measured = solution->response;
   planned.noise = relative_noise(model_) * problem::peak_response(planned);
   problem::Measurement measurement(planned, planned.measured);
-  measurement.set_least_misfit(model_.least_misfit());
   problem::add_temperature_effect(measurement, posterior_.problem().solver(), planned, problem_.values_of(like_, x),
                                   measurement.curve());
   block = measurement.reduce(block, 1);
-  const problem::FitProblem alone({.tests = {std::move(planned)}, .scatter = problem_.study().scatter}, {});
-  const problem::Likelihood likelihood(alone, {std::move(measurement)});
-  const std::vector<sampling::VarianceComponent>& components = likelihood.errors().blocks.front();
-  if (factors_.empty())
-    factors_ = typical_factors(components, scales_for(likelihood.errors(), posterior_.errors(), draws_));
-  sampling::Cholesky(covariance_with(components, factors_)).solve(block.jacobian);
+  const sampling::ErrorModel errors{.blocks = {posterior_.likelihood().errors_of(planned, measurement)}};
+  sampling::Cholesky(errors.covariance(0, log_scales_)).solve(block.jacobian);
   return search::Evaluation{{std::move(block)}}.curvature(problem_.dimension());
 }
 

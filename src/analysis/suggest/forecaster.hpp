@@ -46,7 +46,7 @@ class Forecaster {
   Eigen::VectorXd widths_now_;
   problem::Measurement model_;  // of the test that the new one is like
   std::vector<Truth> truths_;
-  std::vector<double> factors_;  // of the components of the new test's errors, once they are known
+  Eigen::VectorXd log_scales_;  // at which the errors are held
 };
 
 }  // namespace tdtfit::analysis

@@ -34,6 +34,12 @@ Bins::Bins(const VectorXd& response, std::size_t segments) : positions_(response
   edges_.push_back(count);
 }
 
+VectorXd Bins::shares() const {
+  VectorXd counts(size());
+  for (Index bin = 0; bin < size(); ++bin) counts[bin] = static_cast<double>(edges_[bin + 1] - edges_[bin]);
+  return counts / counts.sum();
+}
+
 MatrixXd Bins::means(const Eigen::Ref<const MatrixXd>& columns) const {
   MatrixXd means(size(), columns.cols());
   for (Index column = 0; column < columns.cols(); ++column) {

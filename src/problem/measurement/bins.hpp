@@ -15,6 +15,8 @@ class Bins {
   Eigen::Index size() const { return std::ssize(edges_) - 1; }
   /// How far along the record each point lies, from 0 to 1.
   const Eigen::VectorXd& positions() const { return positions_; }
+  /// The share of the points that each bin holds.
+  Eigen::VectorXd shares() const;
   /// The mean of each column in each bin.
   Eigen::MatrixXd means(const Eigen::Ref<const Eigen::MatrixXd>& columns) const;
   /// The covariance of the means, for errors with these deviations that form a Markov process along the record:

@@ -99,6 +99,11 @@ search::ResidualBlock Measurement::reduce(const search::ResidualBlock& at_points
   return block;
 }
 
+VectorXd Measurement::level_weights() const {
+  const VectorXd weighted = bins_.shares().cwiseProduct(measured_);
+  return mean_square() > 0 ? VectorXd(weighted / mean_square()) : weighted;
+}
+
 MatrixXd Measurement::noise_covariance() const {
   return bins_.covariance(noise_.deviation / peak_,
                           VectorXd::Constant(curve_.size(), noise_.smooth ? 0 : noise_.correlation));

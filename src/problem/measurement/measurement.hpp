@@ -41,12 +41,14 @@ class Measurement {
   /// With a = |measured|/|model| they are (a model − measured) − ln(a) measured: the misfit in shape, and the logarithm
   /// of the specimen's strength. That is model − measured to first order, and stays exact for a strength far from 1.
   search::ResidualBlock reduce(const search::ResidualBlock& at_points, double weight) const;
+  /// The logarithm of the specimen's strength over the model's, from such residuals: −level_weights() · residuals.
+  double log_strength(const Eigen::VectorXd& residuals) const { return -level_weights().dot(residuals); }
+  Eigen::VectorXd level_weights() const;
+  /// Of the curve, in units of the peak.
+  double mean_square() const { return bins_.shares().dot(measured_.cwiseAbs2()); }
 
   const Bins& bins() const { return bins_; }
   const Noise& noise() const { return noise_; }
-  /// The standard deviation of the misfit that no choice of parameters removes, as a fraction of the peak.
-  double least_misfit() const { return least_misfit_; }
-  void set_least_misfit(double misfit) { least_misfit_ = misfit; }
   /// How each point changes if the specimen is one kelvin warmer than the study says. Zero if that is not known.
   const Eigen::VectorXd& per_kelvin() const { return per_kelvin_; }
   void set_per_kelvin(const Eigen::VectorXd& at_points) { per_kelvin_ = at_points; }
@@ -70,7 +72,6 @@ class Measurement {
   Influences influences_;
   Eigen::VectorXd measured_;  // of the bins
   Eigen::VectorXd per_kelvin_ = Eigen::VectorXd::Zero(curve_.size());
-  double least_misfit_ = 0;
 };
 
 }  // namespace tdtfit::problem

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <set>
 #include <stdexcept>
 
+#include "problem/conditions.hpp"
 #include "sampling/error_model.hpp"
 
 namespace tdtfit::problem {
@@ -22,16 +25,32 @@ constexpr double reach = 0.1;
 /// A rig may well give by this share of the specimen's elastic compliance.
 constexpr double likely_give = 0.15;
 
-/// Half of a test's misfit is its own, and half that of the whole study, since one curve may fit well by luck.
-constexpr double own_share = 0.5;
+/// A model that errs in the shapes of the curves errs in their levels too: in five real campaigns, with and without
+/// terms, by up to about this many times as much.
+constexpr double level_over_shape = 5;
 
-/// The sum of the squared residuals of some bins, beyond what their noise explains.
-struct Excess {
-  double squares = 0;
-  double chance_variance = 0;
-  double bins = 0;
+/// The parameters can follow the levels of this many conditions: their mean, and a trend in temperature and in rate.
+constexpr double followed_levels = 3;
 
-  double variance() const { return std::max(squares - significant * std::sqrt(chance_variance), 0.0) / bins; }
+/// The mean square of the residuals of some tests, beyond what their noise explains.
+class Excess {
+ public:
+  /// Returns the test's own mean square beyond its noise. Each bin counts by its points, as in least squares.
+  double add(const Measurement& measurement, const VectorXd& residuals) {
+    const VectorXd weights = measurement.bins().shares().cwiseSqrt();
+    const MatrixXd noise = weights.asDiagonal() * measurement.noise_covariance() * weights.asDiagonal();
+    const double own = weights.cwiseProduct(residuals).squaredNorm() - noise.trace();
+    squares_ += own;
+    chance_variance_ += 2 * noise.squaredNorm();
+    ++tests_;
+    return std::max(own, 0.0);
+  }
+  double mean_square() const { return std::max(squares_ - significant * std::sqrt(chance_variance_), 0.0) / tests_; }
+
+ private:
+  double squares_ = 0;
+  double chance_variance_ = 0;
+  double tests_ = 0;
 };
 
 /// The effect of temperature is a difference over this many kelvin, which is far more than the solver's error and too
@@ -94,6 +113,81 @@ std::vector<VectorXd> after_step(const search::Evaluation& shapes, int dimension
   return remainders;
 }
 
+/// The mean square of the misfit in shape that no choice of parameters removes.
+double least_shape_misfit(FitProblem& problem, const std::vector<Measurement>& measurements, const VectorXd& x) {
+  Shapes unbending(problem, measurements);
+  const VectorXd unbent =
+      measurements.size() > 1 ? search::descend(unbending, x, {.max_evaluations = unbending_evaluations}).x : x;
+  std::optional<search::Evaluation> shapes = unbending.evaluate(unbent, search::Derivatives::yes);
+  if (!shapes) shapes = unbending.evaluate(x, search::Derivatives::yes);
+  const std::vector<VectorXd> remainders = after_step(*shapes, problem.dimension());
+  Excess excess;
+  for (std::size_t i = 0; i < measurements.size(); ++i) excess.add(measurements[i], remainders[i]);
+  return excess.mean_square();
+}
+
+/// The fitted tests of each condition, but apart where they have parameters of their own.
+std::vector<Replicates> replicates_in(const FitProblem& problem) {
+  const std::vector<std::size_t>& fitted = problem.fitted_tests();
+  std::vector<Replicates> groups;
+  for (const Condition& condition : conditions_of(problem.study())) {
+    const std::ptrdiff_t first = std::ssize(groups);
+    for (const std::size_t test : condition.tests) {
+      if (!problem.study().tests[test].fitted()) continue;
+      const auto group = std::find_if(groups.begin() + first, groups.end(), [&](const Replicates& others) {
+        return problem.variables_of(fitted[others.front()]) == problem.variables_of(test);
+      });
+      (group == groups.end() ? groups.emplace_back() : *group)
+          .push_back(std::ranges::find(fitted, test) - fitted.begin());
+    }
+  }
+  return groups;
+}
+
+/// How many of the groups' levels the parameters cannot follow. Each sample with parameters of its own follows one
+/// more.
+double free_levels(const FitProblem& problem, std::size_t groups) {
+  std::set<std::vector<int>> materials;
+  for (const std::size_t test : problem.fitted_tests()) materials.insert(problem.variables_of(test));
+  return std::max(static_cast<double>(groups) - followed_levels - static_cast<double>(materials.size() - 1), 0.0);
+}
+
+/// Splits the residuals of the least-squares fit, less the differences between replicates, into misfit and scatter.
+///
+/// The misfit in shape is the model's. The rest is mostly in the levels, where one specimen cannot tell misfit from
+/// scatter. It is misfit as far as the shapes show the model to be wrong, and as far as scatter cannot explain it.
+void add_misfit(Evidence& evidence, const FitProblem& problem, const std::vector<VectorXd>& residuals,
+                const std::vector<double>& log_strengths, double in_shape) {
+  const std::optional<double>& stated = problem.study().scatter;
+  const double scatter = stated.value_or(ScatterPosterior(evidence.replicates.spread).root_mean_square());
+  const auto tests = static_cast<double>(residuals.size());
+  std::vector<double> own(residuals.size());
+  Excess total;
+  double of_scatter = 0;
+  for (const Replicates& group : evidence.groups) {
+    const auto size = static_cast<double>(group.size());
+    double mean = 0;
+    for (const std::size_t i : group) mean += log_strengths[i] / size;
+    for (const std::size_t i : group) {
+      const Measurement& measurement = evidence.measurements[i];
+      own[i] = total.add(measurement, residuals[i] + (log_strengths[i] - mean) * measurement.measured());
+      of_scatter += scatter * scatter * measurement.mean_square() / (size * tests);
+    }
+  }
+  const double rest = std::max(total.mean_square() - in_shape, 0.0);
+  const double in_level = std::min(rest, std::max(std::pow(level_over_shape, 2) * in_shape, rest - of_scatter));
+  const double sum = std::accumulate(own.begin(), own.end(), 0.0);
+  for (const double square : own) {
+    evidence.misfits.push_back(std::sqrt((in_shape + in_level) * (sum > 0 ? tests * square / sum : 1)));
+  }
+
+  // Levels that were counted as misfit leave nothing over for scatter: a conjugate update of its variance with zeros.
+  if (stated || !(in_shape + in_level > 0)) return;
+  const double known = prior_freedom + evidence.replicates.spread.freedom;
+  const double counted = (in_shape + in_level) / (in_shape + rest) * free_levels(problem, evidence.groups.size());
+  evidence.separate_share = known / (known + counted);
+}
+
 }  // namespace
 
 void add_temperature_effect(Measurement& measurement, solver::Solver& solver, const Test& test,
@@ -110,38 +204,26 @@ void add_temperature_effect(Measurement& measurement, solver::Solver& solver, co
   }
 }
 
-std::vector<Measurement> measure(FitProblem& problem, const VectorXd& x) {
+Evidence measure(FitProblem& problem, const VectorXd& x) {
   const std::optional<search::Evaluation> fit = problem.evaluate(x, search::Derivatives::yes);
   if (!fit) throw std::runtime_error("the best fit cannot be assessed: the fast solver has no solution there");
-  std::vector<Measurement> measurements;
+  Evidence evidence{.groups = replicates_in(problem)};
+  std::vector<VectorXd> residuals;
+  std::vector<double> log_strengths;
   for (const std::size_t index : problem.fitted_tests()) {
     const Test& test = problem.study().tests[index];
-    VectorXd model = fit->blocks[measurements.size()].residuals / problem.weights(index)[0];
-    model += Eigen::Map<const VectorXd>(test.measured.data(), model.size());
-    measurements.emplace_back(test, std::span(model.data(), test.measured.size()));
-    add_temperature_effect(measurements.back(), problem.solver(), test, problem.values_of(index, x), model);
+    const search::ResidualBlock& at_points = fit->blocks[residuals.size()];
+    const double weight = problem.weights(index)[0];
+    const VectorXd model =
+        at_points.residuals / weight + Eigen::Map<const VectorXd>(test.measured.data(), std::ssize(test.measured));
+    Measurement& measurement = evidence.measurements.emplace_back(test, std::span(model.data(), test.measured.size()));
+    add_temperature_effect(measurement, problem.solver(), test, problem.values_of(index, x), model);
+    residuals.push_back(measurement.reduce(at_points, weight).residuals);
+    log_strengths.push_back(measurement.log_strength(residuals.back()));
   }
-
-  Shapes unbending(problem, measurements);
-  const VectorXd unbent =
-      measurements.size() > 1 ? search::descend(unbending, x, {.max_evaluations = unbending_evaluations}).x : x;
-  std::optional<search::Evaluation> shapes = unbending.evaluate(unbent, search::Derivatives::yes);
-  if (!shapes) shapes = unbending.evaluate(x, search::Derivatives::yes);
-
-  std::vector<Excess> of_tests;
-  Excess of_study;
-  for (const VectorXd& remainder : after_step(*shapes, problem.dimension())) {
-    const MatrixXd noise = measurements[of_tests.size()].noise_covariance();
-    const Excess& excess = of_tests.emplace_back(Excess{
-        remainder.squaredNorm() - noise.trace(), 2 * noise.squaredNorm(), static_cast<double>(remainder.size())});
-    of_study.squares += excess.squares;
-    of_study.chance_variance += excess.chance_variance;
-    of_study.bins += excess.bins;
-  }
-  for (std::size_t i = 0; i < measurements.size(); ++i) {
-    measurements[i].set_least_misfit(std::sqrt(std::lerp(of_study.variance(), of_tests[i].variance(), own_share)));
-  }
-  return measurements;
+  evidence.replicates = spread_of(log_strengths, evidence.groups);
+  add_misfit(evidence, problem, residuals, log_strengths, least_shape_misfit(problem, evidence.measurements, x));
+  return evidence;
 }
 
 }  // namespace tdtfit::problem

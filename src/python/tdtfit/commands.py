@@ -165,12 +165,13 @@ def compare(*runs: RunLike | Sequence[RunLike], folder: File | None = None, scat
 
 
 def validate(*runs: RunLike | Sequence[RunLike], folder: File | None = None,
-             max_seconds: float | None = None) -> Answer:
-    """Predicts each test of the runs from a fit without it. The answer has the fields of validation.json.
+             max_seconds: float | None = None, by: Literal["condition", "test", "sample"] | None = None) -> Answer:
+    """Predicts each condition of the runs from a fit without it. The answer has the fields of validation.json.
 
+    `by` chooses what is left out together. By default a study of one condition goes by test.
     Raises Interrupted after `max_seconds`. With a folder, the same call then continues it.
     """
-    return Answer._of(_core.validate(_sources(runs), _path(folder), max_seconds))
+    return Answer._of(_core.validate(_sources(runs), _path(folder), max_seconds, by))
 
 
 Range = tuple[Union[float, None], Union[float, None]]

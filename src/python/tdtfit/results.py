@@ -110,6 +110,8 @@ class Derived(_Typed):
     status: Status
     lower: float | None
     upper: float | None
+    measured: bool = False
+    """It is read from the curve of a uniaxial test, and owes nothing to the model."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +137,9 @@ class TestResult(_Typed):
 
     name: str
     sample: str
+    condition: str
+    """Replicates share it."""
+    temperature: float
     points: int
     rms: float | None
     held_out: bool
@@ -160,6 +165,8 @@ class Result(Answer):
     assessed: bool
     cost: float
     quality: Literal["good", "fair", "poor"] | None
+    plausible_fit: Record | None = None
+    """The plausible set's `relative_rms`, and the least-squares fit's `best_relative_rms`."""
     conclusion: str
     warnings: list[str]
     doubts: list[Record]

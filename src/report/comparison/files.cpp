@@ -79,6 +79,8 @@ Json json_of(const PairComparison& pair, const std::vector<std::string>& names) 
           {"one_set", json_of(pair.one_set)},
           {"one_material", pair.one_material ? json_of(*pair.one_material) : Json()},
           {"strength", json_of(pair.strength)},
+          {"common_conditions", pair.common_conditions},
+          {"differs_in_shape", pair.differs_in_shape},
           {"strength_p_value", pair.strength_p},
           {"shape_p_value", pair.shape_p},
           {"other_metal", pair.other_metal},

@@ -6,9 +6,6 @@
 #include <cmath>
 #include <vector>
 
-#include "analysis/compare/pairs.hpp"
-#include "analysis/compare/statistic.hpp"
-#include "analysis/derived/derived.hpp"
 #include "report/numbers.hpp"
 
 namespace tdtfit::report {
@@ -24,24 +21,17 @@ std::string evidence(double p) { return (p < least_p ? "p " : "p = ") + p_text(p
 /// The largest change, either way, within the interval.
 double reach_of(const Ratio& ratio) { return std::max(ratio.upper - 1, 1 - ratio.lower); }
 
-/// Such as "shear strain of 0.2".
-std::string strain_text(const StressDifference& difference) {
-  return fmt::format("{}strain of {:g}", difference.conditions->kind == TestKind::torsion ? "shear " : "",
-                     difference.strain);
-}
-
 std::string what_was_measured(const Comparison& comparison, const PairComparison& pair) {
-  const std::string& a = comparison.names[pair.a];
-  const std::string& b = comparison.names[pair.b];
-  if (const auto lead = leading_difference(comparison, pair)) {
-    return fmt::format("At a {} ({}), the flow stress of {} relative to {} is {}.", strain_text(*lead),
-                       conditions_text(*lead->conditions), b, a, change_text(lead->ratio));
+  const std::string change = fmt::format("of {} relative to {} is {}.", comparison.names[pair.b],
+                                         comparison.names[pair.a], change_text(pair.strength));
+  if (!std::isfinite(pair.strength.upper))
+    return "No parameter set has a solution for both, so their strengths are not compared.";
+  if (pair.common_conditions == 0) {
+    return "The runs have no tests at the same conditions. Carried over by the model, the strength " + change;
   }
-  if (!std::isfinite(pair.strength.upper)) return "The runs have no flow stress at the same conditions.";
-  return fmt::format(
-      "The runs have no flow stress at the same conditions. Carried over by the model, the strength of {} relative "
-      "to {} is {}.",
-      b, a, change_text(pair.strength));
+  if (pair.common_conditions == 1) return "Over the whole curve, the flow stress " + change;
+  return fmt::format("Over the {} conditions that both were tested at, the flow stress {}", pair.common_conditions,
+                     change);
 }
 
 /// Such as "3.9 (3.5 to 4.4) times the initial dislocation density (rho_i)".
@@ -72,6 +62,13 @@ std::string what_explains_it(const Comparison& comparison, const PairComparison&
                      comparison.names[pair.a], comparison.names[pair.b], list);
 }
 
+std::string_view what_differs(const PairComparison& pair) {
+  if (pair.strength.excludes_one())
+    return pair.differs_in_shape ? "strength and in the shape of their curves" : "strength";
+  return pair.differs_in_shape ? "the shape of their curves, though not clearly in overall strength"
+                               : "a single stress or parameter, though not clearly in overall strength";
+}
+
 std::string about_one_pair(const Comparison& comparison) {
   const PairComparison& pair = comparison.pairs.front();
   const std::string measured = what_was_measured(comparison, pair);
@@ -81,34 +78,24 @@ std::string about_one_pair(const Comparison& comparison) {
   const auto is_exact = [](const SampleScatter& scatter) { return scatter.value == 0; };
   const bool as_tested = std::ranges::all_of(comparison.scatters, is_exact);
   if (!pair.different()) {
-    const auto lead = leading_difference(comparison, pair);
     return fmt::format("{} No difference is found beyond {} ({}), but one of up to {} in flow stress could hide.",
                        measured, as_tested ? "the errors of the curves" : "the scatter of specimens",
-                       evidence(pair.one_set.p_value), percent(reach_of(lead ? lead->ratio : pair.strength)));
+                       evidence(pair.one_set.p_value), percent(reach_of(pair.strength)));
   }
-  const bool in_shape = pair.one_set.minimum_is_sure && pair.shape_p < analysis::shape_level;
-  const bool in_strength = pair.strength_p < analysis::strength_level;
   return fmt::format("{} {} differ in {}, by more than {} ({}). {}", measured,
-                     as_tested ? "The specimens" : "The samples",
-                     in_shape && in_strength ? "strength and in the shape of their curves"
-                     : in_shape              ? "the shape of their curves"
-                                             : "strength",
+                     as_tested ? "The specimens" : "The samples", what_differs(pair),
                      as_tested ? "the errors of the curves" : "specimens do", evidence(pair.one_set.p_value),
                      what_explains_it(comparison, pair));
 }
 
 std::string about_the_spread(const Comparison& comparison) {
-  std::optional<StressDifference> widest;
-  const PairComparison* of = nullptr;
-  for (const PairComparison& pair : comparison.pairs) {
-    const auto lead = leading_difference(comparison, pair);
-    if (!lead || (widest && std::abs(std::log(lead->ratio.ratio)) <= std::abs(std::log(widest->ratio.ratio)))) continue;
-    widest = lead;
-    of = &pair;
-  }
-  if (of == nullptr) return "";
-  return fmt::format("In flow stress, {} against {} stands out: {} at a {}. ", comparison.names[of->b],
-                     comparison.names[of->a], change_text(widest->ratio), strain_text(*widest));
+  const auto size = [](const PairComparison& pair) {
+    return pair.common_conditions > 0 ? std::abs(std::log(pair.strength.ratio)) : -1;
+  };
+  const PairComparison& widest = *std::ranges::max_element(comparison.pairs, {}, size);
+  if (widest.common_conditions == 0) return "";
+  return fmt::format("In flow stress, {} against {} stands out: {}. ", comparison.names[widest.b],
+                     comparison.names[widest.a], change_text(widest.strength));
 }
 
 std::string about_many_pairs(const Comparison& comparison) {
@@ -123,8 +110,7 @@ std::string about_many_pairs(const Comparison& comparison) {
   }
   double hidden = 0;
   for (const PairComparison& pair : comparison.pairs) {
-    const auto lead = leading_difference(comparison, pair);
-    const double reach = reach_of(lead ? lead->ratio : pair.strength);
+    const double reach = reach_of(pair.strength);
     if (!pair.different()) hidden = std::isfinite(reach) ? std::max(hidden, reach) : HUGE_VAL;
   }
   if (std::isinf(hidden)) {
@@ -163,11 +149,12 @@ std::string about_the_scatter(const Comparison& comparison) {
       sentences.push_back(fmt::format("The scatter of specimens is as stated: {}.",
                                       all && alike ? percent(first->value) : list_in_words(values)));
     } else {
-      sentences.push_back(fmt::format(
-          "One curve cannot show how specimens scatter, so the default of {} ({} to {}) is assumed{}: test replicates, "
-          "or state --scatter.",
-          percent(first->value, 1), percent(first->lower, 1), percent(first->upper, 1),
-          all ? "" : " for " + list_in_words(names)));
+      sentences.push_back(
+          fmt::format("Only replicates can show how specimens scatter, so the default of {} ({} to {}) is assumed{}: "
+                      "test replicates, "
+                      "or state --scatter.",
+                      percent(first->value, 1), percent(first->lower, 1), percent(first->upper, 1),
+                      all ? "" : " for " + list_in_words(names)));
     }
   }
   std::string text;
@@ -180,23 +167,6 @@ std::string about_the_scatter(const Comparison& comparison) {
 std::string conclusion_of(const Comparison& comparison) {
   return (comparison.pairs.size() == 1 ? about_one_pair(comparison) : about_many_pairs(comparison)) + " " +
          about_the_scatter(comparison);
-}
-
-std::optional<StressDifference> leading_difference(const Comparison& comparison, const PairComparison& pair) {
-  const auto weight = [&](const Ratio& ratio) {
-    return pair.different() ? std::abs(std::log(ratio.ratio)) / std::log(ratio.upper / ratio.lower) : reach_of(ratio);
-  };
-  std::optional<StressDifference> lead;
-  for (const ComparedQuantity& quantity : comparison.quantities) {
-    if (quantity.name != analysis::flow_stress) continue;
-    for (const Difference& one : quantity.differences) {
-      const Entry& a = quantity.entries[one.a.front()];
-      if (a.run != pair.a || quantity.entries[one.b.front()].run != pair.b) continue;
-      if (!one.ratio || one.finding == Finding::other_conditions) continue;
-      if (!lead || weight(*one.ratio) > weight(lead->ratio)) lead = {quantity.strain.value_or(0), &a, *one.ratio};
-    }
-  }
-  return lead;
 }
 
 std::string ratio_text(const Ratio& ratio) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <string>
 
 #include "tdtfit/compare.hpp"
@@ -10,16 +9,6 @@ namespace tdtfit::report {
 
 /// What the comparison found: the measured difference, the verdict, its possible causes and the scatter behind it.
 std::string conclusion_of(const Comparison& comparison);
-
-/// A difference in flow stress between two runs, at the same conditions.
-struct StressDifference {
-  double strain = 0;
-  const Entry* conditions = nullptr;
-  Ratio ratio;
-};
-
-/// The one to lead with: the clearest if the runs differ, and else that which could hide the most.
-std::optional<StressDifference> leading_difference(const Comparison& comparison, const PairComparison& pair);
 
 /// Such as "3.9 (3.5 to 4.4)", or "+12.8 % (+9.6 to +16.1)".
 std::string ratio_text(const Ratio& ratio);

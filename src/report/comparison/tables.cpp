@@ -18,14 +18,13 @@ std::string_view in_words(Finding finding) {
 }
 
 Cell verdict_of(const PairComparison& pair) {
-  if (pair.different()) return {"different", "verdict claimed"};
+  if (pair.different()) return {pair.strength.excludes_one() ? "different" : "different in shape", "verdict claimed"};
   return {pair.verdict == Verdict::same ? "not told apart" : "inconclusive", "verdict"};
 }
 
-Cell stress_of(const Comparison& comparison, const PairComparison& pair) {
-  const auto lead = leading_difference(comparison, pair);
-  if (!lead) return {"no like tests", "faint"};
-  return {fmt::format("{} at {:g}", change_text(lead->ratio), lead->strain), "figure"};
+Cell stress_of(const PairComparison& pair) {
+  if (!std::isfinite(pair.strength.upper)) return {"not compared", "faint"};
+  return {change_text(pair.strength) + (pair.common_conditions > 0 ? "" : ", by the model"), "figure"};
 }
 
 Cell cause_of(const PairComparison& pair) {
@@ -56,7 +55,7 @@ Table sample_table(const Comparison& comparison) {
       if (run == 0) {
         table.cell({"reference", "faint"}).cell({});
       } else {
-        table.cell(stress_of(comparison, comparison.pairs[run - 1])).cell(cause_of(comparison.pairs[run - 1]));
+        table.cell(stress_of(comparison.pairs[run - 1])).cell(cause_of(comparison.pairs[run - 1]));
       }
     }
   }
@@ -67,7 +66,7 @@ Table pair_table(const Comparison& comparison) {
   Table table({"From", "To", "Change in flow stress", "Verdict", "p", "Simplest change"});
   for (const PairComparison& pair : comparison.pairs) {
     table.row({comparison.names[pair.a], "name"}).cell({comparison.names[pair.b], "name"});
-    table.cell(stress_of(comparison, pair)).cell(verdict_of(pair));
+    table.cell(stress_of(pair)).cell(verdict_of(pair));
     table.cell({p_text(pair.one_set.p_value), "figure"}).cell(cause_of(pair));
   }
   return table;
@@ -115,9 +114,11 @@ std::string comparison_summary(const Comparison& comparison) {
     text += '\n' + sample_table(comparison).text() + "  Samples that share a letter cannot be told apart.\n";
     if (comparison.pairs.size() <= most_pairs) text += '\n' + pair_table(comparison).text();
   }
-  text += '\n' + paragraph(
-                     "Intervals are at 95 %. Verdicts are corrected for the number of comparisons. comparison.html "
-                     "shows the curves and the parameters side by side.");
+  text +=
+      '\n' +
+      paragraph(
+          "Intervals are at 95 %. They and the verdicts are corrected for the number of comparisons. comparison.html "
+          "shows the curves and the parameters side by side.");
   for (const std::string& warning : comparison.warnings) text += paragraph("Warning: " + warning);
   return text;
 }
