@@ -62,7 +62,7 @@ sampling::WarmUp Posterior::warm_up(std::vector<Eigen::VectorXd> fits, parallel:
 
 Eigen::VectorXd Posterior::mode(const sampling::WarmUp& warm_up, parallel::TaskRunner& runner,
                                 const std::string& stage) {
-  sampling::WhitenedProblem at_scales(*this, sampling::Whitening(errors_, warm_up.typical_scales));
+  sampling::WhitenedProblem at_scales(*this, sampling::Whitening(errors_, warm_up.rms_scales));
   std::vector<Eigen::VectorXd> starts;
   for (const sampling::State& chain : warm_up.chains)
     starts.emplace_back(chain.u.unaryExpr(&sampling::normal_probability));

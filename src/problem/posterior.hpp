@@ -37,7 +37,7 @@ class Posterior final : public sampling::Target {
   /// Settles chains, from some good `fits` and from random points of the prior. The study gives the seed.
   sampling::WarmUp warm_up(std::vector<Eigen::VectorXd> fits, parallel::TaskRunner& runner, const std::string& stage);
 
-  /// The most probable point, with the errors at their typical sizes: the best descent from any chain.
+  /// The most probable point, with each error at its root mean square: the best descent from any chain.
   Eigen::VectorXd mode(const sampling::WarmUp& warm_up, parallel::TaskRunner& runner, const std::string& stage);
 
  private:
