@@ -83,15 +83,15 @@ struct ParameterResult {
   bool operator==(const ParameterResult&) const = default;
 };
 
-/// A property of one specimen at its test's temperature, in Pa: the posterior's median and 95 %. Stress and strain are
-/// shear for a torsion test, and true stress and strain for a uniaxial one. docs/uncertainty.md defines each.
+/// A property of one specimen at its test's temperature, in Pa: the posterior's median and 95 %, but for the proof
+/// stress and the flow stresses of a uniaxial test, which are read from its curve. Stress and strain are shear for a
+/// torsion test, and true stress and strain for a uniaxial one. docs/uncertainty.md defines each.
 struct DerivedResult {
   std::string name;  ///< yield_stress, hardening_slope, proof_stress, flow_stress or saturation_stress.
   std::string test;
   std::optional<double> strain;  ///< The total strain of a flow_stress.
   Estimate estimate;
   double strain_rate = 0;  ///< The specimen's at that strain, in torsion at 3/4 of a solid bar's radius.
-  bool measured = false;   ///< It is read from the curve of a uniaxial test, and owes nothing to the model.
   bool operator==(const DerivedResult&) const = default;
 };
 

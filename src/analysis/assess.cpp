@@ -85,9 +85,9 @@ std::vector<Outlier> outliers_of(const problem::Posterior& posterior) {
 void add_draws(Result& result, Findings& findings, problem::Posterior& posterior, const sampling::WarmUp& warm_up,
                const VectorXd& fit, parallel::TaskRunner& runner, const std::string& prefix) {
   const Study& study = posterior.problem().study();
-  // Longer chains would only sharpen intervals that a poor fit cannot be given.
-  const auto patience =
-      result.quality == Quality::poor ? sampling::Patience::none : sampling::Patience::until_converged;
+  // Longer chains would only sharpen intervals that a poor fit cannot be given, and too few draws never converge.
+  const bool in_vain = result.quality == Quality::poor || study.sampling.draws < sampling::converged_draws;
+  const auto patience = in_vain ? sampling::Patience::none : sampling::Patience::until_converged;
   const sampling::Sample sample = sampling::sample(posterior, warm_up, study.sampling.draws, patience,
                                                    study.search.seed, runner, prefix + "sample");
   add_posterior(result, posterior, sample);

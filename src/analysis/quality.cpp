@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/derived/material_point.hpp"
+#include "analysis/derived/derived.hpp"
 #include "model/specimen/specimen.hpp"
 #include "problem/conditions.hpp"
 #include "problem/weights.hpp"
@@ -112,17 +112,21 @@ bool is_sound(const Result& result) {
   return result.quality != Quality::poor && (!result.sampling || result.sampling->converged);
 }
 
-bool is_withheld(const DerivedResult& row, const Result& result) {
-  return row.measured ? result.quality == Quality::poor : !is_sound(result);
+bool is_withheld(const DerivedResult& row, const Study& study, const Result& result) {
+  const auto test = std::ranges::find(study.tests, row.test, &Test::name);
+  // Version 0.2, which stored no misfit, took these from the posterior too.
+  const bool measured = (row.name == proof_stress || row.name == flow_stress) && result.misfit &&
+                        test != study.tests.end() && test->experiment.kind == TestKind::uniaxial;
+  return measured ? result.quality == Quality::poor : !is_sound(result);
 }
 
-void withhold_verdicts(Result& result) {
+void withhold_verdicts(const Study& study, Result& result) {
   const auto withhold = [](Estimate& estimate) {
     if (estimate.status != Status::fixed) estimate = {.value = estimate.value, .note = estimate.note};
   };
   if (is_sound(result)) return;
   for (DerivedResult& row : result.derived) {
-    if (is_withheld(row, result)) withhold(row.estimate);
+    if (is_withheld(row, study, result)) withhold(row.estimate);
   }
   if (result.quality != Quality::poor) return;
   for (ParameterResult& row : result.all_parameters()) withhold(row.estimate);

@@ -33,11 +33,11 @@ bool is_sound(const Result& result);
 
 /// A stress from the posterior needs a sound result. A measured one needs only a fit that is not poor, since that
 /// suggests a file that was misread.
-bool is_withheld(const DerivedResult& row, const Result& result);
+bool is_withheld(const DerivedResult& row, const Study& study, const Result& result);
 
 /// Takes back the verdicts that an unsound result cannot support: on such stresses, and if the fit is poor, on the
 /// parameters too. The values stay.
-void withhold_verdicts(Result& result);
+void withhold_verdicts(const Study& study, Result& result);
 
 /// The likeliest reason why a test is fitted poorly.
 PoorFitCause likely_cause(const Study& study, const Result& result, std::size_t test);

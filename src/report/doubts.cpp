@@ -32,12 +32,12 @@ void add_concern(std::vector<Concern>& concerns, const std::string& text, const 
 }
 
 /// Says why each verdict that `withhold_verdicts` is about to take back is missing.
-void note_withheld(Result& result) {
+void note_withheld(const Study& study, Result& result) {
   const bool poor = result.quality == Quality::poor;
   const char* cause = poor ? "The fit is poor." : "The sampler has not converged.";
   for (DerivedResult& row : result.derived) {
     Estimate& estimate = row.estimate;
-    if (!analysis::is_withheld(row, result) || !estimate.lower || !estimate.upper) continue;
+    if (!analysis::is_withheld(row, study, result) || !estimate.lower || !estimate.upper) continue;
     estimate.note = fmt::format("{} The limits would be {} and {}, but cannot be quoted.", cause,
                                 megapascal(*estimate.lower), megapascal(*estimate.upper));
   }
@@ -96,8 +96,8 @@ void add_doubts(const Study& study, Result& result) {
   analysis::add_quality(result, study);  // Earlier versions stored less of it.
   result.doubts = doubts_of(study, result);
   if (analysis::is_sound(result)) return;
-  note_withheld(result);
-  analysis::withhold_verdicts(result);
+  note_withheld(study, result);
+  analysis::withhold_verdicts(study, result);
   if (result.assessed) result.conclusion = conclusion_of(result);
 }
 

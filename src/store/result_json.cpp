@@ -77,7 +77,6 @@ void fields(auto& visit, Is<DerivedResult> auto& derived) {
   visit.answer_if_any("strain", derived.strain);
   visit.answer("strain_rate", derived.strain_rate);
   fields(visit, derived.estimate);
-  visit.answer_if_any("measured", derived.measured);
 }
 
 void fields(auto& visit, Is<NoiseEstimate> auto& noise) {

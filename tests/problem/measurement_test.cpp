@@ -5,6 +5,7 @@
 #include "model/named_values.hpp"
 #include "problem/measurement/misfit.hpp"
 #include "problem/posterior.hpp"
+#include "sampling/statistics.hpp"
 #include "support/specimen_scatter.hpp"
 
 namespace tdtfit::testing {
@@ -108,13 +109,13 @@ TEST(Misfit, IsNotFoundInTheUsualScatterButInLevelsBeyondIt) {
 TEST(Misfit, DoesNotHoldTheDifferencesOfReplicates) {
   std::mt19937_64 random(1);
   const std::vector<Experiment> replicates(12, tension_test(298, 1e-3));
-  const problem::Evidence evidence =
-      evidence_of(specimens_of(paper_copper, replicates, 100, {.strength = 0.08}, random).value());
+  const Study study = specimens_of(paper_copper, replicates, 100, {.strength = 0.08}, random).value();
+  const problem::Evidence evidence = evidence_of(study);
   EXPECT_LT(std::ranges::max(evidence.misfits), 0.002);
-  const problem::ScatterPosterior scatter(evidence.replicates.spread);
-  EXPECT_LT(scatter.quantile(0.025), 0.08);
-  EXPECT_GT(scatter.quantile(0.975), 0.08);
-  EXPECT_GT(scatter.quantile(0.025), 0.03);
+  std::vector<double> logs;
+  for (const tdtfit::Test& test : study.tests) logs.push_back(std::log(sampling::mean(test.measured)));
+  EXPECT_EQ(evidence.replicates.spread.freedom, 11);
+  EXPECT_NEAR(evidence.replicates.spread.squares / (11 * sampling::variance(logs)), 1, 0.02);
 }
 
 TEST(Scatter, IsThePriorWithoutReplicatesAndChiSquaredWithMany) {

@@ -67,7 +67,7 @@ Comparison compare(std::vector<Run>& runs, const std::vector<std::string>& names
                        "fast, or leave it out");
     }
     ensure_posterior(result, problem, runner, "compare/run-" + std::to_string(i + 1));
-    withhold_verdicts(result);
+    withhold_verdicts(runs[i].study, result);
     comparison.scatters.push_back(subjects.emplace_back(subject_of(runs[i], scatter)).scatter);
   }
   comparison.quantities = compare_quantities(runs, subjects);

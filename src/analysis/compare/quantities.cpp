@@ -81,8 +81,12 @@ Contrast mean_of(const ComparedQuantity& quantity, const Subject& subject, const
     const double own = (estimate.upper.value() - estimate.lower.value()) / (2 * sampling::normal_95);
     mean.value += estimate.value / count;
     mean.known += own * own / (read_off ? count * count : count);
-    if (quantity.is_parameter) continue;
-    mean.add_scatter(subject, (1 + shape_scatter * shape_scatter) * std::pow(estimate.value / count, 2));
+    if (!quantity.is_parameter) {
+      mean.add_scatter(subject, (1 + shape_scatter * shape_scatter) * std::pow(estimate.value / count, 2));
+    } else if (!subject.study.scatter) {
+      // Its limits hold the scatter at one size. Any part of their width may grow with it, or none.
+      mean.add_scatter(subject, std::pow(own / subject.scatter.value, 2));
+    }
   }
   return mean;
 }

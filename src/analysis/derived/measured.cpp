@@ -34,6 +34,12 @@ constexpr int proof_turns = 12;
 /// them and was not recorded.
 constexpr double recorded_knee = 0.5;
 
+/// The share of the way between two points within which a curve may bend as far as it can.
+constexpr double quickest_bend = 0.25;
+
+/// A stress that grows at least with this power of the strain has not yielded, however soft it is.
+constexpr double elastic_exponent = 0.8;
+
 /// Fewer points do not show their noise.
 constexpr std::size_t least_points = 8;
 
@@ -122,12 +128,13 @@ ReadStress read_at(CurvePoints all, double strain, double noise) {
   const std::size_t end = std::max(first_from((1 + window) * strain), next + 1);
   const StraightLine line = line_through(points.subspan(first, end - first));
 
-  // Between two points that are far apart, the curve may bend as far as the chord that follows them points back.
+  // Between two points that are far apart, a concave curve lies under the chord of the next two, drawn back. It takes
+  // some of the way to get there.
   double bend = 0;
   if (end - first == 2 && end < points.size()) {
     const double beyond = line_through(points.subspan(end - 1, 2)).at(strain) - line.at(strain);
     const double share = (strain - points[first].strain) / (points[end - 1].strain - points[first].strain);
-    bend = std::isfinite(share) ? std::sqrt(std::abs(share)) * beyond / sampling::normal_95 : 0;
+    bend = std::isfinite(share) ? std::min(std::abs(share) / quickest_bend, 1.0) * beyond / sampling::normal_95 : 0;
   }
   return {line.at(strain), line.slope, noise * noise * line.leverage(strain) + bend * bend};
 }
@@ -141,7 +148,7 @@ class MeasuredCurve {
         noise_(points_.size() < least_points ? test.noise.value_or(0) : noise_of(points_)),
         elastic_{.slope = model::elastic_slope(test.experiment)} {
     for (int turn = 0; turn < proof_turns && find_proof_stress(); ++turn) {
-      if (turn + 1 == proof_turns || !follow_elastic_points()) break;
+      if (turn + 1 == proof_turns || !(follow_elastic_points() || follow_soft_rig())) break;
     }
   }
 
@@ -186,6 +193,15 @@ class MeasuredCurve {
     const StraightLine line = line_through(elastic);
     if (!(noise_ < roughest_slope * line.slope * std::sqrt(line.spread))) return false;
     elastic_ = line;
+    return true;
+  }
+
+  /// The same where the points are too few for that, because the crossing itself lies low on a soft elastic line.
+  bool follow_soft_rig() {
+    const double strain = proof_strain + strain_on_line(proof_->stress);
+    const double secant = proof_->stress / strain;
+    if (!(read_at(points_, strain, noise_).slope > elastic_exponent * secant)) return false;
+    elastic_ = {.slope = secant};
     return true;
   }
 

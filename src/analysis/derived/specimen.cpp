@@ -205,9 +205,7 @@ void add_derived(Result& result, Findings& findings, const problem::Posterior& p
     if (test.experiment.kind == TestKind::uniaxial) {
       const bool saturates = !rows.empty() && rows.back().derived.name == saturation_stress;
       for (const auto& [name, strain, rate, interval, has_known_noise] : measured_stresses(test)) {
-        SpecimenRow row = row_of(test, {name, strain, rate}, interval, has_known_noise);
-        row.derived.measured = true;
-        rows.insert(rows.end() - (saturates ? 1 : 0), std::move(row));
+        rows.insert(rows.end() - (saturates ? 1 : 0), row_of(test, {name, strain, rate}, interval, has_known_noise));
       }
     }
     for (SpecimenRow& row : rows) {

@@ -38,11 +38,20 @@ Spread within_groups(const std::vector<double>& values, const std::vector<Replic
   return spread;
 }
 
+/// Of ln s. Where replicates scatter more than the prior allows, it is widened to the variance that makes them the most
+/// probable, so that it cannot pull a hot test's scatter down to that of cold ones.
+double prior_variance(const Spread& spread) {
+  const double usual = std::pow(std::log(default_scatter.factor) / sampling::normal_95, 2);
+  if (!(spread.squares > 0)) return usual;
+  const double excess = 0.5 * std::log(spread.squares / spread.freedom) - std::log(default_scatter.median);
+  return excess > 0 ? std::max(usual, excess * excess - 0.5 / spread.freedom) : usual;
+}
+
 }  // namespace
 
 ScatterPosterior::ScatterPosterior(Spread spread) {
   const double centre = std::log(default_scatter.median);
-  const double precision = std::pow(sampling::normal_95 / std::log(default_scatter.factor), 2);
+  const double precision = 1 / prior_variance(spread);
   const auto log_density = [&](double h) {
     return -0.5 * precision * std::pow(h - centre, 2) - spread.freedom * h - 0.5 * spread.squares * std::exp(-2 * h);
   };

@@ -110,8 +110,6 @@ class Derived(_Typed):
     status: Status
     lower: float | None
     upper: float | None
-    measured: bool = False
-    """It is read from the curve of a uniaxial test, and owes nothing to the model."""
 
 
 @dataclass(frozen=True, eq=False)
