@@ -5,6 +5,7 @@
 #include <numbers>
 #include <random>
 
+#include "solver/mixed_cases.hpp"
 #include "solver/solver.hpp"
 #include "support/specimens.hpp"
 
@@ -125,8 +126,39 @@ TEST_P(Petsc, TakesPointsInAnyOrderAndAtTheJoints) {
   }
 }
 
+// petsc_study goes on from these seeds to any number.
+TEST_P(Petsc, SolvesMixedCases) {
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    const MixedCase drawn = mixed_case(seed);
+    const auto solution = make_solver({.kind = GetParam()})->solve(drawn.experiment, drawn.values, drawn.points);
+    ASSERT_TRUE(solution) << seed << ": " << solution.failure().message;
+    EXPECT_LT(error_over_peak(solution->response, drawn.expected), stated_accuracy) << seed;
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Methods, Petsc, ::testing::Values(SolverKind::bdf, SolverKind::arkimex),
                          [](const auto& test) { return std::string(name_of(test.param)); });
+
+// A wire's back stress is far from linear, so Newton's method leaves an error in β that must not stall the steps.
+TEST(Bdf, TakesFewStepsThroughTheReversalsOfWires) {
+  std::mt19937_64 random(1);
+  for (int index = 0; index < 10; ++index) {
+    const Parameters parameters = parameters_near_copper(random);
+    Experiment wire = paper_wire(log_uniform(random, 10e-6, 60e-6));
+    wire.temperature = log_uniform(random, 250, 500);
+    const double end = log_uniform(random, 0.02, 0.2) / model::strain_per_load(wire);
+    const double rate = log_uniform(random, 1e-3, 0.1) / model::strain_per_load(wire);
+    wire.program = {{end, rate}, {-0.7 * end, rate}, {1.3 * end, rate}};
+    const std::vector<LoadPoint> points = points_along(wire, 40);
+
+    int beats = 0;  // One for each residual. A segment that stalls takes 40,000.
+    const auto actual = make_solver({.kind = SolverKind::bdf}, [&] { ++beats; })->solve(wire, parameters, points);
+    const auto expected = make_solver()->solve(wire, parameters, points);
+    ASSERT_TRUE(actual && expected) << index;
+    EXPECT_LT(error_over_peak(actual->response, expected->response), stated_accuracy) << index;
+    EXPECT_LT(beats, 6000) << index;
+  }
+}
 
 double order_of_convergence(Scheme scheme, int nodes) {
   const Experiment wire = paper_wire(25e-6);

@@ -7,8 +7,9 @@ namespace tdtfit::solver::petsc {
 namespace {
 
 /// The force balance is nearly linear unless k₀k₁ is small. So its factors are kept until a slope has changed by this
-/// share, at which each iteration of Newton's method still gains over a digit.
-constexpr double stale_slope = 0.05;
+/// share, which is also the share of its error that an iteration of Newton's method leaves. BDF of order 4 extrapolates
+/// its next guess from five such results, and can multiply their errors by 31. So at 1/31 or more they could grow.
+constexpr double stale_slope = 0.025;
 
 bool is_close(const std::vector<double>& slopes, const std::vector<double>& factored) {
   return std::ranges::equal(slopes, factored, [](double a, double b) { return std::abs(a - b) <= stale_slope * a; });

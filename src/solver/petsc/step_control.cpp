@@ -73,8 +73,8 @@ std::optional<Failure> StepControl::accept(std::span<const double> y, double t, 
   if (largest_flow() > runaway_flow) return dae_.equations().collapse();
   accepted_.assign(y.begin(), y.end());
   dae_.flow().tolerances(y, relative_, scale_.for_fields ? 0 : scale_.peak / total_weight_, tolerances_);
-  step_tolerances_ = tolerances_;
   tighten_unloading();
+  step_tolerances_ = tolerances_;
   if (!scale_.for_fields) excuse_front(t, next_step);
   return std::nullopt;
 }
@@ -83,7 +83,7 @@ void StepControl::tighten_unloading() {
   const std::size_t n = relative_.size();
   for (std::size_t j = 0; j < n; ++j) {
     if (survey_.flow[j] > -lasting_flow) continue;
-    for (std::size_t i = j; i < step_tolerances_.size(); i += n) step_tolerances_[i] *= unloading_share;
+    for (std::size_t i = j; i < tolerances_.size(); i += n) tolerances_[i] *= unloading_share;
   }
 }
 

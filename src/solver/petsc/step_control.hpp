@@ -53,10 +53,12 @@ class StepControl {
   FlowNodes::Survey survey_;
   std::vector<double> leg_flow_;  ///< The flow when the leg began.
   std::vector<double> accepted_;
-  std::vector<double> tolerances_;
-  std::vector<double> step_tolerances_;  ///< The same, but larger in the yield front.
-  std::vector<double> times_;            ///< Of the steps of this leg.
-  std::vector<double> last_elastic_;     ///< The time at which each node last was.
+  std::vector<double> tolerances_;  ///< For Newton's method.
+  /// The same, but larger in the yield front. They must never be smaller: the error estimate would then see what
+  /// Newton's method leaves in β, which no shorter step reduces, and the steps would shrink without end.
+  std::vector<double> step_tolerances_;
+  std::vector<double> times_;         ///< Of the steps of this leg.
+  std::vector<double> last_elastic_;  ///< The time at which each node last was.
   std::vector<std::size_t> front_;
 };
 
