@@ -6,7 +6,6 @@
 #include "cli/commands.hpp"
 #include "cli/log.hpp"
 #include "cli/solver_names.hpp"
-#include "parallel/launch.hpp"
 
 namespace tdtfit::cli {
 namespace {
@@ -47,9 +46,7 @@ SimulateOptions chosen_options(const SimulateArguments& options) {
 
 ExitCode run(const SimulateArguments& options) {
   const SimulateOptions chosen = chosen_options(options);
-  // Only the first rank of a launch works. But PETSc needs MPI, whose start waits for all the others.
-  if (chosen.solver.kind != SolverKind::fast) parallel::start_mpi();
-  if (parallel::launcher_rank() == 0) std::cout << simulations_csv(simulate_study(load_study(options.study), chosen));
+  std::cout << simulations_csv(simulate_study(load_study(options.study), chosen));
   return ExitCode::done;
 }
 
@@ -82,7 +79,6 @@ Command simulate_command() {
       "  tdtfit simulate experiments/paper/bar.toml > curve.csv\n"
       "  tdtfit simulate experiments/paper/wires.toml --from runs/campaign --fields wires.h5\n"
       "  tdtfit simulate experiments/paper/bar.toml --solver bdf -ts_monitor");
-  command.on_every_rank();
   command.action([options] { return run(*options); });
   return command;
 }

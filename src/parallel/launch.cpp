@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -23,6 +24,8 @@ constexpr bool is_open_mpi = false;
 #endif
 
 bool abandoned = false;
+bool started_alone_on_request = false;
+pid_t starter = 0;
 
 /// Read once, since starting MPI changes the environment.
 const Launch& launch() {
@@ -56,9 +59,10 @@ bool joins_other_ranks() {
   }
 }
 
-/// The variables by which MPI would look for a launcher. The two exceptions configure the PMIx library itself.
+/// The variables by which MPI would look for a launcher. The exceptions tell the libraries where their own parts are.
 bool leads_to_launcher(std::string_view name) {
-  if (name.starts_with("PMIX_MCA_") || name == "PMIX_INSTALL_PREFIX") return false;
+  if (name.starts_with("PMIX_MCA_") || name == "PMIX_INSTALL_PREFIX" || name.starts_with("OMPI_MCA_mca_")) return false;
+  if (name.starts_with("OMPI_")) return launch().launcher == Launcher::open_mpi;
   return name.starts_with("PMI_") || name.starts_with("PMIX_") || name.starts_with("SLURM_");
 }
 
@@ -70,15 +74,31 @@ void skip_networks(const char* transports) {
   suggest("OMPI_MCA_btl", transports);
 }
 
+bool has_started() {
+  int started = 0;
+  MPI_Initialized(&started);
+  return started != 0;
+}
+
+/// A forked child inherits this handler, but not the threads of MPI that it would wait for.
+void end_mpi() {
+  int ended = 0;
+  MPI_Finalized(&ended);
+  if (ended == 0 && !abandoned && ::getpid() == starter) MPI_Finalize();
+}
+
 /// MPICH takes SIGUSR1 for news of a failed rank, so a handler that was there before is put back.
 void initialise() {
   struct sigaction before {};
   sigaction(SIGUSR1, nullptr, &before);
   MPI_Init(nullptr, nullptr);
   if (before.sa_handler != SIG_DFL) sigaction(SIGUSR1, &before, nullptr);
+  starter = ::getpid();
+  std::atexit(end_mpi);
 }
 
 void start_alone() {
+  launch();  // It must be read before its variables are hidden.
   const TemporaryEnvironment environment;
   environment.hide(leads_to_launcher);
   suggest("OMPI_MCA_ess_singleton_isolated", "1");  // No daemon.
@@ -93,20 +113,26 @@ void start_among_ranks() {
   initialise();
 }
 
-void end_mpi() {
-  int ended = 0;
-  MPI_Finalized(&ended);
-  if (ended == 0 && !abandoned) MPI_Finalize();
-}
-
 }  // namespace
 
 void start_mpi() {
-  int started = 0;
-  MPI_Initialized(&started);
-  if (started != 0) return;
-  joins_other_ranks() ? start_among_ranks() : start_alone();
-  std::atexit(end_mpi);
+  if (!has_started()) joins_other_ranks() ? start_among_ranks() : start_alone();
+}
+
+void start_mpi_alone() {
+  if (has_started()) return;
+  start_alone();
+  started_alone_on_request = true;
+}
+
+bool is_cut_off() { return started_alone_on_request && (launch().processes > 1 || launch().rank > 0); }
+
+int rank_among_all() {
+  if (is_cut_off()) return static_cast<int>(launch().rank);
+  start_mpi();
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  return rank;
 }
 
 long launcher_rank() { return launch().rank; }

@@ -2,9 +2,18 @@
 
 namespace tdtfit::parallel {
 
-/// Starts MPI unless it is running, and ends it when the process exits. A process that has no ranks to join, or a
-/// launcher that its MPI cannot speak to, starts alone and keeps its environment as it was.
+/// Starts MPI unless it is running, and ends it when the process exits. This waits for every rank of a launcher to do
+/// the same. A process that has no ranks to join, or a launcher that its MPI cannot speak to, starts alone.
 void start_mpi();
+
+/// The same, but it joins no launcher's ranks and so waits for none. It keeps the environment as it was.
+void start_mpi_alone();
+
+/// Whether `start_mpi_alone` has kept this process from the other ranks of its launcher. MPI starts only once.
+bool is_cut_off();
+
+/// This process's rank in MPI_COMM_WORLD, or its launcher's if it is cut off. Calls `start_mpi`.
+int rank_among_all();
 
 /// The rank that a launcher gave this process, which costs no MPI_Init. 0 without a launcher.
 long launcher_rank();

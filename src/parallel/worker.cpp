@@ -17,6 +17,7 @@ class Worker final : public Farm {
   explicit Worker(World& world) : world_(world) {}
 
   void conduct(const std::function<void()>& program) override {
+    if (world_.size() == 1) return;  // It is cut off from rank 0, which does all the work.
     world_.send(0, Tag::left, error_of(program));
     for (const Idler idler; !told_to_quit_; idler.nap()) receive();
     world_.flush();

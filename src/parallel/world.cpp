@@ -49,15 +49,17 @@ struct World::Handles {
 };
 
 World::World(Ranks ranks) : handles_(std::make_unique<Handles>()) {
-  start_mpi();
-  MPI_Comm parent = ranks == Ranks::all ? MPI_COMM_WORLD : MPI_COMM_SELF;
-  MPI_Comm_rank(parent, &rank_);
-  MPI_Comm_size(parent, &size_);
-  if (ranks == Ranks::all) check_launch(size_);
-  MPI_Comm_dup(parent, &handles_->communicator);
+  if (ranks == Ranks::alone) return;
+  rank_ = rank_among_all();
+  if (is_cut_off()) return;
+  MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  check_launch(size_);
+  MPI_Comm_dup(MPI_COMM_WORLD, &handles_->communicator);
 }
 
-World::~World() { MPI_Comm_free(&handles_->communicator); }
+World::~World() {
+  if (handles_->communicator != MPI_COMM_NULL) MPI_Comm_free(&handles_->communicator);
+}
 
 void World::send(int destination, Tag tag, std::string bytes) {
   Handles::Parcel& parcel = handles_->outgoing.emplace_back(Handles::Parcel{std::move(bytes)});
@@ -67,6 +69,7 @@ void World::send(int destination, Tag tag, std::string bytes) {
 }
 
 std::optional<Message> World::poll() {
+  if (size_ == 1) return std::nullopt;
   int arrived = 0;
   MPI_Status status;
   // A probe that finds nothing then drives MPI's progress, so only a second one sees what that brought in.
@@ -83,6 +86,7 @@ std::optional<Message> World::poll() {
 }
 
 void World::broadcast(std::string& bytes) {
+  if (size_ == 1) return;
   constexpr std::size_t largest_piece = std::size_t{1} << 30;  // MPI counts in an int.
   std::uint64_t size = bytes.size();
   broadcast_piece(handles_->communicator, &size, sizeof size);

@@ -60,7 +60,8 @@ enum class Ranks { all, alone };
 /// A private MPI communicator. Messages between two ranks arrive in the order of sending.
 class World {
  public:
-  /// Starts MPI if need be. Throws InputError if the launch has gone wrong.
+  /// A process that works alone makes no call to MPI. Otherwise this starts MPI if need be, and throws InputError if
+  /// the launch has gone wrong. A process that `is_cut_off` keeps its rank, in a world of size 1.
   explicit World(Ranks ranks);
   World(const World&) = delete;
   World& operator=(const World&) = delete;

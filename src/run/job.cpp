@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "cluster/time_limit.hpp"
+#include "parallel/launch.hpp"
 #include "parallel/signals.hpp"
 #include "store/process_identity.hpp"
 
@@ -39,6 +40,9 @@ Job::Job(JobOptions options)
 }
 
 void Job::conduct(const std::function<void()>& program) {
+  if (options_.control.all_ranks && parallel::is_cut_off()) {
+    warn("rank 0 does all the work, since PETSc has started MPI on it alone. Call is_first_rank() at the start.");
+  }
   // Rank 0 saves before it waits for the other ranks, since they may be dead and its own end a second away.
   const auto guarded = [&] {
     try {

@@ -11,7 +11,12 @@ add_executable(parallel_test)
 target_link_libraries(parallel_test PRIVATE farm_tests tdtfit_parallel)
 add_test(NAME parallel.three_ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:parallel_test>)
 set(settings OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1)
-set_tests_properties(parallel.three_ranks PROPERTIES TIMEOUT 600 ENVIRONMENT "${settings}")
+
+add_executable(cut_off_test cut_off_test.cpp $<$<BOOL:${TDTFIT_SANITIZE}>:${PROJECT_SOURCE_DIR}/src/cli/keep_plugins.cpp>)
+target_link_libraries(cut_off_test PRIVATE tdtfit_parallel GTest::gtest_main)
+target_compile_options(cut_off_test PRIVATE -O0)
+add_test(NAME parallel.cut_off COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:cut_off_test>)
+set_tests_properties(parallel.three_ranks parallel.cut_off PROPERTIES TIMEOUT 600 ENVIRONMENT "${settings}")
 
 # The layer once more, against the MPICH that Debian installs beside Open MPI.
 pkg_check_modules(MPICH QUIET IMPORTED_TARGET mpich)

@@ -45,7 +45,7 @@ PetscErrorCode start_petsc() {
 
 void start() {
   if (PetscInitializeCalled == PETSC_TRUE) return;
-  parallel::start_mpi();
+  parallel::start_mpi_alone();
   if (start_petsc() != 0) throw InputError("PETSc could not start; check its options and PETSC_OPTIONS");
   PETSC_STDOUT = stderr;  // Monitors are logs, and must not mix with results.
   end_with_mpi();
