@@ -2,8 +2,11 @@
 
 #include <pybind11/pybind11.h>
 
+#include <chrono>
 #include <exception>
+#include <memory>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 #include "python/convert.hpp"
@@ -15,6 +18,27 @@ namespace tdtfit::python {
 /// are not thread-safe. An exception that Python raises on the way, as on Ctrl-C, stops a job, which saves its work.
 class Call {
  public:
+  /// Lets the interpreter exit or fork while another thread is in a call.
+  static void watch_interpreter() {
+    py::module_::import("atexit").attr("register")(py::cpp_function(end_all));
+    py::module_::import("os").attr("register_at_fork")(
+        py::arg("before") = py::cpp_function([] { running_.lock(); }),
+        py::arg("after_in_parent") = py::cpp_function([] { running_.unlock(); }),
+        py::arg("after_in_child") = py::cpp_function(forget_other_threads));
+  }
+
+  Call() {
+    exit_if_ending();
+    ++calls_;
+    ++own_calls_;
+  }
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call() {
+    --calls_;
+    --own_calls_;
+  }
+
   Listener listener() {
     return [this](Severity severity, const std::string& message) {
       in_python([&] {
@@ -27,6 +51,7 @@ class Call {
   JobControl control() {
     const auto stop_requested = [this] {
       in_python([] {
+        exit_if_ending();
         if (PyErr_CheckSignals() != 0) throw py::error_already_set();
       });
       return raised_ != nullptr;
@@ -46,13 +71,48 @@ class Call {
   }
 
  private:
+  /// Lets go of `running_` for as long as it lives.
+  struct Pause {
+    Pause() { running_.unlock(); }
+    Pause(const Pause&) = delete;
+    Pause& operator=(const Pause&) = delete;
+    ~Pause() { running_.lock(); }
+  };
+
+  /// After its exit handlers, Python kills a daemon thread that asks for the GIL, which aborts the process if that
+  /// thread is in C++. So the calls of other threads are ended first.
+  static void end_all() {
+    last_thread_ = std::this_thread::get_id();
+    while (calls_ > own_calls_) {
+      const py::gil_scoped_release released;
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+
+  /// SystemExit ends a thread silently.
+  static void exit_if_ending() {
+    if (last_thread_ == std::thread::id() || last_thread_ == std::this_thread::get_id()) return;
+    PyErr_SetNone(PyExc_SystemExit);
+    throw py::error_already_set();
+  }
+
+  /// A forked child has only the thread that forked. Any other was paused in a callback, where the library may be
+  /// called.
+  static void forget_other_threads() {
+    running_.unlock();
+    std::construct_at(&turn_);
+    calls_ = own_calls_;
+  }
+
   static auto without_gil(const auto& work) {
     const py::gil_scoped_release released;
-    const std::lock_guard lock(library_);
+    const std::lock_guard turn(turn_);
+    const std::lock_guard running(running_);
     return work();
   }
 
   void in_python(const auto& action) {
+    const Pause pause;
     const py::gil_scoped_acquire acquired;
     try {
       action();
@@ -61,7 +121,12 @@ class Call {
     }
   }
 
-  static inline std::recursive_mutex library_;
+  static inline std::recursive_mutex turn_;  ///< Held for all the work of a call.
+  static inline std::mutex running_;         ///< The same but for its callbacks, and never while waiting for the GIL.
+  // The GIL guards these three.
+  static inline int calls_ = 0;
+  static inline thread_local int own_calls_ = 0;
+  static inline std::thread::id last_thread_;  ///< The one that is ending the interpreter, if any.
   std::exception_ptr raised_;
 };
 

@@ -163,6 +163,7 @@ void add_fits(py::module_& module) {
 
 py::object solve(py::handle given, const Terms& values, py::handle load, py::handle segment, bool derivatives,
                  bool fields, const std::string& solver, Count nodes) {
+  Call call;
   Parameters parameters;
   Terms terms = values;
   for (const ParameterInfo& info : parameter_table) {
@@ -173,7 +174,7 @@ py::object solve(py::handle given, const Terms& values, py::handle load, py::han
   const Experiment experiment = experiment_from(given, "experiment");
   const std::vector<LoadPoint> points = points_from(load, segment, "");
   const SolverOptions options = solver_options(solver, nodes);
-  const Outcome<Solution> solution = Call()([&] {
+  const Outcome<Solution> solution = call([&] {
     return simulate_with_terms(experiment, parameters, terms, points, options, {derivatives, fields});
   });
   if (solution) return to_python(points, *solution);
@@ -288,6 +289,7 @@ void add_objectives(py::module_& module) {
 PYBIND11_MODULE(_core, module) {
   using namespace tdtfit::python;
   module.attr("__version__") = tdtfit::version().number;
+  Call::watch_interpreter();
   add_exceptions(module);
   add_studies(module);
   add_fits(module);
