@@ -29,8 +29,8 @@ endfunction()
 file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/tdtfit)
 cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit ${from_program})
 cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit_shared tdtfit)
-# From lib/python3.N/site-packages/tdtfit.
-cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit_python ../../../../${CMAKE_INSTALL_LIBDIR}/tdtfit)
+# The Python package has copies of its own, since pip may put it anywhere.
+cmake_language(DEFER CALL tdtfit_point_to_carried tdtfit_python lib)
 
 # The run path serves only the libraries that a program names itself, so it must also name those that libzip needs.
 add_link_options(LINKER:--no-as-needed)

@@ -47,6 +47,7 @@ install(CODE "
   endif()")
 install(FILES ${copies} DESTINATION "\${python_folder}/tdtfit" OPTIONAL)
 install(TARGETS tdtfit_python DESTINATION "\${python_folder}/tdtfit" OPTIONAL)
+install(FILES ${carried_binaries} DESTINATION "\${python_folder}/tdtfit/lib")  # From cmake/Bundle.cmake, if any.
 
 # The module works with one minor version of Python.
 math(EXPR next_minor "${Python_VERSION_MINOR} + 1")

@@ -31,6 +31,7 @@ Requires-Dist: numpy>=1.21
 """
 SOURCES = ["CMakeLists.txt", "README.md", "pyproject.toml", "cmake", "docs", "examples", "experiments", "include",
            "jobs", "scripts", "src"]
+BUNDLED = ["COMMIT", "third-party"]  # What scripts/bundle.py adds.
 
 
 def _tag() -> str:
@@ -38,22 +39,38 @@ def _tag() -> str:
     return f"{python}-{python}{sys.abiflags}-{re.sub('[-.]', '_', sysconfig.get_platform())}"
 
 
-def _build_and_install(build: Path, prefix: Path) -> None:
+def _runs(tool: str, environment: dict[str, str]) -> bool:
+    return bool(shutil.which(tool)) and subprocess.run([tool, "--version"], env=environment,
+                                                       capture_output=True).returncode == 0
+
+
+def _tool_environment() -> dict[str, str]:
+    """A cmake or ninja from pip is a Python script, from which pip's build isolation hides its own package."""
     if shutil.which("cmake") is None:
         sys.exit("error: tdtfit is built with CMake and some libraries. `scripts/setup.sh build python` installs them.")
-    generator = ["-G", "Ninja"] if shutil.which("ninja") else []
+    unisolated = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONNOUSERSITE")}
+    for environment in (unisolated, dict(os.environ)):
+        if _runs("cmake", environment):
+            return environment
+    sys.exit(f"error: {shutil.which('cmake')} does not run. If it needs PYTHONPATH, which pip replaces during a build, "
+             "use `pip install --no-build-isolation`.")
+
+
+def _build_and_install(build: Path, prefix: Path) -> None:
+    environment = _tool_environment()
+    generator = ["-G", "Ninja"] if _runs("ninja", environment) else []
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(len(os.sched_getaffinity(0))))
     for step in (["-S", str(ROOT), "-B", str(build), *generator, "-DTDTFIT_TESTS=OFF", "-DTDTFIT_PYTHON=ON",
                   f"-DPython_EXECUTABLE={sys.executable}", "-DTDTFIT_PYTHON_DIR=python",
                   *shlex.split(os.environ.get("CMAKE_ARGS", ""))],
                  ["--build", str(build), "--parallel", jobs, "--target", "tdtfit_product"],
                  ["--install", str(build), "--prefix", str(prefix), "--strip"]):
-        if subprocess.run(["cmake", *step]).returncode != 0:
+        if subprocess.run(["cmake", *step], env=environment).returncode != 0:
             sys.exit("error: tdtfit could not be built. `scripts/setup.sh build python` installs what it needs.")
 
 
 def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: Any = None) -> str:
-    """The module, the program, the example studies and the manual."""
+    """The module, the program, any libraries that a bundle carries for them, the example studies and the manual."""
     places = {"python": "", "bin": f"{NAME}.data/scripts/", "share": f"{NAME}.data/data/share/"}
     name, record = f"{NAME}-{_tag()}.whl", []
     with tempfile.TemporaryDirectory() as scratch:
@@ -61,6 +78,8 @@ def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_dire
         _build_and_install(Path(os.environ.get("TDTFIT_BUILD", Path(scratch, "build"))), prefix)
         if not any(prefix.glob("python/tdtfit/_core*.so")):
             sys.exit("error: the build has left out the Python module. Check CMAKE_ARGS.")
+        for carried in {str(file.parent.relative_to(prefix)) for file in prefix.glob("lib*/**/tdtfit/*.so.*")}:
+            places[carried] = f"{NAME}.data/data/{carried}/"
         with zipfile.ZipFile(Path(wheel_directory, name), "w") as wheel:
 
             def add(path: str, content: bytes, mode: int = 0o100644) -> None:
@@ -91,7 +110,7 @@ def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: A
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
     name = f"{NAME}.tar.gz"
     with tarfile.open(Path(sdist_directory, name), "w:gz") as archive, tempfile.TemporaryDirectory() as scratch:
-        for source in SOURCES:
+        for source in [*SOURCES, *(part for part in BUNDLED if (ROOT / part).exists())]:
             archive.add(ROOT / source, f"{NAME}/{source}", filter=lambda file: None if "__pycache__" in file.name else file)
         Path(scratch, "PKG-INFO").write_text(METADATA)
         archive.add(Path(scratch, "PKG-INFO"), f"{NAME}/PKG-INFO")
