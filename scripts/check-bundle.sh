@@ -59,8 +59,14 @@ as_user cmake -S source -B build -DTDTFIT_TESTS=OFF "${options[@]}"
 as_user cmake --build build --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}"
 as_user build/tdtfit --version
 as_user cmake --install build --prefix "$PWD/prefix" >/dev/null
+installed=(prefix)
+if [[ -d build/python/tdtfit ]]; then
+  as_user python3 -m venv --system-site-packages --without-pip --symlinks venv
+  as_user env TDTFIT_BUILD="$PWD/build" venv/bin/python -m pip install --no-index ./source
+  installed+=(venv)
+fi
 rm -rf source build
-if grep "PATH.*$PWD" <(find prefix -type f \( -path '*/bin/*' -o -name '*.so*' \) -exec objdump -p {} +); then
+if grep "PATH.*$PWD" <(find "${installed[@]}" -type f \( -path '*/bin/tdtfit' -o -name '*.so*' \) -exec objdump -p {} +); then
   echo "error: what is installed looks for libraries in the unpacked bundle" >&2
   exit 1
 fi
@@ -74,4 +80,8 @@ as_user cmake --build example
 for folder in prefix/lib/python3*/*-packages; do
   [[ ! -d $folder ]] || as_user env PYTHONPATH="$folder" python3 -c 'import tdtfit; print("Imported", tdtfit.__file__)'
 done
+if [[ -d venv ]]; then
+  as_user venv/bin/tdtfit status run
+  as_user venv/bin/python -c 'import tdtfit; print("Imported", tdtfit.__file__)'
+fi
 echo "The bundle builds and fits the demo. The SHA-256 of its result.json is $(sha256sum <run/result.json | cut -d' ' -f1)."

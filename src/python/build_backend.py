@@ -58,7 +58,7 @@ def _tool_environment() -> dict[str, str]:
 
 def _build_and_install(build: Path, prefix: Path) -> None:
     environment = _tool_environment()
-    generator = ["-G", "Ninja"] if _runs("ninja", environment) else []
+    generator = ["-G", "Ninja"] if _runs("ninja", environment) and not (build / "CMakeCache.txt").exists() else []
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(len(os.sched_getaffinity(0))))
     for step in (["-S", str(ROOT), "-B", str(build), *generator, "-DTDTFIT_TESTS=OFF", "-DTDTFIT_PYTHON=ON",
                   f"-DPython_EXECUTABLE={sys.executable}", "-DTDTFIT_PYTHON_DIR=python",
