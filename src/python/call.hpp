@@ -22,7 +22,7 @@ class Call {
   static void watch_interpreter() {
     py::module_::import("atexit").attr("register")(py::cpp_function(end_all));
     py::module_::import("os").attr("register_at_fork")(
-        py::arg("before") = py::cpp_function([] { running_.lock(); }),
+        py::arg("before") = py::cpp_function(await_callback),
         py::arg("after_in_parent") = py::cpp_function([] { running_.unlock(); }),
         py::arg("after_in_child") = py::cpp_function(forget_other_threads));
   }
@@ -96,6 +96,13 @@ class Call {
     throw py::error_already_set();
   }
 
+  /// Before a fork. The GIL is free meanwhile, since another thread that is forking may hold `running_` and need it.
+  static void await_callback() {
+    if (running_.try_lock()) return;
+    const py::gil_scoped_release released;
+    running_.lock();
+  }
+
   /// A forked child has only the thread that forked. Any other was paused in a callback, where the library may be
   /// called.
   static void forget_other_threads() {
@@ -122,7 +129,7 @@ class Call {
   }
 
   static inline std::recursive_mutex turn_;  ///< Held for all the work of a call.
-  static inline std::mutex running_;         ///< The same but for its callbacks, and never while waiting for the GIL.
+  static inline std::mutex running_;         ///< The same, except during its callbacks. A fork holds it too.
   // The GIL guards these three.
   static inline int calls_ = 0;
   static inline thread_local int own_calls_ = 0;

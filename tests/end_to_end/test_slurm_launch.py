@@ -3,9 +3,11 @@
 import re
 import shlex
 import shutil
+import sys
 
 import pytest
 
+from conftest import HAS_PYTHON_MODULE
 from slurm_cluster import log_of
 from small_run import STUDY, edit, faults
 
@@ -63,6 +65,15 @@ def test_one_task_runs_where_the_default_is_pmi2(cluster, tdtfit, simulate, tmp_
     site = {"SLURM_MPI_TYPE": "pmi2"}
     cluster.run("srun", "-n1", tdtfit.path, "fit", STUDY, *QUICK, "-o", tmp_path, env=site)
     assert cluster.run("srun", "-n2", *simulate, env=site).stdout == cluster.run(*simulate).stdout
+
+
+@pytest.mark.skipif(not HAS_PYTHON_MODULE, reason="the Python module is not built for this Python")
+def test_python_fits_on_one_task_of_a_step(cluster, build):
+    script = f"""import os, tdtfit
+if os.environ["SLURM_PROCID"] == "1":
+    print(tdtfit.fit({str(STUDY)!r}, starts=1, intervals=False).complete)"""
+    srun = ["srun", "-n2", "--mpi=pmix", sys.executable, "-c", script]
+    assert cluster.run(*srun, env={"PYTHONPATH": str(build / "python")}).stdout == "True\n"
 
 
 @pytest.mark.parametrize("launch", ["srun -n3 --mpi=none", "srun -n3 --mpi=pmi2", "salloc -n3 mpiexec.mpich -n 3"])
