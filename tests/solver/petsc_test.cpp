@@ -142,7 +142,7 @@ INSTANTIATE_TEST_SUITE_P(Methods, Petsc, ::testing::Values(SolverKind::bdf, Solv
 // A wire's back stress is far from linear, so Newton's method leaves an error in β that must not stall the steps.
 TEST(Bdf, TakesFewStepsThroughTheReversalsOfWires) {
   std::mt19937_64 random(1);
-  for (int index = 0; index < 10; ++index) {
+  for (int index = 0; index < 10;) {
     const Parameters parameters = parameters_near_copper(random);
     Experiment wire = paper_wire(log_uniform(random, 10e-6, 60e-6));
     wire.temperature = log_uniform(random, 250, 500);
@@ -150,13 +150,16 @@ TEST(Bdf, TakesFewStepsThroughTheReversalsOfWires) {
     const double rate = log_uniform(random, 1e-3, 0.1) / model::strain_per_load(wire);
     wire.program = {{end, rate}, {-0.7 * end, rate}, {1.3 * end, rate}};
     const std::vector<LoadPoint> points = points_along(wire, 40);
+    const auto expected = make_solver()->solve(wire, parameters, points);
+    if (!expected && expected.failure().kind == Failure::Kind::infeasible) continue;
+    ASSERT_TRUE(expected) << index;
 
     int beats = 0;  // One for each residual. A segment that stalls takes 40,000.
     const auto actual = make_solver({.kind = SolverKind::bdf}, [&] { ++beats; })->solve(wire, parameters, points);
-    const auto expected = make_solver()->solve(wire, parameters, points);
-    ASSERT_TRUE(actual && expected) << index;
+    ASSERT_TRUE(actual) << index << ": " << actual.failure().message;
     EXPECT_LT(error_over_peak(actual->response, expected->response), stated_accuracy) << index;
     EXPECT_LT(beats, 6000) << index;
+    ++index;
   }
 }
 
