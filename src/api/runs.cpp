@@ -8,6 +8,7 @@
 #include "report/fit_report.hpp"
 #include "report/status.hpp"
 #include "run/outputs.hpp"
+#include "run/plan.hpp"
 #include "store/files.hpp"
 #include "store/result_json.hpp"
 #include "store/run_folder.hpp"
@@ -70,8 +71,19 @@ WrittenReport write_report(const fs::path& run, const std::optional<fs::path>& p
 RunStatus read_status(const fs::path& path) {
   // The lock comes first: a job that ends in between has then already saved its last checkpoint.
   std::optional<std::string> holder = store::RunLock::live_holder(run_folder(path));
-  store::Checkpoint checkpoint = store::load_checkpoint(path);
-  RunStatus status{std::move(checkpoint.command), with_doubts(std::move(checkpoint.run)), std::move(holder)};
+  // Likewise the extension, which becomes the checkpoint when it finishes.
+  std::vector<std::string> warnings;
+  const std::optional<store::Checkpoint> extension = store::load_extension(path, warnings);
+  const store::Checkpoint checkpoint = store::load_checkpoint(path);
+  RunStatus status{checkpoint.command, with_doubts(checkpoint.run), std::move(holder)};
+  status.run.warnings.insert(status.run.warnings.end(), warnings.begin(), warnings.end());
+  if (extension && run::extends(*extension, checkpoint)) {
+    const Run& next = extension->run;
+    status.command = extension->command;
+    status.run.progress = next.progress;
+    if (!extension->compared)
+      status.extension = {next.study.search.starts, next.intervals ? next.study.sampling.draws : 0};
+  }
   status.documents = {.summary = report::status_text(status), .json = report::status_json(status)};
   return status;
 }

@@ -12,6 +12,7 @@ struct ResumeArguments {
   std::optional<int> starts;
   std::optional<int> draws;
   bool intervals = false;
+  bool discard_extension = false;
   JobFlags job;
 };
 
@@ -21,7 +22,8 @@ ExitCode run(const ResumeArguments& options) {
                                     .draws = options.draws,
                                     .intervals = options.intervals,
                                     .max_seconds = options.job.max_seconds(),
-                                    .control = options.job.control()});
+                                    .control = options.job.control(),
+                                    .discard_extension = options.discard_extension});
   });
 }
 
@@ -35,13 +37,16 @@ Command resume_command() {
   command.option("--draws", options->draws, 1, most_draws,
                  "Extend the posterior to this many draws in all, or add it to a run that has none");
   command.flag("--intervals", options->intervals, "Add the intervals that 'fit --no-intervals' skipped");
+  command.flag("--discard-extension", options->discard_extension,
+               "Give up an unfinished extension, and keep the finished result");
   options->job.declare(command);
   command.footer(R"(Examples:
   mpirun -np 8 tdtfit resume runs/first
   tdtfit resume runs/first --starts 256
   tdtfit resume runs/first --draws 8000
 
-The result is the same as that of a fit which was never stopped.)");
+The result is the same as that of a fit which was never stopped.
+A finished result stays as it is until its extension has finished too.)");
   command.on_every_rank();
   command.action([options] { return run(*options); });
   return command;

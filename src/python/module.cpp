@@ -150,13 +150,15 @@ void add_fits(py::module_& module) {
                              .control = call.control()};
     return call([&] { return whole_or_partial([&] { return run_fit([&] { return study; }, options); }); });
   });
-  module.def("resume", [](const Path& folder, Count starts, Count draws, bool intervals, Number max_seconds) {
+  module.def("resume", [](const Path& folder, Count starts, Count draws, bool intervals, Number max_seconds,
+                          bool discard_extension) {
     Call call;
     const ResumeOptions options{.starts = starts,
                                 .draws = draws,
                                 .intervals = intervals,
                                 .max_seconds = max_seconds,
-                                .control = call.control()};
+                                .control = call.control(),
+                                .discard_extension = discard_extension};
     return call([&] { return whole_or_partial([&] { return resume_fit(folder, options); }); });
   });
 }

@@ -48,6 +48,14 @@ std::string progress_text(const Progress& progress) {
                                      : "not known until a task of this stage has finished");
 }
 
+std::string extension_text(const RunStatus& status) {
+  if (!status.extension) return "";
+  const auto& [starts, draws] = *status.extension;
+  return row("Extension", fmt::format("to {}{}; 'tdtfit resume --discard-extension' gives it up",
+                                      count_of(starts, "start"), draws > 0 ? " and " + count_of(draws, "draw") : "")) +
+         row("", "the finished result below stands until the extension is finished");
+}
+
 std::string result_text(const Study& study, const Result& result) {
   std::string text =
       row("Best fit", fmt::format("cost {:.6g}, reached by {} of {} starts{}", result.cost, result.starts_at_best,
@@ -88,7 +96,7 @@ std::string status_text(const RunStatus& status) {
   const Run& run = status.run;
   const std::string text =
       row("Study", is_fit(status) ? run.study.name : fmt::format("a {} of runs", product_of(status.command))) +
-      row("State", state_text(status)) + progress_text(run.progress);
+      row("State", state_text(status)) + extension_text(status) + progress_text(run.progress);
   if (!is_fit(status)) return text;
   return text + (run.result ? result_text(run.study, *run.result) : row("Best fit", "none yet"));
 }
@@ -109,6 +117,8 @@ std::string status_json(const RunStatus& status) {
   if (is_fit(status)) {
     json["study"] = status.run.study.name;
     json["starts"] = status.run.study.search.starts;
+    const std::optional<Extension>& extension = status.extension;
+    json["extension"] = extension ? Json{{"starts", extension->starts}, {"draws", extension->draws}} : Json();
     add_result(json, status.run.result.value_or(Result{.cost = std::numeric_limits<double>::quiet_NaN()}));
   }
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';

@@ -36,7 +36,7 @@ Run carry_out_fit(const JobOptions& options, const std::function<store::Checkpoi
     const Run run = job.share([&] {
       store::Checkpoint checkpoint = plan(job);
       if (checkpoint.run.result) report::add_doubts(checkpoint.run.study, *checkpoint.run.result);
-      job.begin(std::move(checkpoint), partial_results(job));
+      job.begin(std::move(checkpoint), partial_results());
       introduce(job);
       return job.run();
     });
@@ -44,8 +44,7 @@ Run carry_out_fit(const JobOptions& options, const std::function<store::Checkpoi
       solver::set_petsc_options(run.petsc_options);
       job.keep(fit::run_pipeline(run, job.runner(), [&](Result partial) { job.keep(std::move(partial)); }));
     }
-    write_outputs(job);
-    job.finish();
+    job.finish([&] { return outputs_of(job.run()); });
   });
   return job.run();
 }

@@ -77,7 +77,7 @@ void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
   if (folder_) checkpoint_.run.folder = std::filesystem::absolute(folder_->path());
   if (!run().progress.finished) checkpoint_.run.version = store::this_version();
   earlier_seconds_ = run().progress.seconds;
-  if (!run().progress.finished || !run().warnings.empty()) saving_seconds_ += seconds_taken([&] { save(); });
+  if (!run().progress.finished) saving_seconds_ += seconds_taken([&] { save(); });
   has_begun_ = true;
   if (folder_) log_.open(*folder_);
   log_.detail(fmt::format("tdtfit {} on {} rank{}, led by {}", store::this_version(), world_.size(),
@@ -87,14 +87,19 @@ void Job::begin(store::Checkpoint checkpoint, PartialResults partial) {
   next_save_ = seconds_since(began_) + shortest_gap;
 }
 
-void Job::write(const std::string& name, std::string_view content) {
-  if (folder_) folder_->write(name, content);
-}
-
-void Job::finish() {
+void Job::finish(const std::function<std::vector<store::Output>()>& outputs) {
   log_.hide_bar();
-  if (!has_begun_ || std::exchange(checkpoint_.run.progress.finished, true)) return;
-  saving_seconds_ += seconds_taken([&] { save(); });
+  if (!has_begun_) return;
+  const std::vector<store::Output> files = folder_ ? outputs() : std::vector<store::Output>{};
+  const bool was_finished = std::exchange(checkpoint_.run.progress.finished, true);
+  if (!was_finished) note_progress();
+  try {
+    if (folder_) saving_seconds_ += seconds_taken([&] { folder_->finish(checkpoint_, files); });
+  } catch (const std::exception&) {
+    checkpoint_.run.progress.finished = was_finished;  // So that its tasks are still saved, if they can be.
+    throw;
+  }
+  if (was_finished) return;
   log_.detail(
       fmt::format("finished in {:.3f} s, of which checkpoints took {:.3f} s", seconds_since(began_), saving_seconds_));
 }
@@ -128,10 +133,14 @@ void Job::check_for_stop() {
   }
 }
 
-void Job::save() {
+void Job::note_progress() {
   meter_.update(checkpoint_.ledger);
   checkpoint_.run.progress.seconds = earlier_seconds_ + seconds_since(began_);
   checkpoint_.run.progress.seconds_left = meter_.seconds_left();
+}
+
+void Job::save() {
+  note_progress();
   if (folder_) folder_->save(checkpoint_);
   saved_ = checkpoint_.ledger.recorded();
 }
@@ -139,7 +148,7 @@ void Job::save() {
 void Job::save_unfinished(Occasion occasion) {
   if (partial_.update) partial_.update(checkpoint_);
   save();
-  if (partial_.write) partial_.write(occasion);
+  if (folder_ && partial_.outputs) folder_->write_partial(partial_.outputs(run(), occasion));
 }
 
 void Job::wind_up_stopped() {
@@ -153,13 +162,17 @@ void Job::wind_up_stopped() {
                             : late            ? deadline_->cause
                                               : "on a signal to another rank";
   info(fmt::format("stopped {}{}", cause, folder_ ? "; every finished task is saved" : ""));
+  if (!extending()) return;
+  info(fmt::format("the finished result stays as it is until this is finished too{}",
+                   checkpoint_.compared ? "" : ". To give this up, resume with --discard-extension"));
 }
 
 void Job::wind_up_failed(const std::string& error) {
   log_.error(error);
-  if (checkpoint_.ledger.recorded() == saved_ || run().progress.finished) return;
   try {
-    save();
+    // A command that is refused before its first stage leaves a finished folder as it was.
+    if (extending() && checkpoint_.ledger.stages().empty()) folder_->remove(store::extension_name);
+    if (checkpoint_.ledger.recorded() != saved_ && !run().progress.finished) save();
   } catch (const std::exception& second) {
     log_.error(second.what());  // The first error is the one to report, and the last good checkpoint stands.
   }

@@ -5,7 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
+#include <vector>
 
 #include "parallel/farm.hpp"
 #include "run/job_log.hpp"
@@ -26,8 +26,8 @@ enum class Occasion { routine, stop };
 
 /// How an unfinished job makes its saved tasks usable.
 struct PartialResults {
-  std::function<void(store::Checkpoint&)> update;  ///< Before a save.
-  std::function<void(Occasion)> write;             ///< After it.
+  std::function<void(store::Checkpoint&)> update;                           ///< Before a save.
+  std::function<std::vector<store::Output>(const Run&, Occasion)> outputs;  ///< The files to write after it.
 };
 
 /// One launch of a long command: the farm, the folder with its checkpoints, the log and the time limits.
@@ -54,10 +54,9 @@ class Job {
   /// The run as rank 0 will save it next.
   const Run& run() const { return checkpoint_.run; }
   void keep(Result result) { checkpoint_.run.result = std::move(result); }
-  /// Replaces a file in the job's folder.
-  void write(const std::string& name, std::string_view content);
-  /// Saves the checkpoint as finished.
-  void finish();
+  /// Writes the results, and saves the checkpoint as finished. Only rank 0 calls `outputs`, and only if it has a
+  /// folder.
+  void finish(const std::function<std::vector<store::Output>()>& outputs);
 
   void info(const std::string& message) { log_.info(message); }
   void warn(const std::string& message) { log_.warn(message); }
@@ -71,6 +70,8 @@ class Job {
   void respect_slurm();
   void supervise();
   void check_for_stop();
+  bool extending() const { return folder_ && folder_->extending(); }
+  void note_progress();
   void save();
   void save_unfinished(Occasion occasion);
   void wind_up_stopped();

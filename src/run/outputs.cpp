@@ -31,7 +31,7 @@ void summarise_saved_starts(store::Checkpoint& checkpoint) {
   run.result = fit::partial_result(problem, search, search.candidates.front().x, run.solver.kind);
 }
 
-void write_json(Job& job) { job.write(json_name, store::result_json(result_of(job.run()))); }
+store::Output json_of(const Run& run) { return {json_name, store::result_json(result_of(run))}; }
 
 }  // namespace
 
@@ -39,19 +39,19 @@ Result result_of(const Run& run) {
   return run.result.value_or(Result{.cost = std::numeric_limits<double>::quiet_NaN(), .solver = run.solver.kind});
 }
 
-void write_outputs(Job& job) {
-  if (!job.leads()) return;
-  write_json(job);
-  const Run& run = job.run();
-  if (!run.result) return;
-  job.write(table_name, report::fit_csv(run));
-  if (run.result->sampling) job.write(draws_name, report::posterior_csv(run.result->draws));
-  job.write(page_name, report::fit_page(run));
+std::vector<store::Output> outputs_of(const Run& run) {
+  const std::optional<Result>& result = run.result;
+  // result.json comes last, so that a script which waits for it finds the others.
+  return {{table_name, result ? report::fit_csv(run) : ""},
+          {draws_name, result && result->sampling ? report::posterior_csv(result->draws) : ""},
+          {page_name, result ? report::fit_page(run) : ""},
+          json_of(run)};
 }
 
-PartialResults partial_results(Job& job) {
-  return {.update = summarise_saved_starts,
-          .write = [&job](Occasion occasion) { occasion == Occasion::stop ? write_outputs(job) : write_json(job); }};
+PartialResults partial_results() {
+  return {.update = summarise_saved_starts, .outputs = [](const Run& run, Occasion occasion) {
+            return occasion == Occasion::stop ? outputs_of(run) : std::vector{json_of(run)};
+          }};
 }
 
 }  // namespace tdtfit::run

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "run/job.hpp"
 
@@ -12,10 +13,10 @@ inline constexpr std::array<const char*, 4> output_names = {"result.json", "fit.
 /// Before the first start has finished, this has no tests or parameters and its cost is NaN.
 Result result_of(const Run& run);
 
-/// Writes all the files, from the job's run.
-void write_outputs(Job& job);
+/// All four, from the run as it stands.
+std::vector<store::Output> outputs_of(const Run& run);
 
 /// Keeps the best fit so far in the checkpoint and in result.json, and writes the other files at a stop.
-PartialResults partial_results(Job& job);
+PartialResults partial_results();
 
 }  // namespace tdtfit::run

@@ -52,40 +52,79 @@ int draws_of(const Run& run) {
   return has_posterior ? run.study.sampling.draws : 0;
 }
 
-/// The result of a finished run may have been published, and tasks that are run again can end elsewhere.
-std::string keep_copy(store::RunFolder& folder, const Checkpoint& finished) {
-  const std::string name = fmt::format("checkpoint.revision-{}.h5", finished.revision);
-  folder.write(name, store::encode_checkpoint(finished));
-  return fmt::format("the run as it had finished is kept as {}, which 'tdtfit report' reads", name);
+std::optional<Checkpoint> extension_of(const store::RunFolder& folder, Checkpoint& saved) {
+  std::optional<Checkpoint> extension = store::load_extension(folder.path(), saved.run.warnings);
+  return extension && extends(*extension, saved) ? std::move(extension) : std::nullopt;
 }
 
-/// A run only ever grows, so that repeating the command that began it is harmless after it has been extended.
-Checkpoint extend(store::RunFolder& folder, Checkpoint checkpoint, const ResumeOptions& wanted) {
-  Run& run = checkpoint.run;
-  const bool more_starts = wanted.starts > run.study.search.starts;
+/// An extension that is under way keeps each number that is not given anew.
+ResumeOptions with_aims_of(const Run& extension, const Run& finished, ResumeOptions wanted) {
+  // More starts bring draws to a run of version 0.1, though none were asked for.
+  const bool for_draws = extension.study.sampling != finished.study.sampling ||
+                         extension.study.search.starts == finished.study.search.starts;
+  if (!wanted.starts) wanted.starts = extension.study.search.starts;
+  if (!wanted.draws && for_draws) wanted.draws = draws_of(extension);
+  wanted.intervals = wanted.intervals || extension.intervals;
+  return wanted;
+}
+
+bool asks_for_more(const Run& run, const ResumeOptions& wanted) {
+  return wanted.starts > run.study.search.starts || wanted.draws > draws_of(run) ||
+         (wanted.intervals && !run.intervals);
+}
+
+void grow(Run& run, const ResumeOptions& wanted) {
   const bool more_draws = wanted.draws > draws_of(run);
-  const bool with_intervals = run.intervals || wanted.intervals || more_draws;
-  const bool outdated = checkpoint.revision != store::algorithm_revision;
-  if (more_starts || more_draws || with_intervals != run.intervals) {
-    if (run.progress.finished && outdated) run.warnings.push_back(keep_copy(folder, checkpoint));
-    reopen(run);
-  }
-  if (more_starts) run.study.search.starts = *wanted.starts;
+  run.study.search.starts = std::max(run.study.search.starts, wanted.starts.value_or(0));
   if (more_draws) run.study.sampling.draws = *wanted.draws;
-  run.intervals = with_intervals;
-  if (!run.progress.finished && outdated) {
-    run.warnings.push_back(fmt::format(
-        "the saved tasks come from tdtfit {}, which computes them differently, so they are run again", run.version));
-    checkpoint.ledger = {};
-    checkpoint.revision = store::algorithm_revision;
-    run.progress.saved_tasks = 0;
-    run.result.reset();
+  run.intervals = run.intervals || wanted.intervals || more_draws;
+}
+
+void drop_outdated_tasks(Checkpoint& checkpoint) {
+  Run& run = checkpoint.run;
+  if (checkpoint.revision == store::algorithm_revision) return;
+  run.warnings.push_back(fmt::format(
+      "the saved tasks come from tdtfit {}, which computes them differently, so they are run again", run.version));
+  checkpoint.ledger = {};
+  checkpoint.revision = store::algorithm_revision;
+  run.progress.saved_tasks = 0;
+  run.result.reset();
+}
+
+/// What is left to do for `wanted`, with the tasks of the extension if there is one. If a finished run has all that is
+/// wanted, it is returned as it is, and its extension is given up.
+Checkpoint extend(store::RunFolder& folder, Checkpoint saved, std::optional<Checkpoint> extension,
+                  ResumeOptions wanted) {
+  Run& run = saved.run;
+  if (extension && !wanted.discard_extension) wanted = with_aims_of(extension->run, run, wanted);
+  const bool stays = run.progress.finished && !asks_for_more(run, wanted);
+  if (extension && (stays || wanted.discard_extension)) {
+    run.warnings.emplace_back("the unfinished extension is given up");
+    extension.reset();
   }
-  return checkpoint;
+  if (stays) {
+    folder.remove(store::extension_name);
+    return saved;
+  }
+  if (run.progress.finished && saved.revision != store::algorithm_revision) {
+    run.warnings.push_back(fmt::format("the run as it had finished will be kept as {}, which 'tdtfit report' reads",
+                                       store::revision_name(saved.revision)));
+  }
+  grow(run, wanted);
+  if (extension) {
+    extension->run.study = std::move(run.study);
+    extension->run.intervals = run.intervals;
+    extension->run.warnings = std::move(run.warnings);
+    saved = std::move(*extension);
+  }
+  reopen(saved.run);
+  drop_outdated_tasks(saved);
+  return saved;
 }
 
 /// The checkpoint goes last, so that a kill in between leaves no files that look like another's.
 void clear(store::RunFolder& folder) {
+  folder.remove(store::extension_name);
   for (const char* name : output_names) folder.remove(name);
   folder.remove(store::previous_checkpoint_name);
   folder.remove(store::checkpoint_name);
@@ -111,11 +150,17 @@ Checkpoint plan_fit(store::RunFolder* folder, const Run& wanted, bool overwrite)
   warn_if_fewer(wanted.study.search.starts, run.study.search.starts, "starts");
   if (wanted.intervals) warn_if_fewer(draws, draws_of(run), "draws");
   // The command that finished a run without a posterior leaves it as it is, unless it now asks for other draws.
-  const bool asks_for_draws = wanted.intervals && draws != run.study.sampling.draws;
-  return extend(*folder, std::move(*saved),
-                {.starts = wanted.study.search.starts,
-                 .draws = asks_for_draws ? std::optional(draws) : std::nullopt,
-                 .intervals = wanted.intervals});
+  ResumeOptions more{.intervals = wanted.intervals};
+  if (wanted.study.search.starts > run.study.search.starts) more.starts = wanted.study.search.starts;
+  if (wanted.intervals && draws != run.study.sampling.draws && draws > draws_of(run)) more.draws = draws;
+
+  std::optional<Checkpoint> extension = extension_of(*folder, *saved);
+  if (!extension || asks_for_more(run, more)) return extend(*folder, std::move(*saved), std::move(extension), more);
+  // Repeating the command that began a run is harmless, whatever has been done with the run since.
+  run.warnings.emplace_back(
+      "the run has an unfinished extension, which is left as it is. 'tdtfit resume' continues it, and gives it up with "
+      "--discard-extension");
+  return std::move(*saved);
 }
 
 void check_resumable(const fs::path& run) {
@@ -138,9 +183,21 @@ Checkpoint plan_resume(store::RunFolder& folder, const ResumeOptions& options) {
     throw InputError(fmt::format("{0} already has {1} {2}. --{2} gives the new total, so it cannot be {3}.", name,
                                  present, what, *asked));
   };
-  refuse_fewer(options.starts, saved->run.study.search.starts, "starts");
-  refuse_fewer(options.draws, draws_of(saved->run), "draws");
-  return extend(folder, std::move(*saved), options);
+  Run& run = saved->run;
+  if (options.discard_extension && !run.progress.finished) {
+    throw InputError(fmt::format("{} has no finished result to go back to. Leave out --discard-extension.", name));
+  }
+  // An unfinished run has no draws to lose.
+  if (options.draws && !run.progress.finished) run.study.sampling.draws = *options.draws;
+  refuse_fewer(options.starts, run.study.search.starts, "starts");
+  refuse_fewer(options.draws, draws_of(run), "draws");
+  std::optional<Checkpoint> extension = extension_of(folder, *saved);
+  return extend(folder, std::move(*saved), std::move(extension), options);
+}
+
+bool extends(const Checkpoint& extension, const Checkpoint& saved) {
+  if (!saved.run.progress.finished || extension.compared.has_value() != saved.compared.has_value()) return false;
+  return saved.compared || differences(saved.run, extension.run).empty();
 }
 
 void check_continuable(const fs::path& folder, const Run& wanted) {

@@ -58,8 +58,12 @@ void begin(Job& job, const RunsCommand& command, const std::vector<Run>& runs) {
         fmt::format("{} holds a fit. Give the {} a folder of its own.", folder->path().string(), command.stem));
   }
   store::Checkpoint checkpoint{.compared = fingerprint_of(command, runs), .command = command.name};
-  if (saved && saved->command == checkpoint.command && saved->compared == checkpoint.compared &&
-      saved->revision == checkpoint.revision) {
+  const auto is_this_work = [&] {
+    return saved && saved->command == checkpoint.command && saved->compared == checkpoint.compared &&
+           saved->revision == checkpoint.revision;
+  };
+  if (saved && !is_this_work()) saved = store::load_extension(folder->path(), checkpoint.run.warnings);
+  if (is_this_work()) {
     checkpoint = std::move(*saved);
     checkpoint.run.progress.finished = false;
   }
@@ -92,10 +96,12 @@ void work_on_runs(const RunsCommand& command, const std::vector<RunSource>& sour
     for (const std::string& warning : report::warnings_of_runs(names, doubts)) job.warn(warning);
 
     const Documents documents = program(runs, names, job.runner());
-    if (!documents.json.empty()) job.write(command.stem + ".json", documents.json);
-    if (!documents.csv.empty()) job.write(command.stem + ".csv", documents.csv);
-    if (!documents.html.empty()) job.write(command.stem + ".html", documents.html);
-    job.finish();
+    job.finish([&] {
+      std::vector<store::Output> outputs{{command.stem + ".html", documents.html},
+                                         {command.stem + ".json", documents.json}};
+      if (!documents.csv.empty()) outputs.insert(outputs.begin(), {command.stem + ".csv", documents.csv});
+      return outputs;
+    });
   });
 }
 

@@ -80,9 +80,8 @@ void sync_folder(const fs::path& folder) {
   if (descriptor.is_open() && !sync(descriptor)) throw_write_error(errno, folder);
 }
 
-void replace_file(const fs::path& file, std::string_view content, const fs::path& draft_folder) {
-  const fs::path draft = (draft_folder.empty() ? file.parent_path() : draft_folder) /
-                         fmt::format(".{}.{}.draft", file.filename().string(), ::getpid());
+void replace_file(const fs::path& file, std::string_view content) {
+  const fs::path draft = file.parent_path() / fmt::format(".{}.{}.draft", file.filename().string(), ::getpid());
   write_synced(draft, content, file);
   if (std::rename(draft.c_str(), file.c_str()) != 0) abandon(draft, file);
   sync_folder(file.parent_path());

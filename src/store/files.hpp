@@ -16,10 +16,8 @@ void write_synced(const std::filesystem::path& file, std::string_view content, c
 /// Waits until the renames in a folder are on the disk.
 void sync_folder(const std::filesystem::path& folder);
 
-/// Replaces a file so that readers and crashes see either the old content or the new. The new content is drafted in
-/// `draft_folder`, on the same file system, or else beside the file.
-void replace_file(const std::filesystem::path& file, std::string_view content,
-                  const std::filesystem::path& draft_folder = {});
+/// Replaces a file so that readers and crashes see either the old content or the new.
+void replace_file(const std::filesystem::path& file, std::string_view content);
 
 /// The failure to write `file`, with the remedy if the disk is full.
 [[noreturn]] void throw_write_error(int error_number, const std::filesystem::path& file);

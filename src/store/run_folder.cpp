@@ -64,6 +64,8 @@ void under(const RunLock& lock, const std::function<void()>& write) {
 
 }  // namespace
 
+std::string revision_name(std::uint64_t revision) { return fmt::format("checkpoint.revision-{}.h5", revision); }
+
 fs::path folder_of(const fs::path& run) {
   if (!is_file(run)) return run;
   return run.has_parent_path() ? run.parent_path() : ".";
@@ -96,6 +98,17 @@ Checkpoint load_checkpoint(const fs::path& run) {
   return std::move(*checkpoint);
 }
 
+std::optional<Checkpoint> load_extension(const fs::path& run, std::vector<std::string>& warnings) {
+  if (is_file(run) && run.filename() != checkpoint_name) return std::nullopt;
+  const fs::path file = folder_of(run) / extension_name;
+  std::string problem;
+  std::optional<Checkpoint> extension = try_to_load(file, problem);
+  if (extension) extension->run.progress.finished = false;
+  if (!extension && is_file(file))
+    warnings.push_back(problem + ". The extension is lost, but not the finished result.");
+  return extension;
+}
+
 RunFolder::RunFolder(fs::path path, const std::function<void()>& waiting)
     : path_(created(std::move(path))), lock_(path_, waiting) {}
 
@@ -103,22 +116,50 @@ std::optional<Checkpoint> RunFolder::load() {
   if (!has_checkpoint(path_)) return std::nullopt;
   Checkpoint checkpoint = load_checkpoint(path_);
   newest_is_sound_ = checkpoint.run.warnings.empty();
+  if (checkpoint.run.progress.finished) finished_revision_ = checkpoint.revision;
   return checkpoint;
 }
 
 void RunFolder::save(const Checkpoint& checkpoint) {
-  const fs::path draft = lock_.draft_folder() / checkpoint_name;
   under(lock_, [&] {
-    write_synced(draft, encode_checkpoint(checkpoint), path_ / checkpoint_name);
-    if (newest_is_sound_ && is_file(path_ / checkpoint_name)) keep_as_previous();
-    rename_file(draft, path_ / checkpoint_name);
-    sync_folder(path_);
+    if (finished_revision_) {
+      rename_file(draft(extension_name, encode_checkpoint(checkpoint)), path_ / extension_name);
+      extending_ = true;
+      sync_folder(path_);
+    } else {
+      remove(extension_name);  // It belongs to a checkpoint that is gone.
+      replace_checkpoint(draft(checkpoint_name, encode_checkpoint(checkpoint)));
+    }
   });
-  newest_is_sound_ = true;
 }
 
-void RunFolder::write(const std::string& name, std::string_view content) const {
-  under(lock_, [&] { replace_file(path_ / name, content, lock_.draft_folder()); });
+void RunFolder::write_partial(const std::vector<Output>& outputs) const {
+  if (finished_revision_) return;
+  under(lock_, [&] {
+    draft(outputs);
+    put_in_place(outputs);
+  });
+}
+
+void RunFolder::finish(const Checkpoint& checkpoint, const std::vector<Output>& outputs) {
+  under(lock_, [&] {
+    draft(outputs);
+    if (finished_revision_ && newest_is_sound_ && !extending_) return put_in_place(outputs);
+    fs::path successor = draft(checkpoint_name, encode_checkpoint(checkpoint));
+    if (extending_) {
+      // By way of the extension's name, so that one rename both ends the extension and replaces the checkpoint.
+      rename_file(successor, path_ / extension_name);
+      successor = path_ / extension_name;
+      // The old result may have been published, and tasks of another revision can end elsewhere.
+      if (newest_is_sound_ && !checkpoint.compared && finished_revision_ != checkpoint.revision) {
+        keep_checkpoint_as(revision_name(finished_revision_.value()));
+      }
+    }
+    put_in_place(outputs);
+    replace_checkpoint(successor);
+  });
+  finished_revision_ = checkpoint.revision;
+  extending_ = false;
 }
 
 void RunFolder::remove(const std::string& name) const {
@@ -128,15 +169,40 @@ void RunFolder::remove(const std::string& name) const {
   ::unlink(bin.c_str());
 }
 
-/// By a link and not a rename, so that checkpoint.h5 is there at every moment.
-void RunFolder::keep_as_previous() const {
-  const fs::path newest = path_ / checkpoint_name;
-  const fs::path draft = lock_.draft_folder() / previous_checkpoint_name;
-  ::unlink(draft.c_str());
-  if (::link(newest.c_str(), draft.c_str()) != 0) {
-    write_synced(draft, read_file(newest), path_ / previous_checkpoint_name);
+fs::path RunFolder::draft(const std::string& name, std::string_view content) const {
+  fs::path file = lock_.draft_folder() / name;
+  write_synced(file, content, path_ / name);
+  return file;
+}
+
+void RunFolder::draft(const std::vector<Output>& outputs) const {
+  for (const auto& [name, content] : outputs) {
+    if (!content.empty()) draft(name, content);
   }
-  rename_file(draft, path_ / previous_checkpoint_name);
+}
+
+void RunFolder::put_in_place(const std::vector<Output>& outputs) const {
+  for (const auto& [name, content] : outputs) {
+    content.empty() ? remove(name) : rename_file(lock_.draft_folder() / name, path_ / name);
+  }
+  sync_folder(path_);
+}
+
+/// The checkpoint that it replaces becomes the previous one, if it is known to be sound.
+void RunFolder::replace_checkpoint(const fs::path& successor) {
+  if (newest_is_sound_ && is_file(path_ / checkpoint_name)) keep_checkpoint_as(previous_checkpoint_name);
+  rename_file(successor, path_ / checkpoint_name);
+  newest_is_sound_ = true;
+  sync_folder(path_);
+}
+
+/// By a link and not a rename, so that checkpoint.h5 is there at every moment.
+void RunFolder::keep_checkpoint_as(const std::string& name) const {
+  const fs::path newest = path_ / checkpoint_name;
+  const fs::path link = lock_.draft_folder() / name;
+  ::unlink(link.c_str());
+  if (::link(newest.c_str(), link.c_str()) != 0) draft(name, read_file(newest));
+  rename_file(link, path_ / name);
 }
 
 }  // namespace tdtfit::store

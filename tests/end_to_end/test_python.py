@@ -6,6 +6,7 @@ import inspect
 import json
 import logging
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
@@ -91,6 +92,24 @@ def test_predictions_are_those_of_the_program(tdtfit, fitted):
     assert solved.fields["rho"].shape == (len(test.load), 20) and solved.derivatives["s"][-1] > 0
     assert module.export(fitted, "abaqus", temperatures=400) == tdtfit(
         "export", fitted.folder, "--format", "abaqus", "--temperature", "400K").stdout
+    with pytest.raises(module.InputError, match="--best-fit"):
+        module.export(fitted, "csv", best_fit=True, plausible=True)
+
+
+def test_a_band_is_the_same_in_the_run_and_from_simulate(fitted):
+    stored = fitted.tests["bar"].curve
+    study = module.load_study(STUDY)
+    study.tests[0].load = study.tests[0].measured = stored.load
+    study.tests[0].segment = None
+    curve = module.simulate(study, fitted, tests="bar", band=True)["bar"]
+    assert np.array([curve.lower, curve.upper]) == pytest.approx(np.array([stored.lower, stored.upper]), rel=1e-6)
+
+
+def test_an_extension_is_partial_while_its_folder_stays_finished(fitted, tmp_path):
+    run = shutil.copytree(fitted.folder, tmp_path / "run")
+    stopped = module.resume(run, draws=200_000, max_seconds=0)
+    assert not stopped.complete and stopped.doubts[0].cause == "unfinished"
+    assert module.read_run(run).result.json == fitted.json == module.resume(run, discard_extension=True).json
 
 
 def test_answers_about_runs_are_those_of_the_program(tdtfit, fitted, tmp_path):

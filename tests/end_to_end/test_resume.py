@@ -183,7 +183,8 @@ def test_a_full_disk_leaves_the_last_good_checkpoint(tdtfit, whole, tmp_path):
         "$0" resume disk/run --starts 9 2>complaint; echo $? >code; cp -r disk/run after"""
     subprocess.run([*private_disk, script, tdtfit.path, whole], cwd=tmp_path, check=True)
     assert (tmp_path / "code").read_text() == "1\n"
-    assert re.fullmatch(r"error: cannot write \S*checkpoint.h5 .*disk.* full.*\n", (tmp_path / "complaint").read_text())
+    complaint = (tmp_path / "complaint").read_text()
+    assert re.fullmatch(r"error: cannot write \S*checkpoint.extension.h5 .*disk.* full.*\n", complaint)
     assert contents(tmp_path / "after") == contents(whole)
 
 

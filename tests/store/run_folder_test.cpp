@@ -142,10 +142,10 @@ TEST_F(RunFolderTest, AJobThatWakesWithoutItsLockCannotWrite) {
   EXPECT_TRUE(RunLock(path, {}, 50ms).held());
   RunFolder successor(path);
   successor.save(named("successor"));
-  successor.write("result.json", "successor");
+  successor.write_partial({{"result.json", "successor"}});
 
   EXPECT_THROW(frozen->save(named("late")), std::runtime_error);
-  EXPECT_THROW(frozen->write("result.json", "late"), std::runtime_error);
+  EXPECT_THROW(frozen->write_partial({{"result.json", "late"}}), std::runtime_error);
   EXPECT_THROW(frozen->remove("result.json"), std::runtime_error);
   frozen.reset();
   EXPECT_EQ(load_checkpoint(path).run.study.name, "successor");

@@ -10,6 +10,7 @@
 //       locked      when it has taken the lock
 //       begun       when it has saved its first checkpoint, which has no tasks
 //       under-way   when it has saved the next one
+//       publishing  when it has replaced the first of its results, and not the others
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -80,7 +81,9 @@ extern "C" int rename(const char* from, const char* to) noexcept {
   }
   if (original<int(const char*, const char*)>("rename")(from, to) != 0) return -1;
   if (std::string_view(to).ends_with("/run.lock")) reach("locked");
-  if (std::string_view(to).ends_with("/checkpoint.h5") && ++checkpoints <= 2) {
+  if (std::string_view(to).ends_with("/fit.csv")) reach("publishing");
+  const bool saves = std::string_view(to).ends_with("/checkpoint.h5") || std::string_view(to).ends_with("extension.h5");
+  if (saves && ++checkpoints <= 2) {
     reach(checkpoints == 1 ? "begun" : "under-way");
   }
   return 0;

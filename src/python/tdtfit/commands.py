@@ -118,9 +118,13 @@ def fit(study: Study | File, folder: File | None = None, *, starts: int | None =
 
 
 def resume(folder: File, *, starts: int | None = None, draws: int | None = None, intervals: bool = False,
-           max_seconds: float | None = None) -> Result:
-    """Continues a stopped fit, or extends a finished one to more starts or draws in all, or by its intervals."""
-    return Result._of_run(_core.resume(Path(folder), starts, draws, intervals, max_seconds), _path(folder))
+           max_seconds: float | None = None, discard_extension: bool = False) -> Result:
+    """Continues a stopped fit, or extends a finished one to more starts or draws in all, or by its intervals.
+
+    The folder keeps a finished result until its extension has finished too. `discard_extension` gives that up.
+    """
+    stored = _core.resume(Path(folder), starts, draws, intervals, max_seconds, discard_extension)
+    return Result._of_run(stored, _path(folder))
 
 
 def read_run(path: File) -> Run:
