@@ -1,11 +1,13 @@
 #!/usr/bin/env python3
 """Kills long commands at random, again and again, and checks that nothing is lost.
 
-    scripts/python.sh scripts/kill_study.py build/tdtfit --kills 1000 --jobs search sampler compare validate
+    scripts/python.sh scripts/kill_study.py build/tdtfit --kills 1000 --jobs search sampler extend compare validate
 
 Each launch is on another number of ranks. SIGKILL goes to one rank, to rank 0 or to all: during the start, at a random
 moment of the work, or just as a checkpoint is being drafted. After each kill the run must be readable and must still
 hold every task that was saved before. Each run that gets to its end must give the files of one that was never killed.
+While a finished run is being extended, each of its results must be the old one or the new one, and giving the extension
+up must leave the old ones.
 
 Moments are measured in processor time, so the load of the machine does not move them. To make a checkpoint fall due
 without computing for half a second, a job is held still for that long.
@@ -32,12 +34,13 @@ from pathlib import Path
 import h5py
 
 SMALL_STUDY = Path(__file__).resolve().parents[1] / "tests/fixtures/format-1/study.toml"
-JOBS = ("search", "sampler", "compare", "validate")
+JOBS = ("search", "sampler", "extend", "compare", "validate")
 RANKS = (1, 2, 3, 5)
 RANK_WEIGHTS = (6, 6, 3, 1)  # Starting a rank is most of what a kill costs.
 VICTIMS = ("one rank", "rank 0", "all")
 PATIENCE = 600
 CHECKPOINT_GAP = 0.55  # Just over the shortest time between two checkpoints.
+EXTENSION = "checkpoint.extension.h5"
 SLICES = 12  # The work of a launch is up to this fraction of a whole run.
 
 Task = tuple[str, int, bytes]
@@ -55,9 +58,10 @@ def require(condition: bool, complaint: str) -> None:
 def saved_tasks(run: Path) -> set[Task]:
     """Read with h5py, and so independently of the program."""
     tasks: set[Task] = set()
-    if not (run / "checkpoint.h5").exists():
+    newest = run / (EXTENSION if (run / EXTENSION).exists() else "checkpoint.h5")
+    if not newest.exists():
         return tasks
-    with open(run / "checkpoint.h5", "rb") as stream, h5py.File(stream) as file:
+    with open(newest, "rb") as stream, h5py.File(stream) as file:
         for stage in file["stages"].values():
             name, values, start = stage["name"][()].decode(), stage["output"][()], 0
             for task, size in enumerate(stage["output_size"][()]):
@@ -67,19 +71,24 @@ def saved_tasks(run: Path) -> set[Task]:
     return tasks
 
 
+def stored_result(run: Path) -> bytes:
+    with open(run / "checkpoint.h5", "rb") as stream, h5py.File(stream) as file:
+        return bytes(file["result/json"][()])
+
+
 def results_in(run: Path) -> dict[str, bytes]:
-    """All but the log and the checkpoints, which hold times. A lock that was left behind shows as an empty entry."""
+    """All but the log and the two checkpoints, which hold times. A lock that was left behind is an empty entry."""
     return {entry.name: entry.read_bytes() if entry.is_file() else b"" for entry in run.iterdir()
-            if entry.suffix not in (".log", ".h5")}
+            if entry.name not in ("run.log", "checkpoint.h5", "checkpoint.previous.h5")}
 
 
 def log_of(run: Path) -> str:
     return (run / "run.log").read_text() if (run / "run.log").exists() else ""
 
 
-def drafts_in(run: Path) -> set[Path]:
+def drafts_in(run: Path, pattern: str = "checkpoint*.h5") -> set[Path]:
     with contextlib.suppress(OSError):
-        return set(run.glob("run.lock/*/checkpoint.h5"))
+        return set(run.glob(f"run.lock/*/{pattern}"))
     return set()
 
 
@@ -167,14 +176,16 @@ class Launch:
 
 
 class KillStudy:
-    """The kills of one command, whose words lack only `-o RUN`."""
+    """The kills of one command, whose words lack only `-o RUN`. Each run begins as a copy of `finished`, if given."""
 
-    def __init__(self, program: Path, words: list[str], scratch: Path, seed: str) -> None:
-        self.program, self.words, self.scratch = program, words, scratch
+    def __init__(self, program: Path, words: list[str], scratch: Path, seed: str, finished: Path | None) -> None:
+        self.program, self.words, self.scratch, self.finished = program, words, scratch, finished
+        # An extension drops those that were built on fewer starts or draws.
+        self.old_tasks = saved_tasks(finished) if finished else set()
         self.random = random.Random(seed)
         self.counts: Counter[str] = Counter()
         self.ranks = 1
-        self.whole = scratch / "whole"
+        self.whole = self.new_run("whole")
         before = os.times()
         launch = self.launch(self.whole)
         launch.wait_until(lambda: bool(log_of(self.whole)))
@@ -183,9 +194,16 @@ class KillStudy:
         whole_seconds = sum(os.times()[2:4]) - sum(before[2:4])
         self.shortest_slice = self.slice = max(whole_seconds - self.start_seconds, 0.01) / SLICES
 
+    def new_run(self, name: str) -> Path:
+        if self.finished:
+            shutil.copytree(self.finished, self.scratch / name, ignore=shutil.ignore_patterns("run.log"))
+        return self.scratch / name
+
     def launch(self, run: Path) -> Launch:
         resume = self.words[0] == "fit" and (run / "checkpoint.h5").exists() and self.random.random() < 0.5
-        words = ["resume", str(run)] if resume else [*self.words, "-o", str(run)]
+        # Until an extension has been saved, resume must be told its numbers.
+        numbers = self.words[2:] if self.finished and not (run / EXTENSION).exists() else []
+        words = ["resume", str(run), *numbers] if resume else [*self.words, "-o", str(run)]
         return Launch([str(self.program), *words], self.ranks, self.scratch)
 
     def wait_for_moment(self, launch: Launch, run: Path, earlier_log: str) -> None:
@@ -194,6 +212,10 @@ class KillStudy:
             launch.let_work(self.random.uniform(0, self.start_seconds * self.ranks))
             return
         launch.wait_until(lambda: log_of(run) != earlier_log, pause=0.005)
+        if self.finished and chance > 0.65:
+            # If this launch gets to the end, it is killed as it replaces the results.
+            launch.let_work(2 * self.slice, unless=lambda: bool(drafts_in(run, "result.json")), pause=0.0002)
+            return
         launch.let_work(self.random.uniform(0, self.slice))
         if chance < 0.3:
             return
@@ -215,18 +237,21 @@ class KillStudy:
         chosen = {"one rank": [self.random.randrange(1, max(self.ranks, 2))], "rank 0": [0], "all": list(launch.ranks)}
         killed = launch.kill(chosen[victim])
         tasks = self.check_readable(run, earlier)
+        if self.finished:
+            self.check_still_finished(run, self.finished)
         if not killed:
             return None
         stages = re.findall(r"info: ([\w-]+)\S*: \d+ of \d+ tasks", log_of(run)[len(earlier_log):])
         self.counts.update([f"kills of {victim}", f"of all kills, in {stages[-1] if stages else 'the start'}"])
         self.counts["of all kills, during a save"] += bool(drafts_in(run) - earlier_drafts)
+        self.counts["of all kills, while the results were written"] += bool(drafts_in(run, "*.html"))
         # A task may be longer than a slice.
-        self.slice = self.shortest_slice if len(tasks) > len(earlier) else 1.5 * self.slice
+        self.slice = self.shortest_slice if tasks - earlier else 1.5 * self.slice
         return tasks
 
     def check_readable(self, run: Path, earlier: set[Task]) -> set[Task]:
         tasks = saved_tasks(run)
-        require(earlier <= tasks, "a saved task was lost")
+        require(earlier - self.old_tasks <= tasks, "a saved task was lost")
         for file in run.glob("*.json"):
             json.loads(file.read_text())
         if (run / "checkpoint.h5").exists():
@@ -235,13 +260,26 @@ class KillStudy:
             require(json.loads(status.stdout)["tasks_done"] == len(tasks), "status and h5py disagree")
         return tasks
 
+    def check_still_finished(self, run: Path, finished: Path) -> None:
+        old, new = results_in(finished), results_in(self.whole)
+        for name in old:
+            require((run / name).exists() and (run / name).read_bytes() in (old[name], new[name]),
+                    f"{name} is neither the old one nor the new one")
+        require(stored_result(run) in (old["result.json"], new["result.json"]), "the checkpoint has neither result")
+        if (run / EXTENSION).exists() and self.random.random() < 0.25:
+            copy = Path(shutil.copytree(run, self.scratch / "given-up"))
+            Launch([str(self.program), "resume", str(copy), "--discard-extension"], 1, self.scratch).finish()
+            require(results_in(copy) == old, "giving up the extension did not leave the old results")
+            shutil.rmtree(copy)
+            self.counts["extensions that were given up in a copy"] += 1
+
     def kills(self) -> int:
         return sum(self.counts[f"kills of {victim}"] for victim in VICTIMS)
 
     def go(self, kills: int) -> Counter[str]:
         expected = results_in(self.whole)
         for number in itertools.count():
-            run = self.scratch / f"run-{number}"
+            run = self.new_run(f"run-{number}")
             tasks: set[Task] | None = set()
             while tasks is not None and self.kills() < kills:
                 tasks = self.launch_and_kill(run, tasks)
@@ -278,6 +316,11 @@ def command_of(job: str, arguments: argparse.Namespace, scratch: Path) -> list[s
         return ["fit", studies[0], "--starts", arguments.starts, "--no-intervals"]
     if job == "sampler":
         return ["fit", studies[0], *few_starts]
+    if job == "extend":
+        Launch([str(arguments.program), "fit", studies[0], *few_starts, "-o", str(scratch / "finished")], 1,
+               scratch).finish()
+        draws = json.loads((scratch / "finished/result.json").read_text())["sampling"]["draws"]
+        return ["fit", studies[0], "--starts", arguments.starts, "--draws", str(2 * draws)]
     runs = {str(scratch / f"input-{i}"): study for i, study in enumerate(studies if job == "compare" else studies[:1])}
     for run, study in runs.items():
         Launch([str(arguments.program), "fit", study, *few_starts, "-o", run], 1, scratch).finish()
@@ -288,7 +331,8 @@ def study_job(job: str, kills: int, arguments: argparse.Namespace) -> Counter[st
     scratch = Path(tempfile.mkdtemp(prefix=f"kills-{job}-"))
     try:
         words = command_of(job, arguments, scratch)
-        counts = KillStudy(arguments.program, words, scratch, f"{job} {arguments.seed}").go(kills)
+        finished = scratch / "finished" if job == "extend" else None
+        counts = KillStudy(arguments.program, words, scratch, f"{job} {arguments.seed}", finished).go(kills)
     except Broken as error:
         raise Broken(f"{job}: {error}\nIts files are kept in {scratch}.") from None
     shutil.rmtree(scratch)
@@ -300,8 +344,9 @@ def main() -> None:
     parser.add_argument("program", type=lambda text: Path(text).absolute(), help="the tdtfit binary")
     parser.add_argument("studies", nargs="*", type=Path, help="compare needs two (default: small synthetic ones)")
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=JOBS[:2],
-                        help="search: a fit without intervals; sampler: a whole fit from two starts (default: both)")
-    parser.add_argument("--starts", default="64", help="of the search")
+                        help="search: a fit without intervals; sampler: a whole fit from two starts (default: both); "
+                             "extend: that fit, finished, and then given more starts and twice the draws")
+    parser.add_argument("--starts", default="64", help="of the search, and of the extension")
     parser.add_argument("--draws", help="of each posterior (default: the study's)")
     parser.add_argument("--kills", type=int, default=200, help="in all, shared evenly among the jobs")
     parser.add_argument("--seed", type=int, default=1, help="of the kills")
