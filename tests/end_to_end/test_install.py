@@ -73,6 +73,18 @@ def test_a_program_for_the_first_version_builds_and_runs_unchanged(prefix, sourc
     assert "All is as it was" in run(tmp_path / "user_program", source / "tests/fixtures/format-1", tmp_path / "run")
 
 
+def test_a_program_for_the_second_version_builds_and_runs_unchanged(prefix, source, build, tmp_path):
+    build_outside(source / "tests/api/version-0.2", tmp_path, prefix, build, "-Wall")
+    assert "All is as it was" in run(tmp_path / "user_program", source / "tests/fixtures/version-0.2", tmp_path / "run")
+
+
+@pytest.mark.skipif(not HAS_PYTHON_MODULE, reason="the Python module is not built for this Python")
+def test_a_script_for_the_second_version_runs_unchanged(prefix, source, tmp_path):
+    (packages,) = prefix.glob("lib/python3*/site-packages")
+    words = [source / "tests/api/version-0.2/user_script.py", source / "tests/fixtures/version-0.2", tmp_path / "run"]
+    assert "All is as it was" in run(sys.executable, *words, env={"PYTHONPATH": str(packages)})
+
+
 def test_an_outside_project_gets_the_result_of_the_program(prefix, build, tmp_path):
     build_outside(prefix / "share/tdtfit/examples", tmp_path, prefix, build, "-Wall -Wextra")
 

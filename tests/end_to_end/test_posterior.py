@@ -83,7 +83,7 @@ def test_a_poor_fit_leads_with_its_cause_and_quotes_no_interval(tdtfit, source, 
 
 @pytest.mark.parametrize("lot", ["B", "C"])
 def test_each_specimen_of_a_real_lot_gets_its_measured_stresses(tdtfit, shared, tmp_path, lot):
-    tdtfit("fit", shared / f"data/lots/{lot}.toml", "-o", tmp_path, "--starts", 2, "--draws", 400)
+    tdtfit("fit", shared / f"data/lots/{lot}.toml", "-o", tmp_path, "--starts", 2)
     derived = {(row["test"], row["name"], row.get("strain")): row for row in result(tmp_path)["derived"]}
     for name in (f"{lot}{i}" for i in (1, 2, 3)):
         proof, flow = (1e6 * stress for stress in LOTS[name])
