@@ -81,10 +81,10 @@ TEST(Summary, AndPageAndTableMarkAPartialResult) {
 
 TEST(Csv, HasEachPointAndLeavesAnUnsolvedModelEmpty) {
   auto run = small_run();
-  EXPECT_TRUE(has(fit_csv(run), "\nwire,1,10,,2e-06,2.1e-06,1e-07,N m,false,true\n")) << fit_csv(run);
+  EXPECT_TRUE(has(fit_csv(run), "\nwire,1,10,,2e-06,2.1e-06,1e-07,N m,false,true,false\n")) << fit_csv(run);
   run.study.tests[0].held_out = true;
   run.result->tests[0].model.clear();
-  EXPECT_TRUE(fit_csv(run).ends_with("\nwire,1,20,,4e-06,,,N m,true,true\n")) << fit_csv(run);
+  EXPECT_TRUE(fit_csv(run).ends_with("\nwire,1,20,,4e-06,,,N m,true,true,false\n")) << fit_csv(run);
   EXPECT_TRUE(has(fit_page(run), "no solution for this test"));
 }
 
