@@ -194,6 +194,17 @@ def test_an_interrupted_job_requeues_and_gets_the_same_result(cluster, interrupt
     assert cause in log_of(job.folder)
 
 
+def test_a_job_that_extends_a_run_keeps_its_result_to_the_end(cluster, tdtfit, submit, studies, expected, tmp_path):
+    run = tmp_path / studies[0].stem
+    tdtfit("fit", studies[0], "-o", run, "--starts", 2, "--no-intervals")
+    before = (run / "result.json").read_bytes()
+    number = submit(studies[0], "-o", tmp_path, "--ntasks", 2, *FIT, env=UNDER_WAY).stdout.strip()
+    cluster.wait_until_frozen(number)
+    assert (run / "checkpoint.extension.h5").exists() and (run / "result.json").read_bytes() == before
+    send(signal.SIGKILL, ranks_of(cluster, number))
+    assert_requeued_and_done(cluster, SimpleNamespace(ids=[number], folder=tmp_path, runs=[run]), expected)
+
+
 def test_modules_are_loaded_in_the_job(under_way):
     assert "module load petsc" in log_of(under_way.unwarned.folder)
 
