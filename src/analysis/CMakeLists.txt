@@ -1,7 +1,7 @@
 tdtfit_module(analysis
   OPTIMISE -O1
   SOURCES
-    assess.cpp describe.cpp distributions.cpp held_out.cpp quality.cpp terms.cpp typical_errors.cpp
+    assess.cpp describe.cpp distributions.cpp quality.cpp terms.cpp typical_errors.cpp
     profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
     derived/bands.cpp derived/derived.cpp derived/material_point.cpp derived/specimen.cpp
     flow_curves/flow_curves.cpp flow_curves/tested_range.cpp
@@ -10,5 +10,6 @@ tdtfit_module(analysis
     compare/statistic.cpp compare/subject.cpp
     suggest/designs.cpp suggest/forecaster.cpp suggest/suggest.cpp
     validate/left_out.cpp validate/validate.cpp
+    held_out.cpp
   PUBLIC tdtfit_problem
   PRIVATE Boost::headers)
