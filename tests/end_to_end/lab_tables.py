@@ -51,13 +51,15 @@ def workbook(*sheets, formats=()):
     return stream.getvalue()
 
 
-def old_workbook(*sheets):
+def old_workbook(*sheets, formats=(), change=lambda sheet: None):
     book = xlwt.Workbook()
+    styles = {column: xlwt.easyxf(num_format_str=code) for column, code in formats}
     for number, rows in enumerate(sheets, 1):
-        sheet = book.add_sheet(f"Run {number}")
+        sheet = book.add_sheet(f"Run {number}", cell_overwrite_ok=True)
         for line, row in enumerate(rows):
             for column, value in enumerate(row):
-                sheet.write(line, column, value)
+                sheet.write(line, column, value, styles.get(column, xlwt.Style.default_style))
+        change(sheet)
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 

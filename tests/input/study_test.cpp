@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <tuple>
 
 #include "input/study/options.hpp"
 #include "support/scratch.hpp"
@@ -87,6 +88,22 @@ TEST(StudyFile, ATemperatureColumnWarnsOfMoreThanTenKelvin) {
   EXPECT_TRUE(warns("Raumtemperatur in °C,Probentemperatur in °C", 289));
   EXPECT_FALSE(warns("Raumtemperatur in °C,Probentemperatur in °C", 309));
   EXPECT_FALSE(warns("Specimen C,F", 100));
+}
+
+TEST(StudyFile, TheCellsOfATableReachTheirFields) {
+  const testing::ScratchFolder folder;
+  std::ofstream(folder.path() / "tests.csv") << "Name,Condition,Held out,Program\n"
+                                                "007,=hot,ja,\"[{ strain = 0.2, rate = '2/s' }]\"\n#8,,,\n";
+  const Study study = parse_study(
+      "[material]\nname = 'copper'\n[table]\nfile = 'tests.csv'\n[defaults]\nkind = 'uniaxial'\nrate = '1/s'\n"
+      "temperature = '300 K'",
+      folder.path() / "study.toml");
+  const auto fields = [&](std::size_t i) {
+    const tdtfit::Test& test = study.tests.at(i);
+    return std::tuple(test.name, test.condition, test.held_out, test.experiment.program.at(0).rate);
+  };
+  EXPECT_EQ(fields(0), std::tuple("007", "=hot", true, 2));
+  EXPECT_EQ(fields(1), std::tuple("#8", "", false, 1));
 }
 
 TEST(StudyFile, OptionsAndTheirTextGiveOneStudy) {

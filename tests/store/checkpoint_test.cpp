@@ -54,7 +54,8 @@ Checkpoint awkward_checkpoint() {
                  {.name = "pull",
                   .experiment = {.kind = TestKind::uniaxial, .program = {{INFINITY, 1}}},
                   .held_out = true,
-                  .warnings = {"careful"}}};
+                  .warnings = {"careful"},
+                  .condition = "hot"}};
   return {.run = {.study = study,
                   .solver = {.kind = SolverKind::arkimex, .nodes = 77},
                   .intervals = false,
