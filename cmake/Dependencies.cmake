@@ -14,7 +14,6 @@ find_package(ZLIB REQUIRED)
 
 pkg_check_modules(NLopt REQUIRED IMPORTED_TARGET nlopt)
 pkg_check_modules(Zip REQUIRED IMPORTED_TARGET libzip)
-pkg_check_modules(FreeXL REQUIRED IMPORTED_TARGET freexl)
 find_package(hwy REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.71 REQUIRED)

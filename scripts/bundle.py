@@ -40,7 +40,6 @@ LIBRARIES = (
     Library("CLI11", ("libcli11-dev",), target="CLI11::CLI11"),
     Library("Eigen3", ("libeigen3-dev",), target="Eigen3::Eigen", include="include/eigen3"),
     Library("fmt", ("libfmt-dev",), target="fmt::fmt", definitions=("FMT_HEADER_ONLY",)),
-    Library("freexl", ("libfreexl-dev", "libfreexl1"), ("libfreexl.so.1",), pkg_config=True),
     Library("hwy", ("libhwy-dev", "libhwy1"), ("libhwy.so.1",), "hwy::hwy", ("HWY_SHARED_DEFINE",)),
     Library("libzip", ("libzip-dev", "libzip4", "libbz2-1.0"), ("libzip.so.4", "libbz2.so.1.0"), pkg_config=True),
     Library("mustache", ("libkainjow-mustache-dev",)),

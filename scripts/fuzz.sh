@@ -14,7 +14,7 @@ mkdir -p build-fuzz
 if [[ ! -x build-fuzz/fuzzer || -n $(find src/text src/input src/model include tests/fuzz -newer build-fuzz/fuzzer) ]]; then
   # One translation unit compiles several times sooner than thirty.
   printf '#include "%s"\n' src/text/*.cpp src/input/*.cpp src/input/*/*.cpp >build-fuzz/readers.cpp
-  read -ra libraries < <(pkg-config --cflags --libs fmt freexl libzip pugixml tomlplusplus zlib)
+  read -ra libraries < <(pkg-config --cflags --libs fmt libzip pugixml tomlplusplus zlib)
   clang++ -std=c++20 -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -I. -Iinclude -Isrc -Itests \
     -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=undefined -o build-fuzz/fuzzer \
     build-fuzz/readers.cpp src/model/*.cpp src/model/*/*.cpp tests/fuzz/readers_fuzzer.cpp "${libraries[@]}"

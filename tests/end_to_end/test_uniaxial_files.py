@@ -42,11 +42,10 @@ def test_each_machine_gives_the_true_curve(inspect, machine):
     assert "warning" not in result.stderr
 
 
-def test_a_percent_that_an_old_workbook_may_hide_is_asked_about(inspect):
-    data = old_workbook([("True strain (%)", "True stress (MPa)"), *TENSION])
-    assert "formatted as percent" in inspect(data, SIZES, code=2, specimen=UNIAXIAL).stderr
-    result = inspect(data, SIZES + 'strain = { unit = "1" }', specimen=UNIAXIAL)
-    assert_points(result, [(e, 1e6 * s) for e, s in TENSION])
+@pytest.mark.parametrize("keys", ["", 'strain = { unit = "1" }', 'strain = { unit = "%" }'])
+def test_a_percent_format_in_an_old_workbook_is_read(inspect, keys):
+    data = old_workbook([("True strain (%)", "True stress (MPa)"), *TENSION], formats=[(0, "0.0%")])
+    assert_points(inspect(data, SIZES + keys, specimen=UNIAXIAL), [(e, 1e6 * s) for e, s in TENSION])
 
 
 def test_the_direction_is_asked_for(inspect):

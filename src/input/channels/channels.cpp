@@ -109,9 +109,12 @@ std::optional<Channel> choose_column(const Table& table, Role role, const Column
                                      const std::vector<Column>& likeliest, Questions& questions) {
   const std::optional<Column> column = find_column(table, role, hint, likeliest, questions);
   if (!column) return std::nullopt;
+  // A cell that shows 5% stores the ratio 0.05, so the unit 1 is as true of it.
+  const bool set_by_format =
+      column->suffix == clock_suffix || (table.workbook && column->suffix == "%" && hint.unit == "1");
   Channel channel{.role = role,
                   .column = *column,
-                  .unit = column->suffix == clock_suffix ? column->unit : hint.unit.value_or(column->unit),
+                  .unit = set_by_format ? column->unit : hint.unit.value_or(column->unit),
                   .scale = hint.scale.value_or(1),
                   .factor = hint.scale.value_or(1)};
   channel.unit_assumed = channel.unit.empty() && !hint.scale;

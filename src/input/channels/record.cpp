@@ -144,29 +144,19 @@ void read_time(const Rows& rows, const DataRequest& request, Record& record) {
   for (std::size_t i = 0; i < curve.readings.size(); ++i) curve.readings[i].clock = static_cast<double>(i);
 }
 
-/// A strain without a unit may be in percent if it is large. One under "%" may be a plain ratio if it is small and the
-/// file hides its format.
-void refuse_doubtful_percent(const Table& table, const Channel& load, const ColumnHint& hint,
-                             const std::vector<double>& values, const Curve& curve) {
+/// A strain without a unit may be in percent if it is large.
+void refuse_doubtful_percent(const Table& table, const Channel& load, const std::vector<double>& values,
+                             const Curve& curve) {
   // Few tests pass these strains, and most pass as many percent.
   constexpr double largest_axial_strain = 1.5;
   constexpr double largest_shear_strain = 3;
   const double plausible = load.role == Role::strain ? largest_axial_strain : largest_shear_strain;
   const auto large = std::ranges::find_if(values, [&](double value) { return std::abs(value) > plausible; });
-  const auto answer = [&] { return remedy(table.place, {load.naming(), load.assign("unit", "\"UNIT\"")}); };
-  if (load.unit_assumed && large != values.end()) {
-    curve.refuse(curve.readings[static_cast<std::size_t>(large - values.begin())],
-                 fmt::format("the strain {:g} has no unit, and is ambiguous: it could be in \"%\", in \"µm/m\" or a "
-                             "plain ratio (\"1\"). {}",
-                             *large, answer()));
-  }
-  if (table.hides_percent && !hint.unit && load.unit == "%" && load.column.suffix.empty() && large == values.end()) {
-    curve.refuse(
-        curve.readings.back(),
-        fmt::format("the strain {:g} is a plain ratio (\"1\") if its cell is formatted as percent, and else in \"%\". "
-                    "That format is not read from an .xls file. {}",
-                    values.back(), answer()));
-  }
+  if (!load.unit_assumed || large == values.end()) return;
+  curve.refuse(curve.readings[static_cast<std::size_t>(large - values.begin())],
+               fmt::format("the strain {:g} has no unit, and is ambiguous: it could be in \"%\", in \"µm/m\" or a "
+                           "plain ratio (\"1\"). {}",
+                           *large, remedy(table.place, {load.naming(), load.assign("unit", "\"UNIT\"")})));
 }
 
 }  // namespace
@@ -200,7 +190,7 @@ Record read_curve(Table table, const DataRequest& request, const Experiment& exp
       curve.refuse(reading, "a number is too large to be a measurement. Remove the row");
     curve.readings.push_back(reading);
   }
-  refuse_doubtful_percent(table, record.channels[0], request.load, rows.columns[0], curve);
+  refuse_doubtful_percent(table, record.channels[0], rows.columns[0], curve);
   report_record(table, rows, record.channels, curve);
   read_time(rows, request, record);
   record.table = std::move(table);

@@ -95,7 +95,6 @@ std::string Column::describe() const {
 
 bool find_table(std::string bytes, Table& table, const std::function<bool(Table&)>& find) {
   const bool xls = bytes.starts_with("\xD0\xCF\x11\xE0");
-  table.hides_percent = xls;
   if (!xls && !bytes.starts_with("PK\3\4")) return read_text(table, std::move(bytes), find);
   return read_sheet(table, *(xls ? open_xls : open_xlsx)(bytes, table.file), find);
 }
@@ -115,9 +114,7 @@ Table parse_table(std::string bytes, const std::string& file, const TableHints& 
       fmt::format("{}:{}: no table of numbers starts within {} lines from here. It needs a row for each point, "
                   "and columns such as \"Twist (deg)\" and \"Torque (N m)\"{}",
                   file, std::max<std::size_t>(1, hints.first_line), sampled_lines,
-                  table.hides_percent ? ". The formulas of an .xls file are not read: save it as .xlsx"
-                  : table.workbook    ? ". Formulas need their values, which a spreadsheet program stores on saving"
-                                      : ""));
+                  table.workbook ? ". Formulas need their values, which a spreadsheet program stores on saving" : ""));
 }
 
 Table open_table(const std::filesystem::path& file, const TableHints& hints, const std::string& place,

@@ -34,7 +34,6 @@ struct Table {
   std::string text;
   TableHints hints;
   bool workbook = false;
-  bool hides_percent = false;  ///< A cell that shows 5% gives 0.05, with no sign of its format.
 
   char separator = ',';
   std::vector<Column> columns;

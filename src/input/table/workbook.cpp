@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "text/encoding.hpp"
-#include "text/number.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::input {
@@ -16,11 +15,6 @@ std::string text_cell(std::string text) {
   std::ranges::replace_if(
       text, [](unsigned char c) { return c < ' ' || c == '"'; }, ' ');
   return text::as_utf8(std::move(text));
-}
-
-std::string number_cell(std::string_view digits) {
-  // A fourth decimal keeps 1.234 from ever being read as a thousand.
-  return std::string(digits).append(text::parse_number(digits).ambiguous() ? "0" : "");
 }
 
 }  // namespace tdtfit::input

@@ -1,127 +1,288 @@
 #include <fmt/format.h>
-#include <freexl.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
-#include <unistd.h>
+#include <iconv.h>
 
-#include <cerrno>
-#include <csignal>
-#include <cstdio>
-#include <cstdlib>
-#include <system_error>
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <map>
 #include <utility>
 
 #include "input/limits.hpp"
+#include "input/table/compound_file.hpp"
+#include "input/table/number_format.hpp"
 #include "input/table/workbook.hpp"
 #include "tdtfit/errors.hpp"
 #include "text/encoding.hpp"
 
+// The records of BIFF8 (Excel 97 to 2003) and BIFF5 (Excel 5 and 95), after Microsoft's [MS-XLS], as recalled.
+
 namespace tdtfit::input {
 namespace {
 
-struct CloseCopy {
-  void operator()(std::FILE* stream) const { static_cast<void>(std::fclose(stream)); }
+enum class Biff : std::uint16_t {
+  formula = 0x0006,
+  end = 0x000A,
+  password = 0x002F,
+  continuation = 0x003C,
+  code_page = 0x0042,
+  sheet = 0x0085,
+  short_numbers = 0x00BD,
+  rich_label = 0x00D6,
+  style = 0x00E0,
+  shared_strings = 0x00FC,
+  shared_label = 0x00FD,
+  number = 0x0203,
+  label = 0x0204,
+  boolean_or_error = 0x0205,
+  formula_string = 0x0207,
+  short_number = 0x027E,
+  format = 0x041E,
+  begin = 0x0809
 };
 
-using Stream = std::unique_ptr<std::FILE, CloseCopy>;
+/// These start with a row, a column and a style.
+constexpr std::array cell_records{Biff::number,           Biff::short_number, Biff::short_numbers, Biff::formula,
+                                  Biff::boolean_or_error, Biff::shared_label, Biff::label,         Biff::rich_label};
 
-/// FreeXL opens only paths, and the bytes may have come through a pipe.
-Stream file_in_memory(std::string_view bytes) {
-  Stream stream(fdopen(memfd_create("xls", MFD_CLOEXEC), "wb"));
-  const bool written = stream && (bytes.empty() || std::fwrite(bytes.data(), bytes.size(), 1, stream.get()) == 1);
-  if (!written || std::fflush(stream.get()) != 0)
-    throw std::system_error(errno, std::generic_category(), "cannot hold a workbook in memory");
-  return stream;
-}
+/// Reads the records of a stream, and the fields of each across the records that continue it.
+class BiffReader {
+ public:
+  explicit BiffReader(std::string_view stream) : rest_(stream) {}
 
-std::string path_of(const Stream& stream) { return fmt::format("/proc/self/fd/{}", fileno(stream.get())); }
-
-/// Follows the last sheet, to show that all were read.
-constexpr std::string_view end_mark = "end";
-
-/// Ends the child process if a call to FreeXL has failed. That also frees all that it holds.
-void exit_unless(bool succeeded) {
-  if (!succeeded) _exit(EXIT_FAILURE);
-}
-
-std::string cell_of(const void* book, unsigned row, unsigned short column) {
-  FreeXL_CellValue value{};
-  exit_unless(freexl_get_cell_value(book, row, column, &value) == FREEXL_OK);
-  if (value.type == FREEXL_CELL_NULL) return "";
-  if (value.type == FREEXL_CELL_INT) return std::to_string(value.value.int_value);
-  if (value.type == FREEXL_CELL_DOUBLE) return number_cell(fmt::format("{}", value.value.double_value));
-  return value.value.text_value == nullptr ? "" : text_cell(value.value.text_value);  // Dates and times too.
-}
-
-/// Appends the name and the text of a sheet, each with a zero byte after it.
-void append_sheet(const void* book, unsigned short sheet, std::string& output) {
-  const char* name = nullptr;
-  unsigned rows = 0;
-  unsigned short columns = 0;
-  exit_unless(freexl_get_worksheet_name(book, sheet, &name) == FREEXL_OK &&
-              freexl_select_active_worksheet(book, sheet) == FREEXL_OK &&
-              freexl_worksheet_dimensions(book, &rows, &columns) == FREEXL_OK);
-  output += text::as_utf8(name == nullptr ? "" : name) + '\0';
-  for (unsigned row = 0; row < rows && columns > 0; ++row) {
-    std::size_t tabs = 0;
-    for (unsigned short column = 0; column < columns; ++column) {
-      const std::string shown = cell_of(book, row, column);
-      if (!shown.empty()) output.append(column - std::exchange(tabs, column), '\t').append(shown);
-    }
-    output += '\n';
-    exit_unless(output.size() < max_unpacked_bytes);
+  Biff next() {
+    const auto type = static_cast<Biff>(unsigned_at(rest_, 0, 2));
+    fields_ = bytes_at(rest_, 4, unsigned_at(rest_, 2, 2));
+    rest_.remove_prefix(4 + fields_.size());
+    return type;
   }
-  output += '\0';
+
+  std::size_t left() const { return fields_.size(); }
+  bool continues() const {
+    return rest_.size() >= 2 && static_cast<Biff>(unsigned_at(rest_, 0, 2)) == Biff::continuation;
+  }
+
+  /// Up to `most` bytes, and at least one.
+  std::string_view some(std::size_t most) {
+    while (fields_.empty()) {
+      if (next() != Biff::continuation) throw DamagedFile("a record is cut short");
+    }
+    const std::string_view bytes = fields_.substr(0, most);
+    fields_.remove_prefix(bytes.size());
+    return bytes;
+  }
+
+  std::string bytes(std::size_t size) {
+    std::string all;
+    while (all.size() < size) all += some(size - all.size());
+    return all;
+  }
+
+  std::uint64_t number(std::size_t size) { return unsigned_at(bytes(size), 0, size); }
+
+  /// A string of BIFF8 after its length, as UTF-16. Each record that continues it says anew how wide its letters are.
+  std::string unicode(std::size_t length) {
+    if (length == 0 && left() == 0) return "";
+    std::uint64_t flags = number(1);
+    const std::size_t runs = (flags & 8U) != 0 ? number(2) : 0;
+    const std::size_t phonetics = (flags & 4U) != 0 ? number(4) : 0;
+    std::string units;
+    while (units.size() < 2 * length) {
+      if (left() == 0) flags = number(1);
+      units += (flags & 1U) != 0 ? bytes(2) : bytes(1) + '\0';
+    }
+    bytes(4 * runs + phonetics);
+    return units;
+  }
+
+ private:
+  std::string_view rest_;
+  std::string_view fields_;
+};
+
+/// As far as the bytes are valid in that encoding.
+std::string to_utf8(std::string bytes, const std::string& encoding) {
+  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+  if (std::bit_cast<std::intptr_t>(opened) == -1) return text::as_utf8(std::move(bytes));
+  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  std::string converted(4 * bytes.size(), '\0');
+  char* in = bytes.data();
+  char* out = converted.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = converted.size();
+  iconv(converter.get(), &in, &in_left, &out, &out_left);
+  converted.resize(converted.size() - out_left);
+  return converted;
 }
 
-/// The work of the child process, which ends without a word whatever happens to it.
-[[noreturn]] void convert_workbook(const Stream& workbook, const Stream& result) noexcept {
-  constexpr unsigned longest_seconds = 300;  // The largest workbook takes some seconds.
-  for (const int fault : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGALRM}) static_cast<void>(std::signal(fault, SIG_DFL));
-  close(STDERR_FILENO);
-  alarm(longest_seconds);
-  const void* book = nullptr;
-  unsigned protection = 0;
-  unsigned sheets = 0;
-  exit_unless(freexl_open(path_of(workbook).c_str(), &book) == FREEXL_OK &&
-              freexl_get_info(book, FREEXL_BIFF_PASSWORD, &protection) == FREEXL_OK &&
-              protection != FREEXL_BIFF_OBFUSCATED &&
-              freexl_get_info(book, FREEXL_BIFF_SHEET_COUNT, &sheets) == FREEXL_OK);
-  std::string output;
-  for (unsigned sheet = 0; sheet < sheets; ++sheet) append_sheet(book, static_cast<unsigned short>(sheet), output);
-  output += end_mark;
-  exit_unless(std::fwrite(output.data(), output.size(), 1, result.get()) == 1 && std::fflush(result.get()) == 0);
-  _exit(EXIT_SUCCESS);
+/// An "RK" number: 30 bits of an integer or of a double, which may stand for hundredths.
+double short_number(std::uint64_t bits) {
+  const double value = (bits & 2U) != 0 ? static_cast<double>(static_cast<std::int32_t>(bits & ~3U)) / 4
+                                        : std::bit_cast<double>((bits & ~3U) << 32U);
+  return (bits & 1U) != 0 ? value / 100 : value;
 }
 
-/// FreeXL 1.0.6 reads beyond its buffers in a damaged file, so it runs in a process of its own.
+std::string boolean_or_error(std::uint64_t code, bool error) {
+  static const std::map<std::uint64_t, std::string> errors{
+      {0x07, "#DIV/0!"}, {0x0F, "#VALUE!"}, {0x17, "#REF!"}, {0x1D, "#NAME?"}, {0x24, "#NUM!"}};
+  if (!error) return code != 0 ? "TRUE" : "FALSE";
+  return errors.contains(code) ? errors.at(code) : "#N/A";
+}
+
 class Xls : public Workbook {
  public:
-  Xls(std::string_view bytes, const std::string& file) {
-    const Stream workbook = file_in_memory(bytes);
-    const Stream result = file_in_memory("");
-    const pid_t child = fork();
-    if (child < 0) throw std::system_error(errno, std::generic_category(), "cannot start to read " + file);
-    if (child == 0) convert_workbook(workbook, result);
-    while (waitpid(child, nullptr, 0) < 0 && errno == EINTR) continue;
-
-    const std::string output = text::read_bytes(path_of(result), 2 * max_unpacked_bytes);
-    std::size_t begin = 0;
-    for (std::size_t end = 0; (end = output.find('\0', begin)) != std::string::npos; begin = end + 1)
-      (names_.size() == texts_.size() ? names_ : texts_).push_back(output.substr(begin, end - begin));
-    if (names_.empty() || names_.size() != texts_.size() || output.substr(begin) != end_mark) {
-      throw InputError(
-          fmt::format("{}: is not a sound .xls workbook, or it has a password. Save it as plain .xlsx or CSV", file));
+  Xls(std::string_view bytes, std::string file) : file_(std::move(file)) {
+    try {
+      std::optional<std::string> stream = compound_stream(bytes, "workbook");
+      if (!stream) stream = compound_stream(bytes, "book");
+      if (!stream) throw DamagedFile("it has a password, or is some other kind of document");
+      stream_ = std::move(*stream);
+      read_globals();
+    } catch (const DamagedFile& damage) {
+      refuse(damage);
     }
   }
 
   const std::vector<std::string>& sheet_names() const override { return names_; }
-  std::string sheet_text(std::size_t sheet) override { return texts_.at(sheet); }
+
+  std::string sheet_text(std::size_t sheet) override {
+    try {
+      return text_of(read_cells(starts_.at(sheet)));
+    } catch (const DamagedFile& damage) {
+      refuse(damage);
+    }
+  }
 
  private:
+  using Place = std::pair<std::size_t, std::size_t>;  ///< A row and a column.
+  using Cells = std::map<Place, std::string>;
+
+  [[noreturn]] void refuse(const DamagedFile& damage) const {
+    throw InputError(
+        fmt::format("{}: is not a sound .xls workbook: {}. Save it again as .xlsx or CSV", file_, damage.what()));
+  }
+
+  /// `length_size` is that of the number before it.
+  std::string read_string(BiffReader& reader, std::size_t length_size) const {
+    const std::size_t length = reader.number(length_size);
+    return biff8_ ? to_utf8(reader.unicode(length), "UTF-16LE") : to_utf8(reader.bytes(length), code_page_);
+  }
+
+  void read_globals();
+  Cells read_cells(std::size_t start) const;
+  std::string read_value(BiffReader& reader, Biff type, std::size_t style) const;
+  static std::string text_of(const Cells& cells);
+
+  std::string file_;
+  std::string stream_;
+  bool biff8_ = true;
+  std::string code_page_ = "CP1252";
   std::vector<std::string> names_;
-  std::vector<std::string> texts_;
+  std::vector<std::size_t> starts_;  ///< Of each sheet in the stream.
+  std::vector<std::string> strings_;
+  NumberFormats formats_;
 };
+
+void Xls::read_globals() {
+  constexpr std::uint64_t version_8 = 0x0600;
+  BiffReader reader(stream_);
+  if (reader.next() != Biff::begin) throw DamagedFile("it is older than Excel 5");
+  biff8_ = reader.number(2) >= version_8;
+  for (Biff type = reader.next(); type != Biff::end; type = reader.next()) {
+    if (type == Biff::password) throw DamagedFile("it has a password");
+    if (type == Biff::code_page) {
+      const std::uint64_t page = reader.number(2);
+      code_page_ = page == 10'000 || page == 0x8000 ? "MACINTOSH" : fmt::format("CP{}", page);
+    } else if (type == Biff::sheet) {
+      const std::size_t start = reader.number(4);
+      if (reader.number(2) >> 8U != 0) continue;  // A chart, or macros.
+      starts_.push_back(start);
+      names_.push_back(text::as_utf8(read_string(reader, 1)));
+    } else if (type == Biff::format) {
+      const std::size_t id = reader.number(2);
+      formats_.define(id, read_string(reader, biff8_ ? 2 : 1));
+    } else if (type == Biff::style) {
+      formats_.add_style(reader.number(4) >> 16U);
+    } else if (type == Biff::shared_strings) {
+      const std::size_t count = reader.number(8) >> 32U;
+      while (strings_.size() < count && (reader.left() > 0 || reader.continues()))
+        strings_.push_back(text_cell(read_string(reader, 2)));
+    }
+  }
+  if (names_.empty()) throw DamagedFile("it has no worksheet");
+}
+
+std::string Xls::read_value(BiffReader& reader, Biff type, std::size_t style) const {
+  const auto shown = [&](double value) { return formats_.shown(fmt::format("{}", value), style); };
+  switch (type) {
+    case Biff::short_number:
+    case Biff::short_numbers:
+      return shown(short_number(reader.number(4)));
+    case Biff::number:
+    case Biff::formula: {
+      // A formula's stored value is no number if its last two bytes are all ones. A text is in the next record.
+      const std::uint64_t bits = reader.number(8);
+      if (type == Biff::number || bits >> 48U != 0xFFFF) return shown(std::bit_cast<double>(bits));
+      const std::uint64_t kind = bits & 0xFFU;
+      return kind == 1 || kind == 2 ? boolean_or_error(bits >> 16U & 0xFFU, kind == 2) : "";
+    }
+    case Biff::boolean_or_error: {
+      const std::uint64_t code = reader.number(1);
+      return boolean_or_error(code, reader.number(1) != 0);
+    }
+    case Biff::shared_label: {
+      const std::size_t index = reader.number(4);
+      return index < strings_.size() ? strings_[index] : "#REF!";
+    }
+    default:
+      return text_cell(read_string(reader, 2));
+  }
+}
+
+Xls::Cells Xls::read_cells(std::size_t start) const {
+  // A sheet ends where the next begins, so that no record is read twice.
+  std::size_t end = stream_.size();
+  for (const std::size_t other : starts_) end = other > start ? std::min(end, other) : end;
+  BiffReader reader(bytes_at(stream_, start, end - start));
+  if (std::ranges::count(starts_, start) > 1 || reader.next() != Biff::begin)
+    throw DamagedFile("a sheet is not where it should be");
+  Cells cells;
+  Place place;
+  // A chart lies within its sheet, with a beginning, numbers and an end of its own.
+  for (std::size_t depth = 1; depth > 0;) {
+    const Biff type = reader.next();
+    if (type == Biff::begin) ++depth;
+    if (type == Biff::end) --depth;
+    if (depth != 1) continue;
+    if (type == Biff::formula_string) cells[place] = text_cell(read_string(reader, 2));
+    if (std::ranges::count(cell_records, type) == 0) continue;
+    place.first = reader.number(2);
+    place.second = reader.number(2);
+    const std::size_t style = reader.number(2);
+    cells[place] = read_value(reader, type, style);
+    // Further pairs of a style and a number, before the last column.
+    while (type == Biff::short_numbers && reader.left() > 2) {
+      const std::size_t next_style = reader.number(2);
+      ++place.second;
+      cells[place] = read_value(reader, type, next_style);
+    }
+  }
+  return cells;
+}
+
+std::string Xls::text_of(const Cells& cells) {
+  constexpr std::size_t most_columns = 256;  // Of the format.
+  std::string text;
+  Place reached;
+  for (const auto& [place, shown] : cells) {
+    if (place.second >= most_columns) throw DamagedFile("a cell lies beyond the last column");
+    if (shown.empty()) continue;
+    if (place.first > reached.first) reached.second = 0;
+    text.append(place.first - reached.first, '\n').append(place.second - reached.second, '\t').append(shown);
+    reached = place;
+    if (text.size() > max_unpacked_bytes) throw DamagedFile("a sheet is larger than any table");
+  }
+  return text + '\n';
+}
 
 }  // namespace
 

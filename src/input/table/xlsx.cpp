@@ -1,17 +1,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <filesystem>
 #include <map>
 #include <pugixml.hpp>
 #include <utility>
 
 #include "input/limits.hpp"
+#include "input/table/number_format.hpp"
 #include "input/table/workbook.hpp"
 #include "input/table/zip_archive.hpp"
 #include "text/encoding.hpp"
-#include "text/number.hpp"
 #include "text/strings.hpp"
 
 namespace tdtfit::input {
@@ -99,20 +98,6 @@ std::string text_of(Node string) {
   return text_cell(std::move(text));
 }
 
-/// What a number format does to the meaning of a cell.
-enum class Format { plain, percent, time };
-
-/// A stored number as its format shows it: 0.05 as 5%, and 0.5 days as 12 hours.
-std::string shown_number(std::string_view stored, Format format) {
-  constexpr double last_day = 1e6;  // In the year 4637.
-  const auto value = text::parse_number(text::trim(stored)).with_point;
-  if (!value) return stored.empty() ? "" : "#NUM!";
-  if (format == Format::percent) return fmt::format("{:.14e}%", 100 * *value);
-  if (format != Format::time || *value < 0 || *value >= last_day) return number_cell(text::trim(stored));
-  const double microseconds = std::round(std::fmod(*value, 1) * 86400e6);
-  return fmt::format("{:.0f}:{:09.6f}", std::floor(microseconds / 60e6), std::fmod(microseconds, 60e6) / 1e6);
-}
-
 /// "C7" gives 2.
 std::size_t column_of(std::string_view reference) {
   std::size_t column = 0;
@@ -121,31 +106,6 @@ std::size_t column_of(std::string_view reference) {
     column = 26 * column + static_cast<std::size_t>(letter - 'A' + 1);
   }
   return column - 1;
-}
-
-/// Format codes are those of ECMA-376, part 1, 18.8.31. Text, padding, colours and conditions only show.
-Format format_of(std::string_view code) {
-  for (std::size_t i = 0; i < code.size(); ++i) {
-    const auto skip_to = [&](char close) { i = std::min(code.find(close, i + 1), code.size()); };
-    const bool elapsed = code[i] == '[' && code.substr(i + 1).find_first_of("hHmMsS") == 0 &&
-                         code.substr(i + 1).find_first_not_of("hHmMsS") == code.substr(i + 1).find(']');
-    if (code[i] == '%') return Format::percent;
-    if (elapsed || std::string_view(":hH").find(code[i]) != text::npos) return Format::time;
-    // The "S" of "Standard" is no second.
-    if ((code[i] == 's' || code[i] == 'S') && code.substr(i + 1).find_first_of("tT") != 0) return Format::time;
-    if (code[i] == '"' || code[i] == '[') {
-      skip_to(code[i] == '"' ? '"' : ']');
-    } else if (code[i] == '\\' || code[i] == '_' || code[i] == '*') {
-      ++i;
-    }
-  }
-  return Format::plain;
-}
-
-/// As in 18.8.30 there. 32 to 35 are the times of East Asian editions.
-Format built_in_format(int id) {
-  if (id == 9 || id == 10) return Format::percent;
-  return (id >= 18 && id <= 22) || (id >= 32 && id <= 35) || (id >= 45 && id <= 47) ? Format::time : Format::plain;
 }
 
 class Xlsx : public Workbook {
@@ -162,7 +122,7 @@ class Xlsx : public Workbook {
   std::vector<std::string> names_;
   std::vector<std::string> parts_;
   std::vector<std::string> strings_;
-  std::vector<Format> formats_;  ///< Of each cell style.
+  NumberFormats formats_;
 };
 
 Xlsx::Xlsx(std::string_view bytes, std::string file) : archive_(bytes, std::move(file)) {
@@ -197,13 +157,9 @@ void Xlsx::read_shared_strings(const std::string& part) {
 
 void Xlsx::read_styles(const std::string& part) {
   for_each_element(archive_, part, "styleSheet", [&](Node styles) {
-    std::map<int, Format> own;
     for (const Node format : child(styles, "numFmts"))
-      own[format.attribute("numFmtId").as_int()] = format_of(format.attribute("formatCode").value());
-    for (const Node style : child(styles, "cellXfs")) {
-      const int id = style.attribute("numFmtId").as_int();
-      formats_.push_back(own.contains(id) ? own[id] : built_in_format(id));
-    }
+      formats_.define(format.attribute("numFmtId").as_uint(), format.attribute("formatCode").value());
+    for (const Node style : child(styles, "cellXfs")) formats_.add_style(style.attribute("numFmtId").as_uint());
   });
 }
 
@@ -216,8 +172,7 @@ std::string Xlsx::sheet_text(std::size_t sheet) {
     if (type == "b") return value.text().as_bool() ? "TRUE" : "FALSE";
     if (type == "str" || type == "e" || type == "d") return text_cell(value.text().get());
     if (value.text().empty() && !child(cell, "f").empty()) return "=formula without a stored value";
-    const std::size_t style = cell.attribute("s").as_uint();
-    return shown_number(value.text().get(), style < formats_.size() ? formats_[style] : Format::plain);
+    return formats_.shown(value.text().get(), cell.attribute("s").as_uint());
   };
 
   std::string text;
