@@ -174,6 +174,14 @@ Decoded decode(std::string bytes, std::string_view file) {
   return decoded;
 }
 
+std::string from_utf16(std::string_view bytes) {
+  try {
+    return from_wide<char16_t>(bytes, false);
+  } catch (const utf8::exception&) {
+    return "\uFFFD";
+  }
+}
+
 std::string as_utf8(std::string text) { return is_utf8(text) ? std::move(text) : from_windows_1252(text); }
 
 std::string normalise_symbols(std::string text) {

@@ -21,6 +21,9 @@ Decoded decode(std::string bytes, std::string_view file);
 /// The text itself if it is valid UTF-8, or else its reading as Windows-1252.
 std::string as_utf8(std::string text);
 
+/// Little-endian UTF-16 as UTF-8, or a replacement character if it is not valid.
+std::string from_utf16(std::string_view bytes);
+
 /// Replaces the typographer's minus signs, spaces and apostrophes by those of ASCII, and removes invisible marks.
 std::string normalise_symbols(std::string text);
 

@@ -113,6 +113,11 @@ def test_an_error_names_its_row(study, old, new, keys, message):
     assert message in study(DEFAULTS + TABLE + keys, FORMS["plain"].replace(old, new), code=2)
 
 
+def test_names_in_another_code_page_are_refused(study):
+    table = text([("name", *HEADINGS), ("Образец", *TESTS[0])]).encode("cp1251")
+    assert "Save the table as UTF-8" in study(DEFAULTS + TABLE, table, code=2)
+
+
 def test_a_number_that_may_be_thousands_is_asked_about(study):
     table = text([HEADINGS[:4], (*TESTS[2][:3], "2.500")], ";")
     assert 'tests.csv:2: rate = "2.500" is ambiguous' in study(DEFAULTS + TABLE, table, code=2)

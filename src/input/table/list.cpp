@@ -111,6 +111,25 @@ std::optional<DecimalMark> decimal_mark_of(const List& list, const Table& table,
   return any_comma || table.separator == ';' ? std::nullopt : std::optional(DecimalMark::point);
 }
 
+/// No Western language has three accented letters in a row, and no unit two. Other code pages give such runs.
+void refuse_other_code_page(const List& list, const UseOfHeading& use_of) {
+  const auto refuse_run = [&](std::string_view text, std::size_t line, int letters) {
+    int run = 0;
+    for (const unsigned char c : text) {
+      run = c < 0x80 ? 0 : run + (c >= 0xC0 ? 1 : 0);
+      if (run < letters) continue;
+      throw InputError(
+          fmt::format("{}:{}: {} is neither UTF-8 nor Western text. Save the table as UTF-8 or as a workbook",
+                      list.file, line, text::in_quotes(text)));
+    }
+  };
+  for (const Column& column : list.columns) {
+    if (use_of(column) == Use::none) continue;
+    refuse_run(column.unit, list.header_line, 2);
+    for (const List::Row& row : list.rows) refuse_run(row.cells[column.index], row.line, 3);
+  }
+}
+
 }  // namespace
 
 List parse_list(std::string bytes, const std::string& file, const TableHints& hints, const UseOfHeading& use_of) {
@@ -138,6 +157,7 @@ List parse_list(std::string bytes, const std::string& file, const TableHints& hi
     if (line.number < hints.first_line || std::ranges::equal(cells, list.columns, {}, {}, &Column::heading)) continue;
     list.rows.push_back({line.number, std::move(cells)});
   }
+  if (table.form.starts_with("Windows-1252")) refuse_other_code_page(list, use_of);
   list.decimal = hints.decimal && !table.workbook ? hints.decimal : decimal_mark_of(list, table, use_of);
   return list;
 }

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <array>
@@ -24,7 +23,6 @@ enum class Biff : std::uint16_t {
   end = 0x000A,
   password = 0x002F,
   continuation = 0x003C,
-  code_page = 0x0042,
   sheet = 0x0085,
   short_numbers = 0x00BD,
   rich_label = 0x00D6,
@@ -99,21 +97,6 @@ class BiffReader {
   std::string_view fields_;
 };
 
-/// As far as the bytes are valid in that encoding.
-std::string to_utf8(std::string bytes, const std::string& encoding) {
-  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
-  if (std::bit_cast<std::intptr_t>(opened) == -1) return text::as_utf8(std::move(bytes));
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  std::string converted(4 * bytes.size(), '\0');
-  char* in = bytes.data();
-  char* out = converted.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = converted.size();
-  iconv(converter.get(), &in, &in_left, &out, &out_left);
-  converted.resize(converted.size() - out_left);
-  return converted;
-}
-
 /// An "RK" number: 30 bits of an integer or of a double, which may stand for hundredths.
 double short_number(std::uint64_t bits) {
   const double value = (bits & 2U) != 0 ? static_cast<double>(static_cast<std::int32_t>(bits & ~3U)) / 4
@@ -161,10 +144,10 @@ class Xls : public Workbook {
         fmt::format("{}: is not a sound .xls workbook: {}. Save it again as .xlsx or CSV", file_, damage.what()));
   }
 
-  /// `length_size` is that of the number before it.
+  /// `length_size` is that of the number before it. The code page of BIFF5 is taken for Windows-1252.
   std::string read_string(BiffReader& reader, std::size_t length_size) const {
     const std::size_t length = reader.number(length_size);
-    return biff8_ ? to_utf8(reader.unicode(length), "UTF-16LE") : to_utf8(reader.bytes(length), code_page_);
+    return biff8_ ? text::from_utf16(reader.unicode(length)) : text::as_utf8(reader.bytes(length));
   }
 
   void read_globals();
@@ -175,7 +158,6 @@ class Xls : public Workbook {
   std::string file_;
   std::string stream_;
   bool biff8_ = true;
-  std::string code_page_ = "CP1252";
   std::vector<std::string> names_;
   std::vector<std::size_t> starts_;  ///< Of each sheet in the stream.
   std::vector<std::string> strings_;
@@ -189,14 +171,11 @@ void Xls::read_globals() {
   biff8_ = reader.number(2) >= version_8;
   for (Biff type = reader.next(); type != Biff::end; type = reader.next()) {
     if (type == Biff::password) throw DamagedFile("it has a password");
-    if (type == Biff::code_page) {
-      const std::uint64_t page = reader.number(2);
-      code_page_ = page == 10'000 || page == 0x8000 ? "MACINTOSH" : fmt::format("CP{}", page);
-    } else if (type == Biff::sheet) {
+    if (type == Biff::sheet) {
       const std::size_t start = reader.number(4);
       if (reader.number(2) >> 8U != 0) continue;  // A chart, or macros.
       starts_.push_back(start);
-      names_.push_back(text::as_utf8(read_string(reader, 1)));
+      names_.push_back(read_string(reader, 1));
     } else if (type == Biff::format) {
       const std::size_t id = reader.number(2);
       formats_.define(id, read_string(reader, biff8_ ? 2 : 1));
