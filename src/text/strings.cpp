@@ -20,7 +20,9 @@ constexpr auto ascii_spellings = std::to_array<Spelling>(
      {"É", "e"},      {"á", "a"},     {"Á", "a"},       {"ó", "o"},     {"Å", "aa"},    {"\u212B", "aa"},
      {"\u212A", "k"}, {"φ", "phi"},   {"ϕ", "phi"},     {"Φ", "phi"},   {"θ", "theta"}, {"Θ", "theta"},
      {"γ", "gamma"},  {"Γ", "gamma"}, {"ε", "epsilon"}, {"σ", "sigma"}, {"Σ", "sigma"}, {"ω", "omega"},
-     {"Ω", "omega"},  {"κ", "kappa"}, {"\u0308", "e"},  {"\u0301", ""}, {"−", "-"}});
+     {"Ω", "omega"},  {"κ", "kappa"}, {"\u0308", "e"},  {"\u0301", ""}, {"−", "-"},     {"è", "e"},
+     {"ê", "e"},      {"à", "a"},     {"í", "i"},       {"ú", "u"},     {"ñ", "n"},     {"Ó", "o"},
+     {"Δ", "delta "}, {"∆", "delta "}});
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);

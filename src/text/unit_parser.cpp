@@ -64,7 +64,7 @@ constexpr auto symbols = std::to_array<Symbol>({
     {" rpm upm ", {of_twist_rate, revolution / 60}},
     {" rps ", {of_twist_rate, revolution}},
 
-    {" s sec secs second seconds sek sekunde sekunden ", {of_time, 1}},
+    {" s sec secs second seconds sek sekunde sekunden seg ", {of_time, 1}},
     {" ms msec ", {of_time, 1e-3}},
     {" us usec ", {of_time, 1e-6}},
     {" ns ", {of_time, 1e-9}},
@@ -243,6 +243,7 @@ class UnitParser {
 
 std::vector<ParsedUnit> parse_unit(std::string_view spelling, bool mega) {
   if (spelling.size() > longest_unit) return {};
+  if (spelling == "D" || spelling == "(D)") return {};  // A diameter or a deformation, and no day.
   std::string folded = std::string(" ").append(fold(spelling));
   replace_all(folded, " per ", "/");
   replace_all(folded, "_per_", "/");

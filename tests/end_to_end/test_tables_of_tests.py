@@ -41,7 +41,8 @@ def study(tdtfit, tmp_path):
 
 def in_full(tests):
     return "".join(f'[[test]]\nkind = "uniaxial"\nmeasure = "true"\ndata = "{name}"\ntemperature = "{celsius} C"\n'
-                   f'rate = "{rate} 1/s"\nadiabatic = {str(heats).lower()}\n' for name, _, celsius, rate, heats in tests)
+                   f'rate = "{rate} 1/s"\nadiabatic = {str(heats).lower()}\n'
+                   for name, _, celsius, rate, heats in tests)
 
 
 GERMAN = [[str(cell).replace(".", ",") if isinstance(cell, float) else {True: "WAHR", False: "FALSCH"}.get(cell, cell)

@@ -41,8 +41,8 @@ def excel_95(rows):
         return record(0x809, struct.pack("<4H", 0x500, kind, 0, 0))
 
     def book(offset):
-        return start(5) + record(0x42, struct.pack("<H", 1252)) + record(0x85, struct.pack("<I3B", offset, 0, 0, 1) + b"A") \
-            + record(0xA)
+        sheet = record(0x85, struct.pack("<I3B", offset, 0, 0, 1) + b"A")
+        return start(5) + sheet + record(0xA)
 
     cells = [record(0x204, struct.pack("<4H", 0, column, 0, len(text)) + text.encode("cp1252"))
              for column, text in enumerate(("Winkel (°)", "Moment (N·m)"))]

@@ -7,6 +7,7 @@
 #include <functional>
 #include <utility>
 
+#include "input/channels/previews.hpp"
 #include "input/table/cells.hpp"
 #include "text/strings.hpp"
 
@@ -59,20 +60,26 @@ std::optional<Column> find_column(const Table& table, Role role, const ColumnHin
     return std::nullopt;
   }
 
-  // Two bare columns are a curve in its usual order. The unit has to be stated, so the user has looked at them.
-  const bool bare_pair = table.columns.size() == 2 && table.header_line == 0;
-  if (!hint.names_a_column() && bare_pair && role != Role::time)
-    return table.columns[role == Role::twist || role == Role::strain || role == Role::extension ? 0 : 1];
+  // Two bare columns are a curve in its usual order, unless their shape says otherwise. The unit has to be stated, so
+  // the user has looked at them.
+  const bool is_load = role == Role::twist || role == Role::strain || role == Role::extension;
+  const bool pair =
+      table.columns.size() == 2 && !hint.names_a_column() && role != Role::time && role != Role::temperature;
+  const bool swapped = pair && is_response_first(table.columns[0], table.columns[1]);
+  const std::size_t usual = is_load == swapped ? 1 : 0;
+  if (pair && table.header_line == 0 && !swapped) return table.columns[usual];
   const std::string wanted = hint.index  ? fmt::format("at position {}", *hint.index + 1)
                              : hint.name ? fmt::format("named {}", text::in_quotes(*hint.name))
                                          : fmt::format("named like the {}", name_of(role));
   const std::vector<Column> possible = possible_columns(table, role);
+  const bool settled = pair && std::ranges::count(possible, table.columns[usual].index, &Column::index) > 0;
+  const std::string offered = settled ? std::to_string(table.columns[usual].index + 1) : "NUMBER";
   if (possible.empty()) {
     questions.ask(fmt::format("no column of numbers is {}, and none seems to hold it. There are:{}", wanted,
                               list_columns(table.columns)),
                   {});
   } else {
-    ask_for_column(role, hint, fmt::format("no column of numbers is {}. It could be", wanted), possible, "NUMBER",
+    ask_for_column(role, hint, fmt::format("no column of numbers is {}. It could be", wanted), possible, offered,
                    questions);
   }
   return std::nullopt;
@@ -99,6 +106,10 @@ std::vector<Column> hinted_columns(std::vector<Column> columns, const ColumnHint
   if (hint.name) return named_columns(columns, *hint.name);
   std::erase_if(columns, [&](const Column& column) { return column.index != hint.index; });
   return columns;
+}
+
+void put_partner_first(std::vector<Column>& responses, const Channel& load) {
+  std::ranges::stable_partition(responses, [&](const Column& each) { return each.index == load.column.index + 1; });
 }
 
 Assignment Channel::assign(std::string_view key, std::string value) const {
@@ -146,8 +157,9 @@ void apply_unit(Channel& channel, const ColumnHint& hint, Questions& questions) 
   }
   const std::string column = channel.column.describe();
   const std::string_view name = name_of(channel.role);
-  const std::string_view usual =
-      channel.role == Role::strain ? "%, µm/m or 1" : text::usual_units(dimension_of(channel.role));
+  const std::string_view usual = channel.role == Role::strain      ? "%, µm/m or 1"
+                                 : channel.role == Role::extension ? "mm, µm or in, or for a strain % or 1"
+                                                                   : text::usual_units(dimension_of(channel.role));
   std::vector answers{channel.naming(), channel.assign("unit", "\"UNIT\"")};
   if (channel.unit.empty())
     return questions.ask(fmt::format("the {} in {} has no unit. It could be {}.", name, column, usual), answers);

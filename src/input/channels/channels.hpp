@@ -36,7 +36,11 @@ std::string list_columns(const std::vector<Column>& columns);
 /// Those that a hint names.
 std::vector<Column> hinted_columns(std::vector<Column> columns, const ColumnHint& hint);
 
-/// The column that the hint names, or else the only one of `likeliest`. Its factor is the scale alone.
+/// Of curves that stand side by side, a question is to offer the response next to the load.
+void put_partner_first(std::vector<Column>& responses, const Channel& load);
+
+/// The column that the hint names, or else the only one of `likeliest`, of which a question offers the first. Its
+/// factor is the scale alone.
 std::optional<Channel> choose_column(const Table& table, Role role, const ColumnHint& hint,
                                      const std::vector<Column>& likeliest, Questions& questions);
 

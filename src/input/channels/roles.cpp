@@ -56,6 +56,10 @@ Match match_of_main_channel(const Column& column, Role role) {
     return column.suffix == clock_suffix ? Match::time_of_day : Match::by_name;
   if (unit_fits && meaning != Meaning::unknown && meaning == info.kindred)
     return role == Role::twist || role == Role::torque ? Match::by_unit : Match::by_name;
+  // Metal forming writes φ for the true strain.
+  if (role == Role::strain && meaning == Meaning::twist && says(column.name, Qualifier::flow_curve) &&
+      (unit_fits || column.unit.empty()))
+    return Match::by_name;
   if (unit_fits && meaning == Meaning::unknown && unit_tells(column, role)) return Match::by_unit;
   if (is_convertible(column, meaning, role)) return Match::convertible;
   return meaning == info.meaning || (role == Role::torque && meaning == Meaning::force) ? Match::wrong_unit

@@ -114,6 +114,7 @@ std::vector<Channel> torsion_channels(const Table& table, const DataRequest& req
     torques = likeliest_columns(table, Role::stress);
     std::erase_if(torques, [](const Column& column) { return meaning_of(column.name) != Meaning::stress; });
   }
+  if (twist) put_partner_first(torques, *twist);
   auto torque = choose_column(table, Role::torque, request.response, torques, questions);
   if (torque) convert_torque(*torque, request, experiment, form, questions);
   if (!questions.empty() && experiment.radius == 0 && torques.empty() && likeliest_columns(table, Role::twist).empty())

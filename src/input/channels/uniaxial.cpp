@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <compare>
-#include <functional>
-#include <numeric>
 
+#include "input/channels/previews.hpp"
 #include "input/table/heading.hpp"
 #include "text/strings.hpp"
 
@@ -32,71 +31,6 @@ std::optional<Measure> named_measure(const Column& column, Role role) {
   return std::nullopt;
 }
 
-/// The least-squares factor from one column to another in the rows of their previews.
-struct Proportion {
-  double factor = 0;
-  double misfit = 1;  ///< Relative.
-};
-
-Proportion proportion(const Column& from, const Column& to) {
-  double xx = 0;
-  double xy = 0;
-  double yy = 0;
-  for (std::size_t i = 0; i < from.preview.size(); ++i) {
-    if (std::isnan(from.preview[i] + to.preview[i])) continue;
-    xx += from.preview[i] * from.preview[i];
-    xy += from.preview[i] * to.preview[i];
-    yy += to.preview[i] * to.preview[i];
-  }
-  return xx * yy > 0 ? Proportion{xy / xx, std::sqrt(std::max(0.0, 1 - xy * xy / (xx * yy)))} : Proportion{};
-}
-
-/// Of an extensometer, in the column's unit: a micrometre, over the usual gauge of 25 mm. A column without a unit is
-/// taken to be in mm.
-double largest_noise(const Column& column) {
-  constexpr double micrometre = 1e-6;
-  constexpr double gauge = 0.025;
-  constexpr double millimetre = 1e-3;
-  if (column.unit.empty()) return micrometre / millimetre;
-  if (const auto unit = text::find_unit(column.unit, text::Dimension::strain)) return micrometre / gauge / unit->factor;
-  return micrometre / text::find_unit(column.unit, text::Dimension::length).value_or(text::Unit{millimetre}).factor;
-}
-
-/// A channel that is not connected logs one value, and an extensometer may log noise. Rows of noise differ from each
-/// other by more than from their mean (von Neumann, Annals of Mathematical Statistics 12, 1941, 367).
-bool is_dead(const Column& column) {
-  std::vector<double> values = column.preview;
-  std::erase_if(values, [](double value) { return std::isnan(value); });
-  if (std::ranges::adjacent_find(values, std::not_equal_to{}) == values.end()) return true;
-  constexpr std::size_t fewest_values = 10;  // The ratio of fewer says little.
-  if (!says(column.heading, Qualifier::extensometer) || values.size() < fewest_values) return false;
-  const double mean = std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
-  double steps = 0;
-  double deviations = 0;
-  for (std::size_t i = 1; i < values.size(); ++i) {
-    steps += std::pow(values[i] - values[i - 1], 2);
-    deviations += std::pow(values[i] - mean, 2);
-  }
-  // The cycles of a test, seen in a few rows, look like noise too. But they span far more than this.
-  const double limit = largest_noise(column);
-  return steps > deviations && deviations < static_cast<double>(values.size()) * limit * limit;
-}
-
-bool is_from_crosshead(const Table& table, const Column& column, Role role) {
-  if (says(column.heading, Qualifier::extensometer)) return false;
-  if (says(column.heading, Qualifier::crosshead)) return true;
-  if (role != Role::strain) return false;
-  // A strain that the machine computed from its travel follows that to the rounding of the file.
-  constexpr double rounding = 2e-3;
-  return std::ranges::any_of(table.columns,
-                             [&](const Column& travel) {
-                               return match_of(travel, Role::extension) == Match::by_name &&
-                                      !says(travel.heading, Qualifier::extensometer) &&
-                                      proportion(travel, column).misfit < rounding;
-                             }) ||
-         (meaning_of(column.name) == Meaning::strain && says(column.heading, Qualifier::extension));
-}
-
 /// What speaks for a column, the weightiest first.
 struct Merit {
   bool alive = false;
@@ -117,7 +51,7 @@ Merit merit_of(const Table& table, const Column& column, Role role, const DataRe
   const bool own = role == Role::strain || role == Role::stress;
   const bool of_load = role == Role::strain || role == Role::extension;
   const std::optional<Measure> measure = named_measure(column, role);
-  const bool crosshead = of_load && is_from_crosshead(table, column, role);
+  const bool crosshead = of_load && is_from_crosshead(table, column);
   const bool extensometer = of_load && says(column.heading, Qualifier::extensometer);
   return {
       .alive = !is_dead(column),
@@ -184,18 +118,39 @@ void divide_by_size(Channel& channel, const UniaxialSpecimen& specimen, Question
   }
 }
 
+/// An extensometer may go by a name that we do not know, and the crosshead is then no safe choice.
+bool ask_for_extensometer(const Table& table, const Column& chosen, Questions& questions) {
+  const std::vector<Column> others = possible_extensometers(table, chosen);
+  if (others.empty()) return false;
+  const Channel offered{unit_for(others.front().unit, Role::strain) ? Role::strain : Role::extension, others.front()};
+  questions.ask(fmt::format("{} seems to follow the crosshead. Name it if it is the best there is, but an "
+                            "extensometer could be:{}",
+                            chosen.describe(), list_columns(others)),
+                {offered.naming()});
+  return true;
+}
+
+/// `load` is the channel that a response goes with.
 std::optional<Channel> choose_source(const Table& table, Sources sources, const ColumnHint& own_hint,
                                      const std::optional<ColumnHint>& raw_hint, const DataRequest& request,
-                                     Questions& questions) {
+                                     const std::optional<Channel>& load, Questions& questions) {
   const ColumnHint& hint = raw_hint ? *raw_hint : own_hint;
   const bool own_stated = own_hint.names_a_column() || own_hint.unit || own_hint.scale;
-  const auto [role, columns] = raw_hint     ? best_columns(table, {sources.raw}, request)
-                               : own_stated ? best_columns(table, {sources.own}, request)
-                                            : best_columns(table, {sources.own, sources.raw}, request);
+  auto [role, columns] = raw_hint     ? best_columns(table, {sources.raw}, request)
+                         : own_stated ? best_columns(table, {sources.own}, request)
+                                      : best_columns(table, {sources.own, sources.raw}, request);
+  if (sources.own == Role::strain && !hint.names_a_column()) {
+    if (columns.size() == 1 && ask_for_extensometer(table, columns.front(), questions)) return std::nullopt;
+    put_stiffest_first(table, columns);
+  } else if (load) {
+    put_partner_first(columns, *load);
+    if (columns.empty() && !own_stated && load->role == Role::extension) role = Role::force;
+  }
   std::optional<Channel> channel = choose_column(table, role, hint, columns, questions);
   if (!channel) return std::nullopt;
-  // With a scale, the study converts the column itself.
+  // The unit tells which of the two a column holds. With a scale, the study converts the column itself.
   if (!own_hint.scale && unit_for(channel->unit, sources.raw)) channel->role = sources.raw;
+  if (!hint.scale && unit_for(channel->unit, sources.own)) channel->role = sources.own;
   const Column* twin =
       channel->role == Role::stress && channel->unit_assumed ? find_twin(table, channel->column) : nullptr;
   if (twin != nullptr && !twin->unit.empty()) {
@@ -210,9 +165,9 @@ std::optional<Channel> choose_source(const Table& table, Sources sources, const 
 
 /// A name such as "Elongation" or "Flow stress" only implies a measure. It yields to the study's measure or scale.
 std::optional<Measure> own_measure(const Channel& channel, const ColumnHint& hint, const DataRequest& request) {
-  const std::string heading = text::fold(channel.column.heading);
+  const std::string& heading = channel.column.heading;
   const bool outright = channel.role == Role::extension || channel.role == Role::force ||
-                        heading.find("true") != text::npos || heading.find("wahr") != text::npos ||
+                        (says(heading, Qualifier::true_value) && !says(heading, Qualifier::flow_curve)) ||
                         says(heading, Qualifier::engineering);
   return outright || !(request.measure || hint.scale) ? named_measure(channel.column, channel.role) : std::nullopt;
 }
@@ -245,6 +200,14 @@ void settle_measures(const Table& table, Channel& strain, const Channel& stress,
   form.plastic = request.load.plastic.value_or(says(strain.column.heading, Qualifier::plastic));
 }
 
+/// A column's heading as a line. The Spanish "tensión" is a stress, and says nothing of its direction.
+std::string words_on_loading(const Column& column) {
+  std::string words = text::fold(column.heading);
+  if (words.starts_with("tension") && match_of(column, Role::stress) == Match::by_unit)
+    words.erase(0, words.find_first_of(" _(["));
+  return words + "\n";
+}
+
 std::optional<Loading> named_loading(std::string_view text) {
   const bool tension = says(text, Qualifier::tension);
   if (tension == says(text, Qualifier::compression)) return std::nullopt;
@@ -267,14 +230,21 @@ std::optional<Loading> loading_by_twin(const Table& table, const Column& stress)
 
 std::vector<Channel> uniaxial_channels(const Table& table, const DataRequest& request, Form& form,
                                        Questions& questions) {
-  auto strain = choose_source(table, of_strain, request.load, request.extension, request, questions);
-  auto stress = choose_source(table, of_stress, request.response, request.force, request, questions);
+  auto strain = choose_source(table, of_strain, request.load, request.extension, request, std::nullopt, questions);
+  auto stress = choose_source(table, of_stress, request.response, request.force, request, strain, questions);
+  if (strain && strain->unit_assumed && strain->column.heading.empty()) {
+    const std::string doubt = fmt::format(
+        "{} has no heading, and could be a strain in \"1\" or \"%\", or an extension.", strain->column.describe());
+    if (!questions.empty()) questions.ask(doubt, {strain->naming(), strain->assign("unit", "\"UNIT\"")});
+    if (stress && stress->role == Role::force && request.specimen.length > 0)
+      strain->warning = fmt::format("The strain is read as a plain ratio, but {} State its unit.", doubt);
+  }
   if (!strain || !stress) return {};
   settle_measures(table, *strain, *stress, request, form);
 
   std::string headings;
-  for (const Column& column : table.columns) headings += column.heading + "\n";
-  form.loading = named_loading(strain->column.heading + "\n" + stress->column.heading);
+  for (const Column& column : table.columns) headings += words_on_loading(column);
+  form.loading = named_loading(words_on_loading(strain->column) + words_on_loading(stress->column));
   if (!form.loading) form.loading = loading_by_twin(table, stress->column);
   form.loading_from_afar = !form.loading;
   if (!form.loading) form.loading = named_loading(headings + table.preamble);

@@ -7,6 +7,7 @@
 
 #include "input/channels/record.hpp"
 #include "input/channels/roles.hpp"
+#include "input/channels/uniaxial.hpp"
 #include "input/corrections/pipeline.hpp"
 #include "input/study/data_keys.hpp"
 #include "input/study/parameters_table.hpp"
@@ -135,6 +136,30 @@ std::optional<std::string> kind_from(const CurveOptions& options) {
   return std::nullopt;
 }
 
+/// Torsion is the default, but a strain rate without the size of a bar speaks against it.
+bool is_kind_in_doubt(const Table& table, const CurveOptions& options) {
+  const std::string rate = value_of(options, "--rate").value_or("");
+  const bool sized =
+      (value_of(options, "--radius") || value_of(options, "--diameter")) && value_of(options, "--length");
+  return !value_of(options, "--kind") && !kind_from(options) && likeliest_columns(table, Role::torque).empty() &&
+         (text::has_dimension(rate, Dimension::speed) || (text::has_dimension(rate, Dimension::strain_rate) && !sized));
+}
+
+/// Asks too for all that a test in tension or compression would need.
+void ask_for_kind(const std::filesystem::path& file, const Table& table, CurveOptions options) {
+  options["--kind"] = "uniaxial";
+  options["--rate"].reset();
+  Questions questions;
+  questions.ask(
+      "nothing shows the kind of test. The rate suggests tension or compression; torsion needs --kind torsion, "
+      "--radius and --length.",
+      {{"kind", "\"uniaxial\""}});
+  const StudyPlan plan = plan_study(curve_settings(file, options), "", Completeness::optional);
+  Form form;
+  uniaxial_channels(table, plan.tests.front().data.value(), form, questions);
+  questions.throw_if_any(table);
+}
+
 }  // namespace
 
 std::span<const CurveOption> curve_option_table() { return option_table; }
@@ -185,6 +210,7 @@ CurveStudy open_curve(const std::filesystem::path& file, CurveOptions options, C
     options["--kind"] = "uniaxial";
     settings = curve_settings(file, options);
   }
+  if (is_kind_in_doubt(table, options)) ask_for_kind(file, table, options);
   StudyPlan plan = plan_study(settings, "", completeness);
   plan.study.name = text::as_utf8(file.stem().string());
   plan.study.text = to_toml(settings);

@@ -129,7 +129,8 @@ Sizes read_sizes(const TestKeys& test) {
 /// Wire papers state the shear strain at the surface, and its rate, in place of the twist.
 double twist_per_strain(const Setting& setting, const Experiment& experiment) {
   if (experiment.radius == 0 || experiment.length == 0)
-    setting.refuse("as a surface strain needs the radius and length");
+    setting.refuse(
+        "as a surface strain needs the radius and length. For tension or compression, state kind = \"uniaxial\"");
   return experiment.length / experiment.radius;
 }
 

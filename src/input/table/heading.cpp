@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::size_t longest_heading = 200;
 
+/// Entries are spelt as `text::fold` gives them, and "_" joins the words of a phrase.
 struct Vocabulary {
   std::string_view parts;  ///< These count anywhere in a word, since German and CamelCase join their words.
   std::string_view words;  ///< These count only as whole words.
@@ -19,18 +20,20 @@ struct Vocabulary {
 
 // The first match wins: "Torsional strain" is a strain, and "Load point displacement" an extension.
 constexpr auto meanings = std::to_array<std::pair<Meaning, Vocabulary>>({
-    {Meaning::time, {"zeit elapsed timestamp 时间 時間", "time temps tiempo tempo duration dauer"}},
+    {Meaning::time, {"zeit elapsed timestamp 时间 時間", "time temps tiempo tempo duree duration dauer"}},
     {Meaning::strain,
      {"strain dehnung stauchung schiebung scherung gleitung scherwinkel umformgrad epsilon deformacion 应变 ひずみ",
       "gamma omegar eps"}},
-    {Meaning::stress, {"stress spannung sigma 应力 応力", "sig contrainte esfuerzo sforzo"}},
+    {Meaning::stress, {"stress spannung sigma 应力 応力", "sig kf contrainte esfuerzo sforzo"}},
     {Meaning::torque, {"torque moment", "couple coppia torq trq"}},
     {Meaning::twist, {"angle twist rotation winkel drehung drillung", "phi theta angular rotary angulo angolo"}},
     {Meaning::extension,
      {"extensi extensom elongat displac crosshead stroke position travers deform verformung verlaengerung standardweg "
-      "allongement deplacement desplazamiento 位移 変位 变形",
-      "disp ext weg travel dl"}},
-    {Meaning::force, {"force kraft 载荷 荷重 試験力", "load last charge carga carico fuerza forza"}},
+      "allongement deplacement desplazamiento alargamiento elongacion recorrido carrera cruceta posicion "
+      "change_in_length length_change laengenaenderung delta_l grip_to_grip einspannlaenge kolbenweg maschinenweg "
+      "verfahrweg 位移 変位 变形",
+      "disp ext weg travel dl course lgauge"}},
+    {Meaning::force, {"force kraft 载荷 荷重 試験力", "load last effort charge carga carico fuerza forza"}},
     {Meaning::temperature,
      {"temperatur thermocouple thermoelement termopar pyromet 温度", "temp tem tc tc1 tc2 tc3 tc4"}},
     {Meaning::segment, {"", "segment"}},
@@ -39,32 +42,45 @@ constexpr auto meanings = std::to_array<std::pair<Meaning, Vocabulary>>({
 
 /// In the order of `Qualifier`.
 constexpr auto qualifiers = std::to_array<Vocabulary>({
-    {"true wahr umformgrad fliessspannung flowstress hencky logarithm 真", "flow log vraie real verdadero"},
-    {"engineering engstr nominal techn nenn conventionn 工程 公称", "eng engr engg"},
+    {"true wahr umformgrad fliessspannung flowstress hencky logarithm 真",
+     "flow log kf phi vrai vraie reel reelle rationnelle real verdadero verdadera"},
+    {"umformgrad fliessspannung flowstress", "flow kf phi"},
+    {"engineering engstr nominal techn nenn conventionn convencional ingenier 工程 公称", "eng engr engg"},
     {"plasti", "pl"},
     {"shear schub scher schiebung gleitung torsion τ", "tau gamma"},
     {"equiv effective mises vergleich", "eq eqv eff"},
-    {"extensom extensiom feindehn standardweg", "gauge gage clip dic video ave"},
-    {"crosshead stroke position travers displac actuator deplacement 位移 変位", "disp ram"},
+    {"extensom extensiom feindehn standardweg standard_travel standard_extension course_standard allongement_standard "
+     "carrera_estandar recorrido_estandar dehnungsaufnehmer ext_1 ext_2",
+     "gauge gage clip dic video ave lgauge ext1 ext2"},
+    {"crosshead stroke position travers displac actuator deplacement desplazamiento cruceta posicion grip_to_grip "
+     "einspannlaenge kolbenweg maschinenweg verfahrweg 位移 変位",
+     "disp ram course carrera"},
     {"extension elongat verlaengerung allongement", ""},
-    {"tensile zugversuch zugspannung zugkraft zugdehnung traction 拉伸 引張", "tension"},
-    {"compress druckversuch druckspannung druckkraft stauch 压缩 圧縮", ""},
-    {"ambient ambiant umgebung raum water wasser coolant junction program ptemp nominal delta increase erhoehung Δ",
+    {"tensile zugversuch zugspannung zugkraft zugdehnung traction traccion 拉伸 引張", "tension"},
+    {"compress compresion druckversuch druckspannung druckkraft stauch 压缩 圧縮", ""},
+    {"ambient ambiant umgebung raum water wasser coolant junction program ptemp nominal delta increase erhoehung",
      "room lab air oil cell set rise change diff difference dt"},
     {"anneal ageing tempering solution sinter treat glueh anlass auslager recuit revenu recocido", "aging aged"},
     {"strainrate geschwindigkeit dehnrate vitesse velocidad", "rate speed"},
     {"command setpoint soll geschwindigkeit velocity bending biege transvers lateral radial diametral querdehn "
      "strainrate "
-     "modulus",
+     "modulus c_gauge cgauge breitenaenderung change_in_width consigne consigna vitesse velocidad",
      "cmd target rate speed error max maximum peak limit std"},
 });
 
+bool any_entry(std::string_view entries, const auto& matches) {
+  while (!(entries = text::trim(entries)).empty()) {
+    const std::string_view entry = entries.substr(0, entries.find(' '));
+    if (matches(entry)) return true;
+    entries.remove_prefix(entry.size());
+  }
+  return false;
+}
+
 bool mentions(const std::vector<std::string>& name, const Vocabulary& vocabulary) {
-  const auto has_part = [&](const std::string& part) {
-    return std::ranges::any_of(name, [&](const std::string& word) { return word.find(part) != text::npos; });
-  };
-  return std::ranges::any_of(text::words_of(vocabulary.parts), has_part) ||
-         std::ranges::find_first_of(name, text::words_of(vocabulary.words)) != name.end();
+  const std::string joined = text::join(name, "_");
+  return any_entry(vocabulary.parts, [&](std::string_view part) { return joined.find(part) != text::npos; }) ||
+         any_entry(vocabulary.words, [&](std::string_view word) { return std::ranges::count(name, word) > 0; });
 }
 
 /// Whether a name says how a strain or a stress is measured.
@@ -98,16 +114,6 @@ std::string without_preposition(std::string_view unit, std::string_view name) {
       folded.starts_with("lb") || folded.starts_with("pound") || folded.starts_with("oz") || folded.starts_with("kip");
   const bool inch = imperial && text::find_unit(rest, text::Dimension::force) && meaning_of(name) != Meaning::force;
   return std::string(text::is_unit(rest) && !inch ? rest : unit);
-}
-
-std::vector<std::string> split_at_gaps(std::string_view line) {
-  std::vector<std::string> parts;
-  while (!(line = text::trim(line)).empty()) {
-    const std::size_t end = std::min({line.find("  "), line.find('\t'), line.size()});
-    std::erase(parts.emplace_back(line.substr(0, end)), '"');
-    line.remove_prefix(end);
-  }
-  return parts;
 }
 
 /// Words, each bracket or quotation counting as one.
@@ -169,6 +175,15 @@ Heading parse_heading(std::string_view text) {
   return bracketed;
 }
 
+std::vector<std::string_view> split_at_gaps(std::string_view line) {
+  std::vector<std::string_view> parts;
+  while (!(line = text::trim(line)).empty()) {
+    parts.push_back(line.substr(0, std::min(line.find("  "), line.find('\t'))));
+    line.remove_prefix(parts.back().size());
+  }
+  return parts;
+}
+
 std::vector<std::string> split_headings(std::string_view line, std::size_t count) {
   constexpr std::size_t most_headings = 20;
   line = line.substr(0, most_headings * longest_heading);
@@ -186,9 +201,9 @@ std::vector<std::string> split_headings(std::string_view line, std::size_t count
     return !group.ends_with(')') && !group.ends_with(']');
   };
 
-  for (auto& headings :
-       std::array{split_at_gaps(line), group_tokens(tokens, brackets_follow), group_tokens(tokens, brackets_end),
-                  group_tokens(tokens, units_follow), group_tokens(tokens, units_join), group_tokens(tokens, never)}) {
+  for (auto& headings : std::array{group_tokens(split_at_gaps(line), never), group_tokens(tokens, brackets_follow),
+                                   group_tokens(tokens, brackets_end), group_tokens(tokens, units_follow),
+                                   group_tokens(tokens, units_join), group_tokens(tokens, never)}) {
     // "Angle (deg)" over two columns is one heading too few, and not a name and a unit.
     const auto bracketed = static_cast<std::size_t>(std::ranges::count_if(headings, is_bracket));
     if (headings.size() == count && (bracketed == 0 || bracketed == count)) return headings;
@@ -207,6 +222,9 @@ Meaning meaning_of(std::string_view name) {
   const std::vector<std::string> words = text::words_of(name);
   for (const auto& [meaning, vocabulary] : meanings) {
     if (!mentions(words, vocabulary)) continue;
+    // Only a strain is true or nominal: "Déformation vraie".
+    if (meaning == Meaning::extension && mentions(words, {"deform verformung", ""}) && names_a_measure(name))
+      return Meaning::strain;
     if (!mentions(words, {"normali normiert"})) return meaning;
     if (meaning == Meaning::torque) return Meaning::normalised_torque;
     return meaning == Meaning::twist ? Meaning::strain : meaning;

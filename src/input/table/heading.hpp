@@ -15,6 +15,9 @@ struct Heading {
 /// Parts "Torque (N m)", "Torque [Nm]", "Torque / N m", "Drehmoment in Nm" and "torque_Nm" alike.
 Heading parse_heading(std::string_view text);
 
+/// The parts of a line between tabs or runs of several spaces.
+std::vector<std::string_view> split_at_gaps(std::string_view line);
+
 /// The headings of a line without separators, such as "Twist angle (deg) Torque (N m)". Empty unless there are `count`.
 std::vector<std::string> split_headings(std::string_view line, std::size_t count);
 
@@ -39,6 +42,7 @@ Meaning meaning_of(std::string_view name);
 /// What else a heading may say.
 enum class Qualifier {
   true_value,
+  flow_curve,  ///< A name from metal forming, which implies a true value.
   engineering,
   plastic,
   shear,

@@ -5,12 +5,11 @@
 #include <cctype>
 #include <cmath>
 #include <map>
-#include <span>
 #include <utility>
 
 #include "input/limits.hpp"
 #include "input/table/cells.hpp"
-#include "input/table/heading.hpp"
+#include "input/table/header.hpp"
 #include "text/strings.hpp"
 #include "text/units.hpp"
 
@@ -25,16 +24,6 @@ constexpr std::size_t fewest_numbers = 3;         // Of a column or a table. Few
 // A block of numbers is a summary in the preamble if it is shorter than this, and than this share of a later block.
 constexpr std::size_t longest_summary = 8;
 constexpr double summary_share = 0.1;
-
-struct Row {
-  Line line;  ///< Without the mark of a comment.
-  bool comment = false;
-  std::vector<std::string_view> cells;
-  std::vector<std::size_t> numbers;  ///< The cells that hold one.
-  std::size_t texts = 0;
-};
-
-using RowSpan = std::span<const Row>;
 
 template <class Key>
 Key most_common(const std::map<Key, std::size_t>& counts) {
@@ -67,17 +56,18 @@ std::vector<Line> sample_lines(const Table& table) {
   return lines;
 }
 
-std::vector<Row> split_rows(const std::vector<Line>& lines, char separator) {
+std::vector<SampledRow> split_rows(const std::vector<Line>& lines, char separator) {
   std::map<std::string_view, bool> suffixes{{"", true}, {clock_suffix, true}};
   const auto is_number = [&](std::string_view text) {
     const auto [number, suffix] = parse_cell(text);
+    if (text.starts_with("1/")) return false;  // The unit of a rate.
     if (number && !suffixes.contains(suffix)) suffixes[suffix] = text::is_unit(suffix);
     return number && suffixes[suffix];
   };
-  std::vector<Row> rows;
+  std::vector<SampledRow> rows;
   for (const Line& line : lines) {
     const std::size_t mark = comment_mark(line.text);
-    Row row{{line.text.substr(mark), line.number}, mark > 0};
+    SampledRow row{{line.text.substr(mark), line.number}, mark > 0};
     split_cells(row.line.text, separator, row.cells);
     for (std::size_t i = 0; i < row.cells.size(); ++i) {
       if (!row.comment && is_number(row.cells[i])) {
@@ -94,13 +84,13 @@ std::vector<Row> split_rows(const std::vector<Line>& lines, char separator) {
 
 std::size_t count_with(RowSpan rows, std::size_t least) {
   return static_cast<std::size_t>(
-      std::ranges::count_if(rows, [&](const Row& row) { return row.numbers.size() >= least; }));
+      std::ranges::count_if(rows, [&](const SampledRow& row) { return row.numbers.size() >= least; }));
 }
 
 /// Tabs that only line the numbers up leave every row with all its numbers, but in varying cells.
 bool tabs_are_padding(RowSpan rows) {
   std::map<std::vector<std::size_t>, std::size_t> patterns;
-  for (const Row& row : rows) {
+  for (const SampledRow& row : rows) {
     if (row.numbers.size() >= 2 && row.texts == 0) ++patterns[row.numbers];
   }
   return patterns.size() > 1 && std::ranges::all_of(patterns, [&](const auto& pattern) {
@@ -122,11 +112,6 @@ char find_separator(const std::vector<Line>& lines, std::size_t least) {
     }
   }
   return ',';
-}
-
-bool is_known_heading(std::string_view text) {
-  const Heading heading = parse_heading(text);
-  return meaning_of(heading.name) != Meaning::unknown || text::is_unit(heading.unit);
 }
 
 /// The first run of numbers, between headers, that is not dwarfed by a later one: a preamble may hold a small table.
@@ -152,12 +137,14 @@ RowSpan find_block(RowSpan rows, std::size_t least) {
 /// The rows from the first that is part of the table.
 RowSpan find_body(RowSpan block, std::size_t least) {
   std::map<std::vector<std::size_t>, std::size_t> patterns;
-  for (const Row& row : block) {
+  for (const SampledRow& row : block) {
     if (row.numbers.size() >= least) ++patterns[row.numbers];
   }
   const std::vector<std::size_t> usual = most_common(patterns);
-  auto first = std::ranges::find_if(block, [&](const Row& row) { return std::ranges::includes(row.numbers, usual); });
-  const auto is_damaged_row = [&](const Row& row) {
+  auto first =
+      std::ranges::find_if(block, [&](const SampledRow& row) { return std::ranges::includes(row.numbers, usual); });
+  const auto is_damaged_row = [&](const SampledRow& row) {
+    if (heads_with_numbers(row)) return false;
     const bool lacks_one =
         row.numbers.size() >= 2 && row.numbers.size() + 1 == usual.size() && std::ranges::includes(usual, row.numbers);
     return lacks_one || (!row.numbers.empty() && (row.numbers.front() == usual.front() || row.texts == 0));
@@ -170,7 +157,7 @@ void find_columns(RowSpan body, std::size_t least, Table& table) {
   std::map<std::size_t, std::map<std::string_view, std::size_t>> suffixes;
   std::map<std::size_t, std::size_t> widths;
   std::array<bool, 2> marks{};
-  for (const Row& row : body) {
+  for (const SampledRow& row : body) {
     if (row.numbers.size() < least) continue;
     ++widths[row.cells.size()];
     for (const std::size_t index : row.numbers) {
@@ -192,7 +179,7 @@ void find_columns(RowSpan body, std::size_t least, Table& table) {
 void preview_columns(RowSpan body, Table& table) {
   const bool comma = table.hints.decimal.value_or(table.decimal.value_or(DecimalMark::point)) == DecimalMark::comma;
   for (std::size_t i = 0; i < body.size(); i += body.size() / previewed_rows + 1) {
-    const Row& row = body[i];
+    const SampledRow& row = body[i];
     for (Column& column : table.columns) {
       const Number number =
           std::ranges::binary_search(row.numbers, column.index) ? parse_cell(row.cells[column.index]).number : Number{};
@@ -201,103 +188,14 @@ void preview_columns(RowSpan body, Table& table) {
   }
 }
 
-std::vector<std::string> headings_in(const Row& row, const Table& table) {
-  if (table.separator == ' ' || (row.comment && row.cells.size() == 1))
-    return split_headings(row.line.text, table.width);
-  return {row.cells.begin(), row.cells.end()};
-}
-
-void find_labels(const Row& header, Table& table) {
-  const std::vector<std::string> headings = headings_in(header, table);
-  for (std::size_t i = 0; i < headings.size(); ++i) {
-    if (headings[i].empty() || std::ranges::binary_search(table.columns, i, {}, &Column::index)) continue;
-    const auto [name, unit] = parse_heading(headings[i]);
-    table.labels.push_back({.index = i, .heading = headings[i], .name = name, .unit = unit});
-  }
-}
-
-/// What a row says above each column.
-std::vector<std::string> texts_above(const Row& row, const Table& table) {
-  std::vector<std::string> cells = headings_in(row, table);
-  std::vector<std::string> texts;
-  for (const Column& column : table.columns) texts.push_back(column.index < cells.size() ? cells[column.index] : "");
-  // Long headings take fewer tabs to line up than short numbers do.
-  std::erase(cells, "");
-  if (table.separator == '\t' && !table.workbook && cells.size() == texts.size() && std::ranges::count(texts, "") > 0)
-    texts = cells;
-  for (std::string& text : texts) {
-    std::ranges::replace(text, '\n', ' ');
-    if (text::parse_number(text) && text != "1") text.clear();
-  }
-  return texts;
-}
-
-bool is_unit_row(const std::vector<std::string>& texts) {
-  std::size_t units = 0;
-  for (const std::string& text : texts) {
-    if (meaning_of(text) != Meaning::unknown && (text::fold(text) == "strain" || !parse_heading(text).name.empty()))
-      return false;
-    if (!text.empty() && text != "1" && parse_heading(text).name.empty()) ++units;
-  }
-  return units > 0 && 2 * units + static_cast<std::size_t>(std::ranges::count(texts, "")) >= texts.size();
-}
-
-/// How much a row looks like the header: by the columns that it names, and more by names that we know.
-std::size_t header_score(const std::vector<std::string>& texts) {
-  std::size_t named = 0;
-  std::size_t known = 0;
-  for (const std::string& text : texts) {
-    named +=
-        std::ranges::any_of(text::words_of(text), [](const std::string& word) { return !text::is_digit(word.front()); })
-            ? 1
-            : 0;
-    known += is_known_heading(text) ? 1 : 0;
-  }
-  return named < std::min<std::size_t>(2, texts.size()) ? 0 : named + 2 * known;
-}
-
-void read_header(RowSpan above, Table& table) {
-  std::vector<std::string> names(table.columns.size());
-  std::vector<std::string> units(table.columns.size());
-  std::size_t best = 0;
-  bool has_units = false;
-  for (auto row = above.rbegin(); row != above.rend(); ++row) {
-    const std::vector<std::string> texts = texts_above(*row, table);
-    const bool damaged = std::ranges::any_of(row->numbers, [&](std::size_t i) { return row->cells[i] != "1"; });
-    if (is_unit_row(texts) && !damaged) {
-      if (!std::exchange(has_units, true)) units = texts;
-    } else if (const std::size_t score = header_score(texts); score > best) {
-      best = score;
-      names = texts;
-      table.header_line = row->line.number;
-      if (table.separator != ' ' && row->cells.size() > 1) table.width = row->cells.size();
-      if (std::ranges::count_if(texts, is_known_heading) >= 2) break;
-    }
-  }
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    Column& column = table.columns[i];
-    const Heading heading = parse_heading(names[i]);
-    const Heading below = parse_heading(units[i]);
-    const std::string unit_below = below.name.empty() ? below.unit : units[i];
-    const bool in_heading =
-        unit_below.empty() || (text::is_unit(heading.unit) && (unit_below == "-" || !text::is_unit(unit_below)));
-    column.heading = names[i];
-    column.name = in_heading ? heading.name : names[i];
-    column.unit = in_heading ? heading.unit : unit_below;
-    if (!column.suffix.empty()) column.unit = column.suffix;
-    // No unit is spelt so, which leaves the choice to the user.
-    if (text::units_conflict(heading.unit, column.unit)) column.unit = heading.unit + " or " + column.unit;
-  }
-}
-
 }  // namespace
 
 bool find_layout(Table& table, std::size_t least) {
   const std::vector<Line> lines = sample_lines(table);
   table.separator = table.hints.separator ? *table.hints.separator : find_separator(lines, least);
-  const std::vector<Row> rows = split_rows(lines, table.separator);
+  const std::vector<SampledRow> rows = split_rows(lines, table.separator);
   const RowSpan allowed{
-      std::ranges::find_if(rows, [&](const Row& row) { return row.line.number >= table.hints.first_line; }),
+      std::ranges::find_if(rows, [&](const SampledRow& row) { return row.line.number >= table.hints.first_line; }),
       rows.end()};
   if (count_with(allowed, least) == 0) return false;
 
@@ -305,17 +203,20 @@ bool find_layout(Table& table, std::size_t least) {
   find_columns(body, least, table);
   if (table.columns.size() < least) return false;
   const RowSpan above(rows.data(), body.data());
-  read_header(above.last(std::min(above.size(), header_reach)), table);
+  read_header(above.last(std::min(above.size(), header_reach)), body.front(), table);
   preview_columns(body, table);
-  for (const Row& row : above) {
-    if (row.line.number == table.header_line) find_labels(row, table);
+  for (const SampledRow& row : above) {
     if (row.line.number < table.header_line && table.preamble.size() < longest_preamble)
       table.preamble.append(row.line.text.substr(0, longest_preamble)).append("\n");
   }
   table.first_line = body.front().line.number;
-  for (const Row& row : RowSpan(allowed.data(), body.data())) {
+  for (const SampledRow& row : RowSpan(allowed.data(), body.data())) {
+    const auto is_like_data = [&](std::size_t i) {
+      const std::string_view suffix = parse_cell(row.cells[i]).suffix;
+      return suffix.empty() || std::ranges::count(table.columns, suffix, &Column::suffix) > 0;
+    };
     const bool under_header = table.header_line > 0 && row.line.number > table.header_line;
-    if (under_header ? !row.numbers.empty() : row.numbers.size() >= least && row.texts == 0)
+    if (under_header ? std::ranges::any_of(row.numbers, is_like_data) : row.numbers.size() >= least && row.texts == 0)
       table.stray_lines.push_back(row.line.number);
   }
   return true;
