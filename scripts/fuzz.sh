@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [READER...]]
-# Runs libFuzzer under ASan and UBSan on each reader (table, workbook, xls, curve, study) for SECONDS (default 120).
+# Runs libFuzzer under ASan and UBSan on each reader (table, workbook, xls, curve, study, list) for SECONDS
+# (default 100).
 # The corpus, the logs and any input that fails are kept in build-fuzz.
 set -euo pipefail
 
 cd "$(dirname "$0")/.."
-seconds=${1:-120}
+seconds=${1:-100}
 readers=("${@:2}")
-((${#readers[@]} > 0)) || readers=(table workbook xls curve study)
+((${#readers[@]} > 0)) || readers=(table workbook xls curve study list)
 scripts/setup.sh clang
 
 mkdir -p build-fuzz
@@ -24,7 +25,7 @@ scripts/python.sh tests/fuzz/write_seeds.py build-fuzz/corpus
 cd build-fuzz
 failed=0
 for reader in "${readers[@]}"; do
-  TDTFIT_FUZZ=$reader ./fuzzer -max_total_time="$seconds" -timeout=20 -max_len=6000 -artifact_prefix="$reader-" \
+  TDTFIT_FUZZ=$reader ./fuzzer -max_total_time="$seconds" -timeout=20 -max_len=10000 -artifact_prefix="$reader-" \
     "corpus/$reader" 2>"$reader.log" || failed=1
   echo "$reader: $(tail -n 1 "$reader.log")"
 done

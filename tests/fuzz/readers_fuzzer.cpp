@@ -14,6 +14,7 @@
 #include "input/channels/record.hpp"
 #include "input/corrections/pipeline.hpp"
 #include "input/study/study_file.hpp"
+#include "input/study/test_list.hpp"
 #include "model/loading/load_path.hpp"
 #include "support/specimens.hpp"
 #include "tdtfit/errors.hpp"
@@ -132,14 +133,34 @@ std::string workbook_of(std::string_view input) {
          number(files.size(), 6);
 }
 
+/// The files that a mutated study names could be any of this machine, so the keys that would open one are dropped.
+void plan_without_files(Setting root) {
+  const auto drop_keys = [](const auto& self, Setting& setting) -> void {
+    std::erase_if(setting.children,
+                  [](const Setting& child) { return child.key == "table" || child.key == "split_by"; });
+    for (Setting& child : setting.children) self(self, child);
+  };
+  drop_keys(drop_keys, root);
+  plan_study(root, "", Completeness::required);
+}
+
+void plan_list(std::string bytes) {
+  Setting root = parse_settings("material.name = 'gold'\ndefaults = { kind = 'uniaxial', rate = '1/s' }", "study.toml");
+  const Setting table = parse_settings(bytes.size() % 2 == 0 ? "" : "select.temperature = [300, '9 K']", "study.toml");
+  root.entry("test") = {
+      .type = Setting::Type::list, .key = "test", .children = parse_test_list(std::move(bytes), "list", table, "")};
+  plan_without_files(root);
+}
+
 void read(std::string_view reader, std::string_view input) {
   const auto [test, request] = plan_for(static_cast<unsigned char>(input[1]), static_cast<unsigned char>(input[0]));
   const std::string rest(input.substr(2));
   if (reader == "table" || reader == "xls") read_file(rest, test, request);
   if (reader == "workbook") read_file(workbook_of(rest), test, request);
   if (reader == "curve") correct_curve(rest, test, request);
-  // Only planned: the data that a mutated study names could be any file of this machine.
-  if (reader == "study") plan_study(text::decode(std::string(input), "study").text, "study.toml");
+  if (reader == "list") plan_list(rest);
+  if (reader == "study")
+    plan_without_files(parse_settings(text::decode(std::string(input), "study").text, "study.toml"));
 }
 
 }  // namespace

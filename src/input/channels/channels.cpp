@@ -109,7 +109,8 @@ std::vector<Column> hinted_columns(std::vector<Column> columns, const ColumnHint
 }
 
 void put_partner_first(std::vector<Column>& responses, const Channel& load) {
-  std::ranges::stable_partition(responses, [&](const Column& each) { return each.index == load.column.index + 1; });
+  std::stable_partition(responses.begin(), responses.end(),
+                        [&](const Column& each) { return each.index == load.column.index + 1; });
 }
 
 Assignment Channel::assign(std::string_view key, std::string value) const {

@@ -31,7 +31,7 @@ Column from_start(Column column) {
 }
 
 /// The greatest distance from its start, with its sign.
-double travel_of(const Column& column) {
+double farthest_move(const Column& column) {
   double farthest = 0;
   const Column moved = from_start(column);
   for (const double value : moved.preview) farthest = std::abs(value) > std::abs(farthest) ? value : farthest;
@@ -40,7 +40,7 @@ double travel_of(const Column& column) {
 
 /// From 0 at its start to 1 where it is farthest from that.
 std::vector<double> progress_of(const Column& column) {
-  const double travel = travel_of(column);
+  const double travel = farthest_move(column);
   std::vector<double> values = from_start(column).preview;
   for (double& value : values) value = travel == 0 || std::isnan(value) ? 0 : value / travel;
   return values;
@@ -64,7 +64,7 @@ bool has_more_give(const Table& table, const Column& soft, const Column& stiff, 
     const auto soft_unit = text::find_unit(soft.unit, dimension);
     const auto stiff_unit = text::find_unit(stiff.unit, dimension);
     if (soft_unit && stiff_unit)
-      factor *= std::abs(travel_of(stiff) * stiff_unit->factor / (travel_of(soft) * soft_unit->factor));
+      factor *= std::abs(farthest_move(stiff) * stiff_unit->factor / (farthest_move(soft) * soft_unit->factor));
   }
   return early_progress(table, soft) > factor * std::abs(early_progress(table, stiff));
 }

@@ -84,7 +84,7 @@ std::vector<Labels> possible_labels(const Table& table, const Rows& rows, const 
            (is_condition(column) || meaning == Meaning::unknown || meaning == Meaning::index);
   });
   if (columns.empty()) return {};
-  std::ranges::stable_partition(columns, is_condition);
+  std::stable_partition(columns.begin(), columns.end(), is_condition);
   std::vector<Labels> labels = read_labels(table, columns, rows.lines);
   std::erase_if(labels, [](const Labels& each) {
     return each.values.size() < 2 || each.values.size() * rows_of_a_curve > each.of_row.size();
