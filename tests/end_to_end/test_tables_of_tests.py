@@ -119,9 +119,10 @@ def test_names_in_another_code_page_are_refused(study):
     assert "Save the table as UTF-8" in study(DEFAULTS + TABLE, table, code=2)
 
 
-def test_a_number_that_may_be_thousands_is_asked_about(study):
-    table = text([HEADINGS[:4], (*TESTS[2][:3], "2.500")], ";")
-    assert 'tests.csv:2: rate = "2.500" is ambiguous' in study(DEFAULTS + TABLE, table, code=2)
+@pytest.mark.parametrize("rate", ["2.500", "2.500 1/s"])
+def test_a_number_that_may_be_thousands_is_asked_about(study, rate):
+    table = text([HEADINGS[:4], (*TESTS[2][:3], rate)], ";")
+    assert f'tests.csv:2: rate = "{rate}" is ambiguous' in study(DEFAULTS + TABLE, table, code=2)
     assert "at 2.5e+03 1/s" in study(DEFAULTS + TABLE + 'decimal = ","', table)
 
 

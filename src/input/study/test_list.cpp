@@ -86,9 +86,15 @@ std::optional<bool> truth_in(std::string_view cell) {
   return std::nullopt;
 }
 
-/// A cell as a study file would spell its value. A number takes the unit of its column, unless it has its own.
+/// A cell as a study file would spell its value, or empty if it is ambiguous. A number takes the unit of its column,
+/// unless it has its own.
 std::string quantity_in(const std::string& cell, const Column& column, const List& list) {
-  const auto [number, suffix] = parse_cell(cell);
+  auto [number, suffix] = parse_cell(cell);
+  // A unit may hold a digit, as "1/s" does.
+  if (const std::size_t gap = cell.find(' '); !number && gap != text::npos && text::is_unit(cell.substr(gap))) {
+    number = text::parse_number(cell.substr(0, gap));
+    suffix = std::string_view(cell).substr(gap + 1);
+  }
   if (!number || suffix == clock_suffix) {
     const bool power_of_ten = text::has_dimension(cell, Dimension::strain) && !column.unit.empty();
     return power_of_ten ? fmt::format("{} {}", cell, column.unit) : cell;
