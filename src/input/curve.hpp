@@ -105,6 +105,9 @@ struct Curve {
   RigUncertainty rig;
   std::optional<double> start_temperature;  ///< As measured where loading starts.
 
+  /// Whether it shows that it comes straight from a machine, and not from a computation or a paper's figure.
+  bool is_machine_log() const { return timed || rest || form.engineering_strain; }
+
   // For messages.
   std::string_view load_name() const { return kind == TestKind::torsion ? "twist" : "strain"; }
   std::string_view response_name() const { return kind == TestKind::torsion ? "torque" : "stress"; }

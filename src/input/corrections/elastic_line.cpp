@@ -8,6 +8,7 @@
 namespace tdtfit::input {
 namespace {
 
+constexpr double above_ripples = 0.15;  // Of the expected slope. The ripples of a bar test rise less steeply.
 constexpr double seating_share = 0.3;         // Of the rise. The grips have settled above it.
 constexpr double largest_slope_error = 0.05;  // A vaguer line would misplace the origin.
 constexpr double largest_bend = 0.06;         // Of the slope, between the halves. Real elastic lines bend by less.
@@ -44,7 +45,7 @@ class Rise {
     };
     // No hardening is half as steep as the elastic line. A far shorter and steeper piece below it is a gauge that
     // sticks.
-    const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) { return is_stiff(line.slope); });
+    const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) { return expected_ > 0 && line.slope > above_ripples * expected_; });
     const double elastic_rise = as_expected != lines.end() ? as_expected->rise : longest_within(0.5).rise;
     std::erase_if(lines, [&](const ElasticLine& line) { return line.rise < seating_share * elastic_rise; });
     ElasticLine line = longest_within(as_steep);
@@ -61,6 +62,7 @@ class Rise {
       ElasticLine lower = chord_up_to(rises_[i + 1]);
       if (!(line.slope > 0 && lower.slope > 0 && std::isfinite(line.slope + lower.slope))) continue;
       if (lower.slope > (1 + bent_chord) * line.slope || !sets_out(line, bent_chord * line.rise)) continue;
+      if (line.rise < (line.resolved ? 2 : 1.6) * noise_.response_tolerance()) continue;
       lower.rise = line.rise;
       chords.push_back(lower.slope > line.slope && lower.resolved ? lower : line);
     }
@@ -68,8 +70,6 @@ class Rise {
   }
 
  private:
-  bool is_stiff(double slope) const { return expected_ > 0 && 2 * slope > expected_; }
-
   std::size_t first_above(double rise) const {
     const auto above = [&](const Reading& reading) { return reading.response - stroke_[0].response > rise; };
     return static_cast<std::size_t>(std::ranges::find_if(stroke_, above) - stroke_.begin());
@@ -79,7 +79,7 @@ class Rise {
   /// load may dip: the start is then the bottom of that dip.
   bool sets_out(const ElasticLine& line, double tolerance) const {
     const Reading start = std::ranges::min(stroke_.first(line.begin + 1), {}, &Reading::load);
-    return is_stiff(line.slope) || line.at(start.load) - start.response <= tolerance;
+    return (expected_ > 0 && 2 * line.slope > expected_) || line.at(start.load) - start.response <= tolerance;
   }
 
   /// The line through the rows between the share `from` and all of `rise`, if they are straight. It comes from the
@@ -171,9 +171,8 @@ double rise_after(Readings stroke, const ElasticLine& line, double lengths) {
 /// Tells an elastic rise from hardening, which is about a hundredth as steep. A diameter given as the radius makes the
 /// slope seem 1/16 in torsion, and a crosshead's travel a few times less in a uniaxial test.
 bool is_elastic(const Curve& curve, Readings stroke, const ElasticLine& line) {
-  constexpr double surely_elastic = 0.3;  // Of the expected slope, like the next three.
-  constexpr double least_in_torsion = 0.03;
-  constexpr double least_uniaxial = 0.06;
+  constexpr double surely_elastic = 0.3;  // Of the expected slope, like the next two.
+  constexpr double above_hardening = 0.03;
   constexpr double as_hardening = 0.01;
   // A softer rise must end in a knee that bears this share of the peak. The ripples of a bar test bear less.
   constexpr double least_yield = 0.3;
@@ -183,7 +182,7 @@ bool is_elastic(const Curve& curve, Readings stroke, const ElasticLine& line) {
   const Extent responses = extent_of(stroke, &Reading::response);
   if (!line.resolved && line.knee() && line.rise > responses.size() / 20) return true;
   if (stroke[0].response > line.rise / 2) return false;
-  return stiffness >= (torsion ? least_in_torsion : least_uniaxial) ||
+  return stiffness >= (torsion || curve.is_machine_log() ? above_hardening : above_ripples) ||
          (line.knee() && line.rise > least_yield * responses.high && (torsion || stiffness > as_hardening));
 }
 
@@ -210,7 +209,7 @@ std::optional<ElasticLine> find_elastic_line(const Curve& curve, Readings stroke
   // An elastic part of only a few rows needs the first of them too, and then tells nothing about seating.
   if (const auto whole = judged(rise.steepest_line(0)); !line && whole && whole->knee()) return whole;
   for (const ElasticLine& each : rise.chords()) {
-    if (const auto chord = judged(each); chord->elastic) return chord;
+    if (const auto chord = judged(each); chord->elastic && (!line || chord->slope > line->slope || curve.kind == TestKind::uniaxial)) return chord;
   }
   return line;
 }

@@ -32,17 +32,24 @@ std::size_t find_onset(const Ending& ending, std::size_t last, double top, doubl
   });
 }
 
-/// The last reading before the machine stops for good, of those up to `turn`, the farthest.
-std::size_t find_stop(const Curve& curve, const Ending& ending, std::size_t begin, std::size_t turn) {
+/// The last reading before a quench, or else `turn`, the farthest. A specimen that cools under the ram relaxes, and then
+/// shrinks against it while its stress climbs again.
+std::size_t find_quench(const Curve& curve, const Ending& ending, std::size_t begin, std::size_t turn) {
+  const double shrinkage = most_shrinkage(ending.load(turn) - ending.load(0));
+  std::size_t from = turn;
+  while (from > 0 && ending.load(turn) - ending.load(from) < shrinkage) --from;
+  for (std::size_t i = from; i < turn; ++i) {
+    if (2 * ending.response(i + 1) < ending.response(from) || has_cooled(curve, begin + from, begin + i + 1)) return i;
+  }
+  return turn;
+}
+
+/// The last reading before the machine stops for good, of those up to `turn`.
+std::size_t find_stop(const Ending& ending, std::size_t turn) {
   constexpr double longest_creep = 0.03;  // Of the travel. A slow step of the test itself is longer.
   const auto left = [&](std::size_t i) { return ending.load(turn) - ending.load(i); };
   std::size_t stop = 0;
-  while (left(stop) > longest_creep * left(0)) {
-    // A specimen that cools under the ram shrinks against it. Its stress first relaxes, and may then climb again.
-    const std::size_t lowest = highest(stop, turn, [&](std::size_t i) { return -ending.response(i); });
-    const bool quenched =
-        2 * ending.response(lowest) < ending.response(stop) || has_cooled(curve, begin + stop, begin + turn);
-    if (stop > 0 && quenched && left(stop) < thermal_strain) break;
+  while (left(stop) > std::max(0.0, longest_creep * left(0))) {
     std::size_t from = stop;
     while (left(from + 1) > left(stop) * 2 / 3) ++from;
     std::size_t to = from + 1;
@@ -121,12 +128,19 @@ std::size_t find_end(Curve& curve, const Episode& last, bool cut) {
   const Ending ending{Readings(curve.readings).subspan(last.begin), last.sign};
   const std::size_t off = last.end - last.begin;
   const std::size_t turn = highest(0, off - 1, [&](std::size_t i) { return ending.load(i); });
-  const std::size_t stop = find_stop(curve, ending, last.begin, turn);
+  const std::size_t stop = find_stop(ending, find_quench(curve, ending, last.begin, turn));
   const double length = ending.load(stop) - ending.load(0);
   if (length <= 0) return size;
   // A coarse or noisy load also seems to stand still for a while.
   const double idle = length * ending.time(stop, ending.rows.size() - 1);
   if (last.end == size && idle <= glitch_rows * curve.noise.stray * ending.time(0, stop)) return size;
+
+  // A metal that softens far after yield still flows under some load.
+  const Readings tail = ending.rows.subspan(off - 1);
+  const double further = last.sign * (tail.back().load - tail.front().load);
+  if (advances(tail) && further > most_shrinkage(length) &&
+      last.sign * mean_of(tail.last(tail.size() / 2)).response * further > unloaded_share * last.level * length)
+    return size;
 
   // The ram slows down before it stops, and the stress falls with the rate.
   std::size_t end = last.begin + find_onset(ending, stop, last.level, length, 0) + 1;

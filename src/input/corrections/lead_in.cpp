@@ -6,14 +6,17 @@
 namespace tdtfit::input {
 namespace {
 
-/// The last part of the rise to the anchor, which sets the scales of response, load and time for all before it.
-Reading last_rise(Readings rise, double floor) {
+/// The last part of a rise, which sets the scales of response, load and time for what lies before it.
+Readings last_part(Readings rise, double floor) {
   constexpr double lower_mark = 0.7;  // Of the rise. Any preload lies below.
-  const Reading& top = rise.back();
-  const double mark = std::lerp(std::max(floor, extent_of(rise, &Reading::response).low), top.response, lower_mark);
+  const double base = std::max(floor, extent_of(rise, &Reading::response).low);
   std::size_t i = rise.size() - 1;
-  while (i > 0 && rise[i].response >= mark) --i;
-  return {top.load - rise[i].load, top.response - rise[i].response, top.clock - rise[i].clock};
+  while (i > 0 && rise[i].response >= std::lerp(base, rise.back().response, lower_mark)) --i;
+  return rise.subspan(i);
+}
+
+Reading change_in(Readings rows) {
+  return {rows.back().load - rows[0].load, rows.back().response - rows[0].response, rows.back().clock - rows[0].clock};
 }
 
 /// Walks back from the anchor for as long as the response falls or the load recedes at a fair pace. It is the change
@@ -55,9 +58,20 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
   // A load of the other sign before the test is no part of the rise, but a false zero is.
   const double floor =
       std::min(0.0, rise[0].response) - std::max(noise.response_tolerance(), unloaded_share * loading.first.level);
-  const Reading scale = last_rise(rise, floor);
-  if (!(scale.response > noise.response_tolerance() && scale.clock > 0)) return 0;
-  std::size_t foot = find_foot(rise, scale, floor, noise);
+  std::size_t foot = loading.anchor;
+  double travel = 0;
+  // An elastic part may be driven far slower than the flow, or logged far closer. The walk goes on at its pace.
+  while (foot == loading.anchor || rise[foot].response > loading.first.level / 4) {
+    const Readings part = last_part(rise.first(foot + 1), floor);
+    const Reading scale = change_in(part);
+    const bool rises = scale.response > noise.response_tolerance() && scale.clock > 0 &&
+                       (foot == loading.anchor || 4 * change_in(part.subspan(part.size() / 2)).response > scale.response);
+    const std::size_t lower = rises ? find_foot(rise.first(foot + 1), scale, floor, noise) : foot;
+    if (lower == foot) break;
+    foot = lower;
+    travel = scale.load;
+  }
+  if (foot == loading.anchor && (foot == 0 || rise[foot - 1].response >= floor)) return 0;
   const auto rests = [&, at = rise[foot]](std::size_t i) {
     return std::abs(rise[i].load - at.load) <= noise.jitter &&
            std::abs(rise[i].response - at.response) <= noise.response_tolerance();
@@ -66,7 +80,7 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
   std::size_t begin = foot;
   while (begin > 0 && rests(begin - 1)) --begin;
   while (foot + 1 < rise.size() && rests(foot + 1)) ++foot;
-  if (!is_lead_in(rise.first(foot + 1), curve, scale.load)) return 0;
+  if (!is_lead_in(rise.first(foot + 1), curve, travel)) return 0;
   curve.mark(Phase::lead_in, 0, foot, !cut);
   if (cut && 2 * rise[foot].response < rise.back().response)
     curve.rest = average_rest(rise.subspan(begin, foot + 1 - begin), noise, curve.readings[foot]);

@@ -91,14 +91,12 @@ std::size_t find_anchor(const Work& work, const Episode& first) {
   return i;
 }
 
-/// A specimen that cools under the ram takes load again, and shrinks against it slowly.
+/// A specimen that cools under the ram takes load again, and shrinks against it.
 bool is_quench(const Curve& curve, const Episode& before, const Episode& after) {
-  const Readings log = curve.readings;
-  const auto travel = [&](const Episode& each) { return std::abs(log[each.end - 1].load - log[each.begin].load); };
-  const auto time = [&](const Episode& each) { return log[each.end - 1].clock - log[each.begin].clock; };
-  const bool slow = travel(after) * time(before) < standing_pace * travel(before) * time(after);
-  return curve.kind == TestKind::uniaxial && after.sign == before.sign && travel(after) < thermal_strain &&
-         (slow || has_cooled(curve, before.end - 1, after.end - 1));
+  const auto travel = [&](const Episode& each) {
+    return std::abs(curve.readings[each.end - 1].load - curve.readings[each.begin].load);
+  };
+  return curve.kind == TestKind::uniaxial && after.sign == before.sign && travel(after) < most_shrinkage(travel(before));
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include "input/corrections/noise.hpp"
@@ -10,7 +11,9 @@ namespace tdtfit::input {
 
 inline constexpr double unloaded_share = 0.1;   ///< Of the level of the response.
 inline constexpr double standing_pace = 0.1;    ///< Of the pace of the test. Thermal drift is slower, and slack is not.
-inline constexpr double thermal_strain = 0.03;  ///< No metal shrinks by more in a quench.
+
+/// The strain that a quench may add to a stroke. No metal shrinks by more than 0.03.
+inline double most_shrinkage(double stroke) { return std::min(0.03, stroke / 4); }
 
 /// Whether the temperature column falls from one reading to another by so many times what a controller lets it stray.
 bool has_cooled(const Curve& curve, std::size_t from, std::size_t to, double times = 1);

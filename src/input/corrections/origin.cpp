@@ -201,12 +201,11 @@ bool is_late_hardening(const Curve& curve, const Start& start) {
   constexpr double lowest_yield = 0.04;  // Of the rise, in an annealed metal.
   const ElasticLine& line = *start.line;
   const auto has_yielded = [&](const Reading& reading) {
-    return reading.load > 0 && reading.response > line.slope * reading.load + curve.noise.response_tolerance();
+    return reading.load > 0 && reading.response > line.slope * reading.load + start.tolerance.response;
   };
-  if (line.stiffness >= as_expected) return false;
-  return std::ranges::any_of(start.stroke.first(line.begin), has_yielded) ||
-         (line.stiffness < as_expected / 2 &&
-          (line.rise > curve.highest_yield || start.tolerance.response > lowest_yield * line.rise));
+  if (line.slope >= as_expected * curve.modulus) return false;
+  return std::ranges::any_of(start.stroke.first(line.begin), has_yielded) || line.rise > curve.highest_yield ||
+         (line.stiffness < as_expected / 2 && start.tolerance.response > lowest_yield * line.rise);
 }
 
 /// Whether the grips take up play before the elastic line, which then meets zero beyond the origin.
@@ -214,7 +213,7 @@ bool has_slack(const Curve& curve, const Start& start) {
   const ElasticLine& line = *start.line;
   const double slack = line.load_at_zero();
   const Readings toe = start.stroke.first(line.begin);
-  if (!line.straight) {
+  if (!line.resolved || !(line.straight || (curve.kind == TestKind::uniaxial && curve.is_machine_log()))) {
     // A sparse curve shows slack only as rows without a response.
     return toe.size() > 1 && extent_of(toe, &Reading::response).magnitude() <= start.tolerance.response &&
            line.slope * toe.back().load > 3 * start.tolerance.response;
@@ -280,13 +279,13 @@ bool is_soft_start(const Curve& curve, const Start& start, const DataRequest& re
   constexpr double stiffest_rig = 0.6;  // Of Young's modulus. A hot specimen may show as little by itself.
   constexpr double surely_soft = 0.25;
   constexpr double sharp_knee = 1.35;
-  constexpr double least_rise = 0.15;  // Of the peak. A shorter line says little of the give under the full load.
+  constexpr double least_rise = 0.1;  // Of the peak. A shorter line says little of the give under the full load.
   if (!start.line || curve.kind != TestKind::uniaxial || request.compliance || request.find_compliance) return false;
   const ElasticLine& line = *start.line;
   if (!line.resolved || line.slope >= stiffest_rig * curve.modulus || is_too_soft_for_a_rig(curve, line) ||
       start.first.response >= line.rise || line.rise < least_rise * extent_of(start.stroke, &Reading::response).high)
     return false;
-  if (curve.timed || curve.rest || curve.form.engineering_strain || has_slack(curve, start)) return true;
+  if (curve.is_machine_log() || has_slack(curve, start)) return true;
   return line.slope < surely_soft * curve.modulus && line.straight && line.growth < sharp_knee &&
          !is_late_hardening(curve, start);
 }

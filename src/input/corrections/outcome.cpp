@@ -9,10 +9,8 @@ namespace tdtfit::input {
 
 Reading reach_of(const Curve& curve) {
   const Readings log = curve.readings;
-  // A specimen that is quenched under the ram may bear far more than it did in the test.
-  std::size_t size = log.size();
+  const std::size_t size = log.size();
   const auto height = [&](std::size_t i) { return std::abs(log[i].response); };
-  if (const std::size_t top = highest(0, size - 1, height); has_cooled(curve, top / 2, top)) return {};
   const double peak = nth_largest(size, std::min(glitch_rows, size / 4), height);
   Extent loads{unbounded, -unbounded};
   for (std::size_t i = 0; i < size; ++i) {
@@ -57,7 +55,10 @@ void check_for_creep(Curve& curve, const Episode& last) {
 void check_losses(Curve& curve, const Reading& reach) {
   const double travel = extent_of(curve.readings, &Reading::load).size();
   const double peak = extent_of(curve.readings, &Reading::response).magnitude();
-  if (2 * travel >= reach.load && 2 * peak >= reach.response) return;
+  // A specimen that is quenched under the ram may bear far more than it did in the test.
+  constexpr double least_shrinkage = 1e-3;
+  const bool quench = curve.kind == TestKind::uniaxial && reach.load > least_shrinkage && reach.load < most_shrinkage(travel);
+  if (quench || (2 * travel >= reach.load && 2 * peak >= reach.response)) return;
   curve.warn_first(fmt::format(
       "Most of the record is left out: {} span {} up to {}, where it has {} under load and reaches {}. It may hold a "
       "second test, a glitch or a gauge that slips. See its phases with tdtfit inspect, and set rows to those of the "
