@@ -1,7 +1,7 @@
 tdtfit_module(analysis
   OPTIMISE -O1
   SOURCES
-    assess.cpp describe.cpp distributions.cpp quality.cpp terms.cpp
+    assess.cpp describe.cpp distributions.cpp held_out.cpp quality.cpp terms.cpp
     profiles/intervals.cpp profiles/profile.cpp profiles/profiler.cpp profiles/trade_offs.cpp
     derived/bands.cpp derived/derived.cpp derived/material_point.cpp derived/measured.cpp derived/specimen.cpp
     flow_curves/flow_curves.cpp flow_curves/tested_range.cpp

@@ -123,7 +123,7 @@ Findings assess(Result& result, problem::FitProblem& problem, const std::vector<
 
 void ensure_posterior(Result& result, problem::FitProblem& problem, parallel::TaskRunner& runner,
                       const std::string& stage) {
-  if (result.sampling) return;
+  if (result.sampling && result.misfit) return;
   add_quality(result, problem.study());
   result.derived.clear();
   for (TestResult& test : result.tests) test.curve = {test.curve.points, test.curve.response};

@@ -17,8 +17,8 @@ namespace tdtfit::analysis {
 Findings assess(Result& result, problem::FitProblem& problem, const std::vector<Eigen::VectorXd>& fits,
                 parallel::TaskRunner& runner);
 
-/// Gives a stored result its posterior, plausible set, derived quantities and bands, unless it has them. The names of
-/// the stages begin with `stage`.
+/// Gives a stored result its posterior, plausible set, derived quantities and bands, unless it has them from this
+/// statistical model. The names of the stages begin with `stage`.
 void ensure_posterior(Result& result, problem::FitProblem& problem, parallel::TaskRunner& runner,
                       const std::string& stage);
 

@@ -106,8 +106,9 @@ std::vector<Condition> conditions_of(const Study& study) {
 }
 
 bool same_condition(const Experiment& a, const Experiment& b) {
-  return same_but_for_temperature(a, b) &&
-         std::abs(a.temperature - b.temperature) <= temperature_tolerance(std::max(a.temperature, b.temperature));
+  return same_but_for_temperature(a, b) && same_temperature(a.temperature, b.temperature);
 }
+
+bool same_temperature(double a, double b) { return std::abs(a - b) <= temperature_tolerance(std::max(a, b)); }
 
 }  // namespace tdtfit::problem

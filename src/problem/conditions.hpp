@@ -20,5 +20,6 @@ std::vector<Condition> conditions_of(const Study& study);
 
 /// Whether two experiments are as alike as the replicates of one condition.
 bool same_condition(const Experiment& a, const Experiment& b);
+bool same_temperature(double a, double b);
 
 }  // namespace tdtfit::problem

@@ -123,8 +123,8 @@ std::string scatter_sentence(const Result& result) {
     return fmt::format("Replicates scatter by {} in strength, which the intervals allow for.", size);
   }
   return fmt::format(
-      "The study has too few replicates to show how specimens scatter, so the prior stands in, with {} in strength. "
-      "More replicates would measure it, and --scatter states it.",
+      "The study has too few replicates to show how specimens scatter, so the intervals lean on the prior, and allow "
+      "for {} in strength. More replicates would measure it, and --scatter states it.",
       size);
 }
 

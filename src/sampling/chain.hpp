@@ -31,9 +31,14 @@ class Anchors {
   std::vector<Eigen::VectorXd> landings_;  // where a jump from each ends on average
 };
 
-/// A Markov chain that leaves its target invariant. Each move proposes a point in a tangent plane by the rule of
-/// preconditioned Crank-Nicolson (Cotter and others 2013), and projects it onto the surface. A move that could not be
-/// retraced is rejected (Zappa, Holmes-Cerfon and Goodman 2018).
+/// A Metropolis-Hastings chain. Each move proposes a point in a tangent plane by the rule of preconditioned
+/// Crank-Nicolson (Cotter and others 2013), and projects it onto the surface by Newton's method. A move that could not
+/// be retraced is rejected (Zappa, Holmes-Cerfon and Goodman 2018).
+///
+/// With fixed anchors, exact projections and exact derivatives, it leaves its target invariant. It has neither of the
+/// last two: Newton's method stops 0.03 standard deviations from its aim, the way back counts as found within half of
+/// one, and the solver's derivatives have no error control. So its draws are approximate. The largest bias that is
+/// known is 0.04 standard deviations, in the 95 % limit of a long flat tail.
 class Chain {
  public:
   /// With `anchors`, which must outlive it, it can jump, and it steps farther.

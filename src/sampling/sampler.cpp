@@ -31,7 +31,8 @@ constexpr double angle_spread = 1.5;
 
 /// A side ridge that the warm-up missed has no anchor, and is slow to enter and to leave. So chains that go on beyond
 /// this round take new anchors from their own draws, and again each time that they have doubled in length. Adapting
-/// ever more rarely keeps them convergent (Chimisov, Łatuszyński and Roberts 2018).
+/// ever more rarely follows Chimisov, Łatuszyński and Roberts (2018), whose conditions for convergence are not proved
+/// here.
 constexpr std::size_t first_renewal = 5;
 constexpr std::size_t renewed_per_chain = 25;
 

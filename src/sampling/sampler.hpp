@@ -30,6 +30,10 @@ enum class Patience {
 /// Runs the chains, and keeps `draws` of their states, evenly spaced. The work runs as tasks, in stages whose names
 /// begin with `stage`. More draws repeat the same stages and add others, and ask for more effective draws in
 /// proportion.
+///
+/// It guarantees the same draws for the same seed on any number of ranks, and nothing about modes that no start of the
+/// warm-up found: R-hat sees only those that some chain visits. The chains stop when their own diagnostics pass, and
+/// renew their anchors from their own draws, so those diagnostics are a little optimistic.
 Sample sample(Target& target, const WarmUp& warm_up, int draws, Patience patience, std::uint64_t seed,
               parallel::TaskRunner& runner, const std::string& stage);
 

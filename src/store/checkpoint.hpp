@@ -15,7 +15,7 @@ namespace tdtfit::store {
 inline constexpr std::uint64_t checkpoint_format = 2;
 
 /// Rises whenever a task would give other bits for the same input, so that saved tasks are not mixed with new ones.
-inline constexpr std::uint64_t algorithm_revision = 3;
+inline constexpr std::uint64_t algorithm_revision = 4;
 
 /// Of tdtfit, as a job puts it into `Run::version`.
 std::string this_version();

@@ -59,6 +59,30 @@ TEST(Assess, ACampaignWithScatterGivesTheBarrier) {
   EXPECT_EQ(row_of(result, k1).posterior->from_data, 0);
 }
 
+// Without replicates, what the prior's scatter cannot explain counts as misfit.
+TEST(Assess, IntervalsHoldWhereUnlikeSpecimensScatterFarBeyondThePrior) {
+  Coverage coverage;
+  for (int seed = 1; seed <= 4; ++seed) {
+    std::mt19937_64 random(seed);
+    const Study study = specimens_of(paper_copper, six_tests(), 40, {.strength = 0.07}, random).value();
+    coverage.add(study, fit_and_assess(study, Profiles::without, 200), paper_copper);
+  }
+  EXPECT_GE(coverage.posterior["T_P"].held, 3);
+  EXPECT_GE(coverage.posterior["all"].share(), 0.85);
+}
+
+// Young's modulus is a tenth under the theory's 3μ, and the one elastic point is far more precise than the prior.
+TEST(Assess, TheElasticSlopeDoesNotMoveTheLevelOfThePlausibleSet) {
+  tdtfit::Test test{
+      .name = "voce", .experiment = tension_test(298, 1e-3, 0.3), .points = {{0, 0.002}}, .measured = {260e6}};
+  for (int i = 1; i < 150; ++i) {
+    test.measured.push_back(300e6 - 200e6 * std::expm1(-0.02 * i));
+    test.points.push_back({0, 0.002 * i + test.measured.back() / 130e9});
+  }
+  const Result result = fit_and_assess(with_noise({.tests = {test}}, 1, {.level = 4e-4}), Profiles::without, 100);
+  EXPECT_NEAR(result.tests[0].plausible->strength, 1, 0.005);
+}
+
 TEST(Assess, PosteriorIntervalsHoldTruthsFromThePrior) {
   Coverage coverage;
   for (int seed = 1; seed <= 16; ++seed) {

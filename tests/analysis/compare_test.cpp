@@ -149,6 +149,15 @@ TEST(Compare, AnotherMetalWithTheSameParametersDiffersAndIsNotExplained) {
   EXPECT_TRUE(pair.explanations.empty());
 }
 
+TEST(Compare, TheSameCurvesHaveTheSameStrengthWhateverModulusIsStated) {
+  Study hot = specimens_of(tension_lot(1, 1, 0.02), 1);
+  hot.tests[0].experiment.temperature = 573;
+  Study softer = hot;
+  softer.tests[0].experiment.temperature = 580;
+  softer.tests[0].experiment.shear_modulus = 42e9;
+  EXPECT_NEAR(compare_runs(quick_run(hot), quick_run(softer)).strength.ratio, 1, 0.02);
+}
+
 TEST(Compare, KeepsPerSampleParametersApart) {
   Lot two{.clean = {.tests = {clean_test("soft", paper_bar(), paper_copper, 60),
                               clean_test("hard", paper_bar(), copper_with(rho_i, 4), 60)}}};

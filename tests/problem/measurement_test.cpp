@@ -115,6 +115,7 @@ TEST(Misfit, DoesNotHoldTheDifferencesOfReplicates) {
   std::vector<double> logs;
   for (const tdtfit::Test& test : study.tests) logs.push_back(std::log(sampling::mean(test.measured)));
   EXPECT_EQ(evidence.replicates.spread.freedom, 11);
+  EXPECT_EQ(evidence_of({.tests = {study.tests[0], study.tests[0]}}).replicates.spread.freedom, 0) << "a copy";
   EXPECT_NEAR(evidence.replicates.spread.squares / (11 * sampling::variance(logs)), 1, 0.02);
 }
 
@@ -129,6 +130,10 @@ TEST(Scatter, IsThePriorWithoutReplicatesAndChiSquaredWithMany) {
   }
 }
 
+TEST(Scatter, OfAFewHotReplicatesIsNotPulledDownToThePrior) {
+  EXPECT_NEAR(problem::ScatterPosterior({4 * 0.1 * 0.1, 4}).quantile(0.5), 0.1, 0.005);
+}
+
 TEST(Scatter, LeavesOutASpecimenThatIsFarFromThreeOrMoreReplicates) {
   const std::vector<double> strengths = {0.01, -0.01, 0.3, 0, 0.11, 0.1, 0.09, 0.5};
   const problem::ReplicateSpread found = problem::spread_of(strengths, {{0, 1, 2, 3}, {4, 5, 6}, {7}});
@@ -137,6 +142,8 @@ TEST(Scatter, LeavesOutASpecimenThatIsFarFromThreeOrMoreReplicates) {
   EXPECT_NEAR(found.spread.squares, 4e-4, 1e-12);
   EXPECT_EQ(found.spread.freedom, 4);
   EXPECT_EQ(problem::spread_of(strengths, {{1, 2}, {4, 5, 6}}).spread.freedom, 3) << "either of two may be astray";
+  EXPECT_EQ(problem::spread_of(strengths, {{0, 1, 2}}).spread.freedom, 2) << "two others do not show the scatter";
+  EXPECT_EQ(problem::spread_of(strengths, {{0, 1, 2, 3}, {4, 5, 6}}, true).spread.freedom, 5) << "it is stated";
 }
 
 TEST(Posterior, ItsJacobianMatchesDifferencesColumnByColumn) {

@@ -142,7 +142,7 @@ Trial run_trial(RunPair& pair) {
 double log_modulus_ratio(const Study& a, const Study& b) {
   for (const Test& first : a.tests) {
     for (const Test& second : b.tests) {
-      if (!same_temperature(first.experiment.temperature, second.experiment.temperature)) continue;
+      if (!problem::same_temperature(first.experiment.temperature, second.experiment.temperature)) continue;
       return std::log(second.experiment.shear_modulus / first.experiment.shear_modulus);
     }
   }
@@ -152,10 +152,8 @@ double log_modulus_ratio(const Study& a, const Study& b) {
 /// Each condition that both samples were tested at, as a group of the first's specimens and one of the second's.
 std::vector<std::array<problem::Replicates, 2>> common_conditions(const Subject& a, const Subject& b) {
   std::vector<std::array<problem::Replicates, 2>> common;
-  for (problem::Replicates first : a.groups) {
-    std::erase_if(first, [&](std::size_t i) { return a.specimens[i].is_outlier; });
-    for (problem::Replicates second : b.groups) {
-      std::erase_if(second, [&](std::size_t i) { return b.specimens[i].is_outlier; });
+  for (const problem::Replicates& first : a.groups) {
+    for (const problem::Replicates& second : b.groups) {
       const auto alike = [&](std::size_t i, std::size_t j) {
         return problem::same_condition(a.study.tests[i].experiment, b.study.tests[j].experiment);
       };
@@ -178,7 +176,9 @@ Contrast measured_strength(const std::array<const Subject*, 2>& sides,
         weights[i] += 1 / static_cast<double>(common.size() * groups[side].size());
     }
     for (std::size_t i = 0; i < weights.size(); ++i) {
-      contrast.value += (side == 0 ? -1 : 1) * weights[i] * *log_strength++;
+      // The model's curves are in units of each test's modulus.
+      const double log_modulus = std::log(subject.study.tests[i].experiment.shear_modulus);
+      contrast.value += (side == 0 ? -1 : 1) * weights[i] * (*log_strength++ + log_modulus);
       contrast.add_scatter(subject, weights[i] * weights[i]);
       // The spread of replicates holds the errors of their rigs already.
       if (subject.scatter.basis == SampleScatter::Basis::estimated) continue;
@@ -254,7 +254,7 @@ class Judge {
     const auto common = common_conditions(*sides[0], *sides[1]);
     Contrast strength =
         common.empty() ? fitted_strength(sides, trial.joint.ratios.back()) : measured_strength(sides, common, trial);
-    strength.value += log_modulus;  // The model's curves are in units of each run's modulus.
+    if (common.empty()) strength.value += log_modulus;
     const problem::Spread spread = spread_for(subjects_, pair.a, pair.b);
     const problem::ScatterPosterior scatter(spread);
     const double reach = of_all_pairs_.reach(strength, scatter, significance);
@@ -384,11 +384,6 @@ std::vector<std::vector<std::size_t>> groups_of(const std::vector<PairComparison
     }
   }
   return groups;
-}
-
-bool same_temperature(double a, double b) {
-  constexpr double tolerance = 5.5;  // K, so that 20 °C and 25 °C are both room temperature
-  return std::abs(a - b) < tolerance;
 }
 
 }  // namespace tdtfit::analysis

@@ -24,7 +24,4 @@ std::vector<PairComparison> compare_pairs(const std::vector<Subject>& subjects,
 /// the strongest, as in a compact letter display.
 std::vector<std::vector<std::size_t>> groups_of(const std::vector<PairComparison>& pairs, std::size_t runs);
 
-/// The flow stress of a metal changes by about a per cent within 5 K.
-bool same_temperature(double a, double b);
-
 }  // namespace tdtfit::analysis

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "analysis/compare/pairs.hpp"
 #include "analysis/compare/statistic.hpp"
 #include "analysis/derived/derived.hpp"
+#include "problem/conditions.hpp"
 #include "sampling/normal.hpp"
 
 namespace tdtfit::analysis {
@@ -44,7 +44,7 @@ std::vector<ComparedQuantity> gather(const std::vector<Run>& runs) {
 }
 
 bool same_conditions(const Entry& a, const Entry& b) {
-  return a.kind == b.kind && same_temperature(a.temperature, b.temperature) &&
+  return a.kind == b.kind && problem::same_temperature(a.temperature, b.temperature) &&
          std::abs(std::log(a.strain_rate / b.strain_rate)) < std::log(same_rate);
 }
 

@@ -34,8 +34,8 @@ Subject subject_of(const Run& run, std::optional<double> scatter) {
   std::erase_if(study.tests, [](const Test& test) { return !test.fitted(); });
   Subject subject{.study = study,
                   .groups = evidence.groups,
-                  .spread = evidence.replicates.spread,
-                  .scatter = sample_scatter(study, evidence.replicates.spread),
+                  .spread = evidence.replicates.of_all,
+                  .scatter = sample_scatter(study, evidence.replicates.of_all),
                   .accuracy = std::max(likelihood.needed_accuracy(), stated_accuracy)};
   for (std::size_t block = 0; block < study.tests.size(); ++block) {
     const problem::Measurement& measurement = evidence.measurements[block];
@@ -43,10 +43,10 @@ Subject subject_of(const Run& run, std::optional<double> scatter) {
     const MatrixXd covariance = likelihood.errors().covariance(block, log_scales) +
                                 shape.asDiagonal() * measurement.misfit_covariance() * shape.asDiagonal();
     const VectorXd level = measurement.level_weights();
-    subject.specimens.push_back(
-        {measurement, sampling::Cholesky(covariance), likelihood.deviations(block, log_scales).strength,
-         level.dot(likelihood.instrument_covariance(block, log_scales).lazyProduct(level)),
-         evidence.replicates.outlying[block] != 0, problem.values_of(problem.fitted_tests()[block], mode)});
+    subject.specimens.push_back({measurement, sampling::Cholesky(covariance),
+                                 likelihood.deviations(block, log_scales).strength,
+                                 level.dot(likelihood.instrument_covariance(block, log_scales).lazyProduct(level)),
+                                 problem.values_of(problem.fitted_tests()[block], mode)});
   }
   return subject;
 }

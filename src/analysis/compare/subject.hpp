@@ -19,7 +19,6 @@ struct Specimen {
   sampling::Cholesky errors;  ///< Of the covariance of its bins.
   double deviation = 0;       ///< Of its strength, as those errors have it.
   double level_variance = 0;  ///< What its noise and its rig add to the logarithm of its strength.
-  bool is_outlier = false;    ///< Among its replicates.
   model::Values mode;         ///< The plausible set of its run.
 };
 
@@ -28,7 +27,7 @@ struct Subject {
   Study study;  ///< With the fitted tests only.
   std::vector<Specimen> specimens;
   std::vector<problem::Replicates> groups;
-  problem::Spread spread;  ///< Of its replicates.
+  problem::Spread spread;  ///< Of its replicates, with any outliers, since they count in its mean too.
   SampleScatter scatter;
   double accuracy = 0;  ///< That its data need of the solver.
 };

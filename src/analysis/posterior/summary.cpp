@@ -105,6 +105,8 @@ void add_plausible_set(Result& result, problem::FitProblem& problem, const Vecto
     const Test& test = problem.study().tests[index];
     TestResult& fitted = result.tests[index];
     const model::Values values = problem.values_of(index, x);
+    fitted.plausible.reset();
+    fitted.curve.plausible.clear();
     if (auto on_grid = problem.solver().solve(test.experiment, values, fitted.curve.points)) {
       fitted.curve.plausible = std::move(on_grid->response);
     }

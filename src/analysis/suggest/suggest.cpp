@@ -134,7 +134,7 @@ Advice suggest(const Study& study, Result& result, const DesignLimits& limits, s
   parallel::InlineRunner runner;
   problem::FitProblem problem(study, {});
   ensure_posterior(result, problem, runner, "suggest");
-  withhold_verdicts(result);
+  withhold_verdicts(study, result);
   Forecaster forecaster(study, result, like);
 
   std::vector<Suggestion> screened = screen(forecaster, advice.limits, study, study.tests[like]);

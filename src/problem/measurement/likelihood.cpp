@@ -93,8 +93,7 @@ Likelihood::Likelihood(FitProblem& problem, const VectorXd& x)
     std::vector<sampling::VarianceComponent> parts = instrument_errors(test, measurement);
     parts.back().scales = {errors_.add({"noise[" + test.name + "]", 0, measurement.noise().log_uncertainty})};
     instruments_.blocks.push_back(parts);
-    add_material_errors(parts, measurement, std::hypot(strength_, evidence_.replicates.outlying[block]),
-                        replicates[block]);
+    add_material_errors(parts, measurement, evidence_.replicates.outlying[block], replicates[block]);
     errors_.blocks.push_back(std::move(parts));
   }
 }
@@ -120,11 +119,11 @@ std::vector<sampling::VarianceComponent> Likelihood::instrument_errors(const Tes
 }
 
 void Likelihood::add_material_errors(std::vector<sampling::VarianceComponent>& parts, const Measurement& measurement,
-                                     double strength, std::size_t replicates) const {
+                                     double outlying, std::size_t replicates) const {
   const double values = values_per_condition + fitted_values / static_cast<double>(evidence_.groups.size());
   MatrixXd& known = parts.front().covariance;
-  known +=
-      outer(strength * measurement.measured()) + outer(temperature_ * measurement.binned(measurement.per_kelvin()));
+  known += outer(strength_ * measurement.per_strength()) + outer(outlying * measurement.measured()) +
+           outer(temperature_ * measurement.binned(measurement.per_kelvin()));
   known.diagonal() +=
       misfit_ * misfit_ * static_cast<double>(replicates) / values * measurement.bins().shares().cwiseInverse();
   parts.push_back({measurement.misfit_covariance(), {shared_.misfit}});
@@ -134,7 +133,7 @@ void Likelihood::add_material_errors(std::vector<sampling::VarianceComponent>& p
 
 std::vector<sampling::VarianceComponent> Likelihood::errors_of(const Test& test, const Measurement& measurement) const {
   std::vector<sampling::VarianceComponent> parts = instrument_errors(test, measurement);
-  add_material_errors(parts, measurement, strength_, 1);
+  add_material_errors(parts, measurement, 0, 1);
   return parts;
 }
 

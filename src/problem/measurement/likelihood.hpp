@@ -81,7 +81,7 @@ class Likelihood {
 
   std::vector<sampling::VarianceComponent> instrument_errors(const Test& test, const Measurement& measurement) const;
   void add_material_errors(std::vector<sampling::VarianceComponent>& parts, const Measurement& measurement,
-                           double strength, std::size_t replicates) const;
+                           double outlying, std::size_t replicates) const;
 
   Evidence evidence_;
   double accuracy_;

@@ -21,6 +21,10 @@ constexpr double noise_memory = 0.5;
 /// A central difference that is this many times the forward one reaches back across a bend.
 constexpr double sharp_bend = 1.5;
 
+/// A point of the first loading is elastic from this share of the elastic line on. The curve has the specimen's
+/// strength, which may be a tenth under the model's.
+constexpr double on_elastic_line = 0.9;
+
 /// A bar's knee, in which the modulus sets the pace of the curve, ends at about this many times its elastic twist.
 constexpr double knee_length = 2.5;
 
@@ -55,6 +59,11 @@ Influences influences_on(const Experiment& experiment, std::span<const LoadPoint
     // A point just past a sharp yield has the slope that follows, and one at rest says nothing of when loading began.
     double slope = points[i] == LoadPoint{} ? 0 : slope_between(before, after);
     if (after > i && std::abs(slope) > sharp_bend * std::abs(slope_between(i, after))) slope = slope_between(i, after);
+    // An elastic point just before a sharp yield has neither of those slopes.
+    if (turn < 0 && std::abs(response[i]) * elastic_compliance > on_elastic_line * std::abs(points[i].load) &&
+        points[i].load != 0) {
+      slope = response[i] / points[i].load;
+    }
 
     // A turn of the program moves with the load, so a later segment counts from there, and inherits what came before.
     const double travel = points[i].load - (turn < 0 ? 0 : points[turn].load);
@@ -69,6 +78,7 @@ Influences influences_on(const Experiment& experiment, std::span<const LoadPoint
     if (experiment.kind != TestKind::torsion) continue;
     set(influences.modulus, std::copysign(std::min(std::abs(travel), knee_length * std::abs(elastic)), travel));
   }
+  if (experiment.kind == TestKind::uniaxial) influences.strength += influences.give;
   return influences;
 }
 

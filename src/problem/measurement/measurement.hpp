@@ -13,7 +13,9 @@ namespace tdtfit::problem {
 /// How a curve changes, to first order, with each way in which a specimen or a rig may differ from the ideal one.
 /// Each has an entry for each point.
 struct Influences {
-  Eigen::VectorXd strength;   ///< The response is 100 % higher.
+  /// The flow stress is 100 % higher. In a uniaxial test the elastic line stays, so that its slope says nothing of the
+  /// strength. A torque is scaled as a whole, as by an error of the radius.
+  Eigen::VectorXd strength;
   Eigen::VectorXd stretch;    ///< The load is 100 % higher: the specimen hardens sooner, or its gauge is shorter.
   Eigen::VectorXd load_zero;  ///< The load is one unit higher.
   Eigen::VectorXd give;       ///< The rig is as compliant as the elastic specimen.
@@ -44,6 +46,8 @@ class Measurement {
   /// The logarithm of the specimen's strength over the model's, from such residuals: −level_weights() · residuals.
   double log_strength(const Eigen::VectorXd& residuals) const { return -level_weights().dot(residuals); }
   Eigen::VectorXd level_weights() const;
+  /// How the bins change with the strength. It starts from the data, since `reduce` does.
+  Eigen::VectorXd per_strength() const { return measured_ + binned(influences_.strength - curve_); }
   /// Of the curve, in units of the peak.
   double mean_square() const { return bins_.shares().dot(measured_.cwiseAbs2()); }
 

@@ -144,6 +144,21 @@ std::vector<Replicates> replicates_in(const FitProblem& problem) {
   return groups;
 }
 
+/// A file that is listed twice is one specimen.
+std::vector<Replicates> without_copies(const std::vector<Replicates>& groups, const FitProblem& problem) {
+  const auto data_of = [&](std::size_t block) -> const std::vector<double>& {
+    return problem.study().tests[problem.fitted_tests()[block]].measured;
+  };
+  std::vector<Replicates> distinct;
+  for (const Replicates& group : groups) {
+    Replicates& kept = distinct.emplace_back();
+    for (const std::size_t block : group) {
+      if (std::ranges::find(kept, data_of(block), data_of) == kept.end()) kept.push_back(block);
+    }
+  }
+  return distinct;
+}
+
 /// How many of the groups' levels the parameters cannot follow. Each sample with parameters of its own follows one
 /// more.
 double free_levels(const FitProblem& problem, std::size_t groups) {
@@ -221,7 +236,8 @@ Evidence measure(FitProblem& problem, const VectorXd& x) {
     residuals.push_back(measurement.reduce(at_points, weight).residuals);
     log_strengths.push_back(measurement.log_strength(residuals.back()));
   }
-  evidence.replicates = spread_of(log_strengths, evidence.groups);
+  evidence.replicates =
+      spread_of(log_strengths, without_copies(evidence.groups, problem), problem.study().scatter.has_value());
   add_misfit(evidence, problem, residuals, log_strengths, least_shape_misfit(problem, evidence.measurements, x));
   return evidence;
 }

@@ -22,6 +22,10 @@ constexpr int newton_steps = 40;
 /// The chance of calling any of a study's normal specimens an outlier.
 constexpr double false_outliers = 0.01;
 
+/// With fewer degrees of freedom among the others, the prior would decide what is an outlier, and find many in hot
+/// tests.
+constexpr double least_freedom_for_outliers = 4;
+
 double group_mean(const std::vector<double>& values, const Replicates& group) {
   double sum = 0;
   for (const std::size_t member : group) sum += values[member];
@@ -95,9 +99,13 @@ double ScatterPosterior::quantile(double probability) const {
   return std::exp(logs_[cell] + (logs_[1] - logs_[0]) * (probability / weights_[cell] - 0.5));
 }
 
-ReplicateSpread spread_of(const std::vector<double>& log_strengths, std::vector<Replicates> groups) {
-  for (ReplicateSpread found{.outlying = std::vector<double>(log_strengths.size())};;) {
+ReplicateSpread spread_of(const std::vector<double>& log_strengths, std::vector<Replicates> groups, bool stated) {
+  ReplicateSpread found{.of_all = within_groups(log_strengths, groups),
+                        .outlying = std::vector<double>(log_strengths.size())};
+  for (;;) {
     found.spread = within_groups(log_strengths, groups);
+    if (stated || found.spread.freedom - 1 < least_freedom_for_outliers) return found;
+
     // The specimen that adds the most to the sum of squares.
     Replicates* its_group = nullptr;
     std::size_t farthest = 0;

@@ -51,13 +51,16 @@ class ScatterPosterior {
 using Replicates = std::vector<std::size_t>;
 
 struct ReplicateSpread {
+  Spread of_all;
   Spread spread;  ///< Without the outliers.
   /// For each specimen that is an outlier, its distance from the mean of its other replicates. Zero for the rest.
   std::vector<double> outlying;
 };
 
 /// From the logarithm of each specimen's strength. Outliers are found one at a time as by Grubbs (1969), but against
-/// the scatter that all the other specimens show. It takes three replicates to tell which of them is astray.
-ReplicateSpread spread_of(const std::vector<double>& log_strengths, std::vector<Replicates> groups);
+/// the scatter that all the other specimens show. It takes three replicates to tell which of them is astray, and
+/// several more in the study to know the scatter. With a stated scatter there are none.
+ReplicateSpread spread_of(const std::vector<double>& log_strengths, std::vector<Replicates> groups,
+                          bool stated = false);
 
 }  // namespace tdtfit::problem
