@@ -59,10 +59,11 @@ Influences influences_on(const Experiment& experiment, std::span<const LoadPoint
     // A point just past a sharp yield has the slope that follows, and one at rest says nothing of when loading began.
     double slope = points[i] == LoadPoint{} ? 0 : slope_between(before, after);
     if (after > i && std::abs(slope) > sharp_bend * std::abs(slope_between(i, after))) slope = slope_between(i, after);
-    // An elastic point just before a sharp yield has neither of those slopes.
-    if (turn < 0 && std::abs(response[i]) * elastic_compliance > on_elastic_line * std::abs(points[i].load) &&
-        points[i].load != 0) {
-      slope = response[i] / points[i].load;
+    // A uniaxial point just before a sharp yield has the slope that leads up to it.
+    const bool elastic_so_far =
+        turn < 0 && std::abs(response[i]) * elastic_compliance > on_elastic_line * std::abs(points[i].load);
+    if (experiment.kind == TestKind::uniaxial && elastic_so_far && points[i].load != 0) {
+      slope = before < i ? slope_between(before, i) : response[i] / points[i].load;
     }
 
     // A turn of the program moves with the load, so a later segment counts from there, and inherits what came before.
