@@ -114,6 +114,28 @@ def test_an_error_names_its_row(study, old, new, keys, message):
     assert message in study(DEFAULTS + TABLE + keys, FORMS["plain"].replace(old, new), code=2)
 
 
+@pytest.mark.parametrize("old, new, key", [
+    ("temperature (°C)", "temperatrue (°C)", "temperature"), ("temperature (°C)", "T (°C)", "temperature"),
+    ("rate (1/s)", "Strain rate (1/s)", "rate"), ("adiabatic", "adiabtic", "adiabatic")])
+def test_a_heading_that_nearly_is_a_key_is_asked_about(study, old, new, key):
+    keys = DEFAULTS + 'temperature = "300 K"\nrate = "1/s"\n' + TABLE
+    table = FORMS["plain"].replace(old, new)
+    advice = f'columns = {{ {key} = "{new}" }}'
+    assert advice in study(keys, table, code=2)
+    assert study(keys + advice, table) == study(in_full(TESTS))
+    assert study(keys + f"columns = {{ {key} = false }}", table) == study(keys, table.replace(new, "remark"))
+
+
+def test_a_date_is_no_misspelt_rate(study):
+    table = text([("data", "date", "temperature (°C)"), ("a.csv", "May", 300)])
+    assert study(DEFAULTS + 'rate = "0.001 1/s"\n' + TABLE, table) == study(in_full(TESTS[:1]))
+
+
+def test_a_short_row_with_a_numbered_name_is_no_comment(study):
+    table = text([("name", *HEADINGS), ("#1", *TESTS[0][:4]), ("#2", *TESTS[2])])
+    assert 'Test "#1"' in study(DEFAULTS + TABLE, table)
+
+
 def test_names_in_another_code_page_are_refused(study):
     table = text([("name", *HEADINGS), ("Образец", *TESTS[0])]).encode("cp1251")
     assert "Save the table as UTF-8" in study(DEFAULTS + TABLE, table, code=2)
@@ -145,6 +167,14 @@ def test_one_file_is_split_into_its_tests(study, by_strain):
     assert 'Test "tests 350.5 °C, 1.125 1/s"' in shown and "The temperature" not in shown
     assert 'Test "tests c.csv"' in study(stated + 'split_by = "Specimen"', table)
     assert "leaves only" in study(stated + 'split_by = ["Stress"]', table, code=2)
+
+
+@pytest.mark.parametrize("heading, gives", [("Deformation temperature", True), ("Austenitizing temperature", False)])
+def test_only_the_temperature_of_the_test_displaces_a_stated_one(study, heading, gives):
+    rows = [(strain, stress(strain, celsius, 1), celsius) for celsius in (300, 400) for strain in STRAINS]
+    test = '[[test]]\ndata = "tests.csv"\ntemperature = "300 K"\nrate = "1/s"\nsplit_by = 3'
+    shown = study(DEFAULTS + test, text([("Strain", "Stress (MPa)", f"{heading} (°C)"), *rows]))
+    assert ("That gives its temperature" in shown) == gives
 
 
 def test_a_temperature_that_flickers_splits_nothing(study):

@@ -64,6 +64,14 @@ def test_a_time_in_an_old_workbook_keeps_its_fractions(inspect):
     assert "1000 deg/s to 2430 deg" in inspect(old_workbook(rows, formats=[(0, "mm:ss.000")]), "").stderr
 
 
+@pytest.mark.parametrize("scale", [(), ("--strain-scale", "0.01")])
+def test_a_cell_in_percent_is_converted_once(tdtfit, tmp_path, scale):
+    rows = [("Strain", "Stress (MPa)"), *[(i / 100, 200 + 5 * i) for i in range(21)]]
+    (tmp_path / "a.xlsx").write_bytes(workbook(rows, formats=[("A", "0.00%")]))
+    result = tdtfit("inspect", tmp_path / "a.xlsx", "--measure", "true", "--rate", "1/s", "--strain-unit", "1", *scale)
+    assert "strain 0 to 0.2," in result.stdout
+
+
 def test_an_error_cell_is_no_number(inspect):
     rows = [*ROWS[:5], (ROWS[5][0], "#DIV/0!"), *ROWS[6:]]
     for data in (old_workbook([TITLES, *ROWS], change=lambda sheet: sheet.row(6).set_cell_error(1, "#DIV/0!")),

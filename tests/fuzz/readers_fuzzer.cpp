@@ -147,8 +147,8 @@ void plan_without_files(Setting root) {
 void plan_list(std::string bytes) {
   Setting root = parse_settings("material.name = 'gold'\ndefaults = { kind = 'uniaxial', rate = '1/s' }", "study.toml");
   const Setting table = parse_settings(bytes.size() % 2 == 0 ? "" : "select.temperature = [300, '9 K']", "study.toml");
-  root.entry("test") = {
-      .type = Setting::Type::list, .key = "test", .children = parse_test_list(std::move(bytes), "list", table, "")};
+  std::vector<Setting> tests = parse_test_list(std::move(bytes), "list", table, root.entry("defaults"), "");
+  root.entry("test") = {.type = Setting::Type::list, .key = "test", .children = std::move(tests)};
   plan_without_files(root);
 }
 

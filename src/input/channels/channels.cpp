@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 #include <utility>
 
@@ -121,9 +122,11 @@ std::optional<Channel> choose_column(const Table& table, Role role, const Column
                                      const std::vector<Column>& likeliest, Questions& questions) {
   const std::optional<Column> column = find_column(table, role, hint, likeliest, questions);
   if (!column) return std::nullopt;
-  // A cell that shows 5% stores the ratio 0.05, so the unit 1 is as true of it.
-  const bool set_by_format =
-      column->suffix == clock_suffix || (table.workbook && column->suffix == "%" && hint.unit == "1");
+  // A cell that shows 5% stores the ratio 0.05, so the unit 1 is as true of it, unless the scale makes that ratio.
+  constexpr double percent = 0.01;
+  const bool stored_ratio =
+      table.workbook && column->suffix == "%" && hint.unit == "1" && std::abs(hint.scale.value_or(1)) != percent;
+  const bool set_by_format = column->suffix == clock_suffix || stored_ratio;
   Channel channel{.role = role,
                   .column = *column,
                   .unit = set_by_format ? column->unit : hint.unit.value_or(column->unit),

@@ -5,6 +5,7 @@
 
 #include "input/table/cells.hpp"
 #include "input/table/heading.hpp"
+#include "text/strings.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -60,6 +61,9 @@ Match match_of_main_channel(const Column& column, Role role) {
   if (role == Role::strain && meaning == Meaning::twist && says(column.name, Qualifier::flow_curve) &&
       (unit_fits || column.unit.empty()))
     return Match::by_name;
+  // In "Deformation temperature", the other quantity only says when.
+  if (role == Role::temperature && unit_fits && text::fold(column.name).find("temp") != text::npos)
+    return Match::by_unit;
   if (unit_fits && meaning == Meaning::unknown && unit_tells(column, role)) return Match::by_unit;
   if (is_convertible(column, meaning, role)) return Match::convertible;
   return meaning == info.meaning || (role == Role::torque && meaning == Meaning::force) ? Match::wrong_unit

@@ -79,7 +79,7 @@ std::vector<Setting> stated_tests(const StudyKeys& keys, const std::filesystem::
   if (keys.test && keys.test.type != Type::list) keys.test.refuse("must be written [[test]], with two brackets");
   std::vector<Setting> tests = keys.test ? keys.test.list() : std::vector<Setting>{};
   if (keys.table) {
-    const std::vector<Setting> rows = read_test_list(keys.table, folder);
+    const std::vector<Setting> rows = read_test_list(keys.table, keys.defaults, folder);
     const auto later = std::ranges::find_if(tests, [&](const Setting& test) { return test.line > keys.table.line; });
     tests.insert(later, rows.begin(), rows.end());
   }

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "input/channels/roles.hpp"
 #include "input/curve.hpp"
 #include "input/limits.hpp"
 #include "input/study/data_keys.hpp"
@@ -76,6 +77,51 @@ const Column& column_named(const List& list, const Setting& setting, std::string
   if (found.size() == 1) return *found.front();
   setting.refuse(
       fmt::format("needs one heading {} in {}, which has: {}", text::in_quotes(name), list.file, text::join(headings)));
+}
+
+/// Whether one letter is missing, added or wrong, or two neighbours are swapped.
+bool differ_by_a_slip(std::string_view a, std::string_view b) {
+  while (!a.empty() && b.starts_with(a.front())) {
+    a.remove_prefix(1);
+    b.remove_prefix(1);
+  }
+  while (!a.empty() && b.ends_with(a.back())) {
+    a.remove_suffix(1);
+    b.remove_suffix(1);
+  }
+  return std::max(a.size(), b.size()) == 1 || (a.size() == 2 && b.size() == 2 && a[0] == b[1] && a[1] == b[0]);
+}
+
+/// By its spelling, or as "Strain rate" and "T (K)" do by their sense.
+bool resembles(const Column& label, std::string_view key) {
+  constexpr std::size_t short_key = 4;  // Such a key is a slip away from other words, as "rate" is from "date".
+  if (condition_in(label) == key) return true;
+  return (key.size() > short_key || !label.unit.empty()) &&
+         differ_by_a_slip(text::join(text::words_of(label.name), "_"), key);
+}
+
+/// A label that was meant for a key would leave every test with the default of that key, and nothing would show it.
+void refuse_near_misses(const List& list, const std::vector<std::string>& column_keys, const ListKeys& keys,
+                        const Setting& defaults) {
+  std::vector<std::string> open{"adiabatic", "held_out", "inner_radius", "inner_diameter", "compliance"};
+  for (const Setting& each : defaults.children) {
+    // A measured temperature may well stand beside a nominal one.
+    if (each.key != "temperature" || each.type != Type::table) open.push_back(each.key);
+  }
+  std::erase_if(open, [&](const std::string& key) {
+    return std::ranges::count(column_keys, key) > 0 || keys.columns.find(key) != nullptr;
+  });
+  for (const Column& column : list.columns) {
+    const auto selects = [&](const Setting& wanted) { return has_name(column, wanted.key); };
+    if (!column_keys[column.index].empty() || std::ranges::any_of(keys.select.children, selects)) continue;
+    for (const std::string& key : open) {
+      if (!resembles(column, key)) continue;
+      throw InputError(fmt::format(
+          "{0}:{1}: the heading {2} is no key, so {3} would take its default. Under [table], write columns = {{ {3} = "
+          "{4} }}, or {{ {3} = false }} if it is only a label",
+          list.file, list.header_line, text::in_quotes(column.heading), key, text::toml_string(column.heading)));
+    }
+  }
 }
 
 /// As spreadsheets write them in English, German, French and Spanish.
@@ -186,15 +232,15 @@ void select_rows(List& list, const Setting& select) {
 
 }  // namespace
 
-std::vector<Setting> read_test_list(const Setting& table, const fs::path& folder) {
+std::vector<Setting> read_test_list(const Setting& table, const Setting& defaults, const fs::path& folder) {
   const Setting name = read_keys<ListKeys>(table).file;
   if (!name) name.refuse_missing("Under [table], add file = \"tests.csv\"");
   const fs::path file = find_file(name, folder);
-  return parse_test_list(text::read_bytes(file, max_data_bytes), file, table, folder);
+  return parse_test_list(text::read_bytes(file, max_data_bytes), file, table, defaults, folder);
 }
 
 std::vector<Setting> parse_test_list(std::string bytes, const fs::path& file, const Setting& table,
-                                     const fs::path& folder) {
+                                     const Setting& defaults, const fs::path& folder) {
   const auto keys = read_keys<ListKeys>(table);
   const Keys select(keys.select);
   const HeadingKeys key_of(keys.columns);
@@ -221,6 +267,7 @@ std::vector<Setting> parse_test_list(std::string bytes, const fs::path& file, co
       throw InputError(fmt::format("{}:{}: two columns give {}. Rename one", list.file, list.header_line, key));
     column_keys.push_back(key);
   }
+  refuse_near_misses(list, column_keys, keys, defaults);
   select_rows(list, keys.select);
 
   std::vector<Setting> tests;

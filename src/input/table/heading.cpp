@@ -60,7 +60,8 @@ constexpr auto qualifiers = std::to_array<Vocabulary>({
     {"compress compresion druckversuch druckspannung druckkraft stauch 压缩 圧縮", ""},
     {"ambient ambiant umgebung raum water wasser coolant junction program ptemp nominal delta increase erhoehung",
      "room lab air oil cell set rise change diff difference dt"},
-    {"anneal ageing tempering solution sinter treat glueh anlass auslager recuit revenu recocido", "aging aged"},
+    {"anneal ageing tempering solution sinter treat glueh anlass auslager recuit revenu recocido austeniti homogeni",
+     "aging aged"},
     {"strainrate geschwindigkeit dehnrate vitesse velocidad", "rate speed"},
     {"command setpoint soll geschwindigkeit velocity bending biege transvers lateral radial diametral querdehn "
      "strainrate "

@@ -10,6 +10,7 @@
 #include "tdtfit/errors.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
+#include "text/units.hpp"
 
 namespace tdtfit::input {
 namespace {
@@ -79,10 +80,12 @@ bool take_units(const std::vector<std::string>& cells, List& list, const UseOfHe
   return true;
 }
 
-/// A name may start with the mark of a comment, as "#12" does. Then its row has all its cells.
+/// A name may start with the mark of a comment, as "#12" does. Then a digit follows, or its row has all its cells.
 bool is_comment(std::string_view line, std::size_t cells, const Table& table) {
   const std::size_t mark = comment_mark(line);
-  return mark > 0 && (line.substr(mark).starts_with(' ') || (cells < table.columns.size() && !table.workbook));
+  const bool numbered = cells > 1 && mark < line.size() && text::is_digit(line[mark]);
+  const bool incomplete = cells < table.columns.size() && !table.workbook;
+  return mark > 0 && (line.substr(mark).starts_with(' ') || (incomplete && !numbered));
 }
 
 /// Such as a footer holds: several words, which do not end like the name of a file.
