@@ -72,6 +72,14 @@ def test_a_cell_in_percent_is_converted_once(tdtfit, tmp_path, scale):
     assert "strain 0 to 0.2," in result.stdout
 
 
+def test_the_scale_that_an_old_workbook_once_needed_still_gives_its_strain(tdtfit, tmp_path):
+    rows = [("Strain", "Stress (MPa)"), *[(i / 100, 200 + 5 * i) for i in range(21)]]
+    (tmp_path / "a.xls").write_bytes(old_workbook(rows, formats=[(0, "0.00%")]))
+    result = tdtfit("inspect", tmp_path / "a.xls", "--measure", "true", "--rate", "1/s", "--strain-unit", "%",
+                    "--strain-scale", "100")
+    assert "strain 0 to 0.2," in result.stdout
+
+
 def test_an_error_cell_is_no_number(inspect):
     rows = [*ROWS[:5], (ROWS[5][0], "#DIV/0!"), *ROWS[6:]]
     for data in (old_workbook([TITLES, *ROWS], change=lambda sheet: sheet.row(6).set_cell_error(1, "#DIV/0!")),

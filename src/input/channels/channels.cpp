@@ -132,6 +132,10 @@ std::optional<Channel> choose_column(const Table& table, Role role, const Column
                   .unit = set_by_format ? column->unit : hint.unit.value_or(column->unit),
                   .scale = hint.scale.value_or(1),
                   .factor = hint.scale.value_or(1)};
+  // Version 0.2 read that ratio from an old workbook, and so needed a scale of 100 with the unit %.
+  if (table.workbook && column->suffix == "%" && channel.unit == "%" && std::abs(channel.scale) * percent == 1) {
+    channel.scale = channel.factor = channel.scale * percent;
+  }
   channel.unit_assumed = channel.unit.empty() && !hint.scale;
   if (!hint.scale && overrides_unit(channel)) {
     channel.warning = fmt::format("The file has {}, but it is read in {} as stated.", column->describe(),

@@ -223,8 +223,10 @@ Meaning meaning_of(std::string_view name) {
   const std::vector<std::string> words = text::words_of(name);
   for (const auto& [meaning, vocabulary] : meanings) {
     if (!mentions(words, vocabulary)) continue;
-    // Only a strain is true or nominal: "Déformation vraie".
-    if (meaning == Meaning::extension && mentions(words, {"deform verformung", ""}) && names_a_measure(name))
+    // Only a strain is true, and in French nominal: "Déformation vraie". A "Nominal deformation" may be in millimetres.
+    const bool of_strain =
+        says(name, Qualifier::engineering) ? mentions(words, {"nominale conventionnelle", ""}) : names_a_measure(name);
+    if (meaning == Meaning::extension && mentions(words, {"deform verformung", ""}) && of_strain)
       return Meaning::strain;
     if (!mentions(words, {"normali normiert"})) return meaning;
     if (meaning == Meaning::torque) return Meaning::normalised_torque;
