@@ -26,11 +26,14 @@ struct Random {
   }
 };
 
-/// Checks a property for the seeds from 1. TDTFIT_PROPERTY_SCALE multiplies their number, for a longer search.
+/// Checks a property for the seeds from 1. TDTFIT_PROPERTY_SCALE multiplies their number, for a longer search,
+/// and TDTFIT_PROPERTY_SKIP passes over so many, for fresh ones.
 template <class Property>
 void for_seeds(int count, Property property) {
   const char* scale = std::getenv("TDTFIT_PROPERTY_SCALE");
-  for (int seed = 1; seed <= count * (scale == nullptr ? 1 : std::stoi(scale)); ++seed) {
+  const char* skip = std::getenv("TDTFIT_PROPERTY_SKIP");
+  const int first = 1 + (skip == nullptr ? 0 : std::stoi(skip));
+  for (int seed = first; seed < first + count * (scale == nullptr ? 1 : std::stoi(scale)); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     Random random{std::mt19937_64(static_cast<std::uint64_t>(seed))};
     try {

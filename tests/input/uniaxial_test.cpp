@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <fstream>
 #include <numbers>
+#include <span>
 
 #include "input/property.hpp"
 #include "input/study/options.hpp"
@@ -50,13 +51,65 @@ struct Row {
   double time;
   double strain;
   double stress;
+  double rig = 0;      ///< What the gauge adds to the strain, besides the rig's compliance.
+  double give = 0;     ///< The compliance times the engineering stress, as long as the ram moves.
+  double cooling = 0;  ///< K.
 };
 
 struct Log {
   bool tension = true;
   double last_strain = 0;  ///< True, at the end of the even deformation.
   std::vector<Row> rows;
+  double compliance = 0;
+  bool seats = false;
 };
+
+/// The gauge dips while the specimen straightens, or the anvils bed in, and the rig may be soft.
+void add_seating(Log& log, Random& random, double yield) {
+  if (random.coin()) log.compliance = random.log_between(1, 20) / youngs_modulus;
+  const double seat = random.pick({0.0, -1.0, 2.0}) * random.between(2e-4, 1e-3);
+  log.seats = seat != 0;
+  const double seated = random.between(0.15, 0.3) * yield;
+  double most_give = 0;
+  for (Row& row : log.rows) {
+    row.rig = seat * (1 - std::pow(std::max(0.0, 1 - row.stress / seated), 2));
+    const double stretch = 1 + (log.tension ? row.strain : -row.strain);
+    row.give = log.compliance * row.stress;
+    most_give = std::max(most_give, row.give * stretch);
+    row.time += (most_give + std::max(0.0, row.rig)) / rate;
+  }
+  const Row zeroed = log.rows.front();
+  for (Row& row : log.rows) row.rig -= zeroed.rig + zeroed.give;
+}
+
+/// The machine stops for a while, and the stress relaxes.
+void add_hold(Log& log, Random& random) {
+  const std::size_t at = log.rows.size() * random.pick({6U, 7U, 9U}) / 10;
+  const double duration = random.pick({30.0, 600.0});
+  const double loss = random.between(0.03, 0.3);
+  std::vector<Row> held(random.pick({20U, 200U}), log.rows[at]);
+  for (std::size_t i = 0; i < held.size(); ++i) {
+    const double share = static_cast<double>(i + 1) / static_cast<double>(held.size());
+    held[i].time += share * duration;
+    held[i].stress *= 1 - loss * std::sqrt(share);
+  }
+  for (Row& row : std::span(log.rows).subspan(at + 1)) row.time += duration;
+  log.rows.insert(log.rows.begin() + static_cast<std::ptrdiff_t>(at) + 1, held.begin(), held.end());
+}
+
+/// A channel takes up to three rows to settle.
+void add_glitch(Log& log, Random& random, double yield) {
+  const double strain = random.pick({0.0, 0.03, 0.8, -0.5});
+  const double stress = random.pick({0.0, 0.0, 3.0, -1.0}) * yield;
+  const double decay = random.pick({0.1, 1.0});
+  std::vector<Row> rows(1 + random.below(3), log.rows.front());
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    rows[i].time -= 0.1 * static_cast<double>(rows.size() - i);
+    rows[i].rig += strain * std::pow(decay, i);
+    rows[i].stress += stress * std::pow(decay, i);
+  }
+  log.rows.insert(log.rows.begin(), rows.begin(), rows.end());
+}
 
 void add_lead_in(Log& log, Random& random) {
   const Row first = log.rows.front();
@@ -66,7 +119,8 @@ void add_lead_in(Log& log, Random& random) {
   for (int i = 0, count = random.pick({12, 300}); i < count; ++i) {
     const double left = 1 - std::min(1.0, 1.2 * i / count);
     heating.push_back({first.time - 3000.0 * (count - i) / count,
-                       first.strain + drift * (zeroed && left > 0 ? 1 - left : -left), first.stress});
+                       first.strain + drift * (zeroed && left > 0 ? 1 - left : -left), first.stress, first.rig,
+                       first.give});
   }
   log.rows.insert(log.rows.begin(), heating.begin(), heating.end());
 }
@@ -74,10 +128,11 @@ void add_lead_in(Log& log, Random& random) {
 void add_ending(Log& log, Random& random, bool necked) {
   const Row last = log.rows.back();
   const double step = last.time - log.rows[log.rows.size() - 2].time;
-  const auto add = [&](double strain, double share) {
-    log.rows.push_back({log.rows.back().time + step, last.strain + strain, share * last.stress});
+  const auto add = [&](double strain, double share, double steps = 1, double cooling = 0) {
+    log.rows.push_back(
+        {log.rows.back().time + steps * step, last.strain + strain, share * last.stress, last.rig, last.give, cooling});
   };
-  switch (random.below(necked ? 3 : 5)) {
+  switch (random.below(necked ? 3 : 6)) {
     case 1:  // It breaks, and the gauge springs back.
       return add(-0.015, 0.02);
     case 2:  // It breaks, and the crosshead runs on.
@@ -90,6 +145,14 @@ void add_ending(Log& log, Random& random, bool necked) {
     case 4:  // The pulse ends, and the bars ring.
       for (int i = 1; i <= 80; ++i) add(1e-3 * (1 - std::cos(0.4 * i)), (i < 8 ? 1 : 0.25) * std::cos(0.4 * i));
       return;
+    case 5: {  // The specimen is quenched under the ram: it relaxes, and then shrinks and takes load again.
+      const double low = random.pick({0.05, 0.17, 0.4});
+      const double high = random.pick({0.7, 2.5});
+      const double steps = 1.2e-4 / (step * rate) * random.pick({30, 150});
+      for (int i = 1; i <= 90; ++i) add(1.2e-4 * i, std::lerp(low, high, i / 90.0), steps, 3.0 * i);
+      for (int i = 1; i <= 20; ++i) add(0.011, 0, 10 * steps, 270);
+      return;
+    }
     default:
       return;
   }
@@ -116,12 +179,17 @@ Log run_test(const Metal& metal, Random& random) {
     log.rows.push_back(
         {peak.time + 0.06 * share / rate, peak.strain + 0.06 * share, peak.stress * (1 - 0.25 * share * share)});
   }
+  add_seating(log, random, metal.yield);
+  if (random.below(3) == 0 && plastic_rows > elastic_rows) add_hold(log, random);
   if (random.coin()) add_lead_in(log, random);
   add_ending(log, random, necks);
+  if (random.below(3) == 0) add_glitch(log, random, metal.yield);
   const double noise = random.pick({0.0, 1e-3}) * metal.yield;
   const double jitter = random.pick({0.0, 3e-6});
-  for (Row& row : log.rows)
-    row = {row.time, row.strain + jitter * random.normal(), row.stress + noise * random.normal()};
+  for (Row& row : log.rows) {
+    row.strain += jitter * random.normal();
+    row.stress += noise * random.normal();
+  }
   return log;
 }
 
@@ -159,9 +227,10 @@ Export write(const Log& log, Random& random) {
       "Time (s)",
       "No",
       "Crosshead (mm)",
-      "Transverse strain (%)"};
+      "Transverse strain (%)",
+      "Temperature (K)"};
   std::vector<std::size_t> order{0, 1};
-  for (const std::size_t extra : {2U, 3U, 4U, 5U}) {
+  for (const std::size_t extra : {2U, 3U, 4U, 5U, 6U}) {
     if (random.coin()) order.push_back(extra);
   }
   std::ranges::shuffle(order, random.engine);
@@ -172,6 +241,7 @@ Export write(const Log& log, Random& random) {
                           {"--length", "25mm"},
                           {"--stress-unit", "ksi"},
                           {"--strain-unit", "1"},
+                          {"--compliance", "auto"},
                           {"--rate", "10^-3 s^-1"}}};
   const auto add_line = [&](const auto& cells) {
     for (const std::size_t i : order) file.text += fmt::format("{}{}", cells[i], i == order.back() ? "\n" : ",");
@@ -183,8 +253,10 @@ Export write(const Log& log, Random& random) {
     const double stretch = 1 + (log.tension ? row.strain : -row.strain);
     const double strain = kind == true_values ? std::log(stretch) * (log.tension ? 1 : -1) : row.strain;
     const double stress = kind == true_values ? row.stress * stretch : row.stress;
-    add_line(std::array{sign * strain / load.factor, sign * stress / response.factor, row.time + 3000, ++number,
-                        sign * 1e3 * length * (row.strain + 4 * row.stress / youngs_modulus), -50 * row.strain});
+    const double logged = strain + row.rig + row.give * (kind == true_values ? stretch : 1);
+    add_line(std::array{sign * logged / load.factor, sign * stress / response.factor, row.time + 3000, ++number,
+                        sign * 1e3 * length * (row.strain + 4 * row.stress / youngs_modulus), -50 * row.strain,
+                        298 - row.cooling});
   }
   return file;
 }
@@ -194,7 +266,8 @@ Test read_with_answers(const std::filesystem::path& file, const CurveOptions& an
   CurveOptions options{{"--material", "aluminium"}};
   const auto answer = [&](const std::string& message) {
     return std::ranges::count_if(answers, [&](const auto& each) {
-             return message.find(each.first) != std::string::npos && options.insert(each).second;
+             const std::string key = each.first == "--compliance" ? "compliance = \"auto\"" : each.first;
+             return message.find(key) != std::string::npos && options.insert(each).second;
            }) > 0;
   };
   while (true) {
@@ -219,12 +292,24 @@ TEST(Uniaxial, AnyFormGivesTheTrueCurveOrNamesTheDoubt) {
 
     const tdtfit::Test test = read_with_answers(folder.path() / "test.csv", file.answers);
     SCOPED_TRACE(text::join(test.notes, "\n") + "\n" + text::join(test.warnings, "\n"));
+    // What is taken off for the rig leaves the model's elastic slope, and the metal's plastic strain.
+    const double stiffer = log.compliance > 0 ? 1 / youngs_modulus - 1 / (3 * test.experiment.shear_modulus) : 0;
+    // Seating bends the elastic line, and moves the origin by too little to be told where it is slight. The slope
+    // of a soft rig is known to a per cent.
+    const double play = yield * (log.seats ? 0.1 * (1 / youngs_modulus + log.compliance) : 0.01 * log.compliance);
     double error = 0;
-    for (std::size_t i = 0; i < test.points.size(); ++i)
-      error = std::max(error, std::abs(test.measured[i] - metal.stress(test.points[i].load)));
+    for (std::size_t i = 0; i < test.points.size(); ++i) {
+      const double strain = test.points[i].load + stiffer * test.measured[i];
+      error = std::max(
+          {error, test.measured[i] - metal.stress(strain + play), metal.stress(strain - play) - test.measured[i]});
+    }
+    // A very soft rig might be a wrong size, which is then said.
+    const bool doubted = log.compliance * youngs_modulus > 9 && test.warnings.size() == 1 &&
+                         test.warnings[0].starts_with("The elastic slope");
     const double reach = test.points.back().load / log.last_strain;
     const double rate_error = std::abs(test.experiment.program.front().rate / rate - 1);
-    EXPECT_TRUE(error < 0.01 * metal.saturation && reach > 0.85 && rate_error < 0.05 && test.warnings.empty())
+    EXPECT_TRUE(error < 0.01 * metal.saturation && reach > 0.85 && rate_error < 0.05 &&
+                (test.warnings.empty() || doubted))
         << "stress off by " << error / metal.saturation << ", reach " << reach << ", rate off by " << rate_error;
   });
 }

@@ -8,7 +8,10 @@
 namespace tdtfit::input {
 namespace {
 
-constexpr double above_ripples = 0.15;  // Of the expected slope. The ripples of a bar test rise less steeply.
+// Shares of the expected slope, above which a rise is no hardening and no ripple of a bar test.
+constexpr double above_hardening = 0.03;
+constexpr double above_ripples = 0.15;
+
 constexpr double seating_share = 0.3;         // Of the rise. The grips have settled above it.
 constexpr double largest_slope_error = 0.05;  // A vaguer line would misplace the origin.
 constexpr double largest_bend = 0.06;         // Of the slope, between the halves. Real elastic lines bend by less.
@@ -20,7 +23,11 @@ double slope_between(const Reading& a, const Reading& b) { return (b.response - 
 /// The first loading, and the rises above its first reading at which an elastic part may end.
 class Rise {
  public:
-  Rise(const Curve& curve, Readings stroke) : stroke_(stroke), noise_(curve.noise), expected_(curve.elastic_slope) {
+  Rise(const Curve& curve, Readings stroke)
+      : stroke_(stroke),
+        noise_(curve.noise),
+        expected_(curve.elastic_slope),
+        logged_(curve.kind == TestKind::uniaxial && curve.is_machine_log()) {
     // A strong alloy is elastic to near its peak, and an annealed metal to 2 % of it. These rises span that.
     constexpr double highest_rise = 0.9;
     constexpr double shrinkage = 0.8;
@@ -45,7 +52,9 @@ class Rise {
     };
     // No hardening is half as steep as the elastic line. A far shorter and steeper piece below it is a gauge that
     // sticks.
-    const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) { return expected_ > 0 && line.slope > above_ripples * expected_; });
+    const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) {
+      return expected_ > 0 && line.slope > (logged_ ? above_hardening : above_ripples) * expected_;
+    });
     const double elastic_rise = as_expected != lines.end() ? as_expected->rise : longest_within(0.5).rise;
     std::erase_if(lines, [&](const ElasticLine& line) { return line.rise < seating_share * elastic_rise; });
     ElasticLine line = longest_within(as_steep);
@@ -79,7 +88,8 @@ class Rise {
   /// load may dip: the start is then the bottom of that dip.
   bool sets_out(const ElasticLine& line, double tolerance) const {
     const Reading start = std::ranges::min(stroke_.first(line.begin + 1), {}, &Reading::load);
-    return (expected_ > 0 && 2 * line.slope > expected_) || line.at(start.load) - start.response <= tolerance;
+    return (expected_ > 0 && line.slope > (logged_ ? above_ripples : 0.5) * expected_) ||
+           line.at(start.load) - start.response <= tolerance;
   }
 
   /// The line through the rows between the share `from` and all of `rise`, if they are straight. It comes from the
@@ -152,6 +162,7 @@ class Rise {
   Readings stroke_;
   Noise noise_;
   double expected_;
+  bool logged_;
   std::vector<double> rises_;
 };
 
@@ -171,8 +182,7 @@ double rise_after(Readings stroke, const ElasticLine& line, double lengths) {
 /// Tells an elastic rise from hardening, which is about a hundredth as steep. A diameter given as the radius makes the
 /// slope seem 1/16 in torsion, and a crosshead's travel a few times less in a uniaxial test.
 bool is_elastic(const Curve& curve, Readings stroke, const ElasticLine& line) {
-  constexpr double surely_elastic = 0.3;  // Of the expected slope, like the next two.
-  constexpr double above_hardening = 0.03;
+  constexpr double surely_elastic = 0.3;  // Of the expected slope, like the next.
   constexpr double as_hardening = 0.01;
   // A softer rise must end in a knee that bears this share of the peak. The ripples of a bar test bear less.
   constexpr double least_yield = 0.3;
@@ -209,7 +219,9 @@ std::optional<ElasticLine> find_elastic_line(const Curve& curve, Readings stroke
   // An elastic part of only a few rows needs the first of them too, and then tells nothing about seating.
   if (const auto whole = judged(rise.steepest_line(0)); !line && whole && whole->knee()) return whole;
   for (const ElasticLine& each : rise.chords()) {
-    if (const auto chord = judged(each); chord->elastic && (!line || chord->slope > line->slope || curve.kind == TestKind::uniaxial)) return chord;
+    if (const auto chord = judged(each);
+        chord->elastic && (!line || chord->slope > line->slope || curve.kind == TestKind::uniaxial))
+      return chord;
   }
   return line;
 }

@@ -32,8 +32,8 @@ std::size_t find_onset(const Ending& ending, std::size_t last, double top, doubl
   });
 }
 
-/// The last reading before a quench, or else `turn`, the farthest. A specimen that cools under the ram relaxes, and then
-/// shrinks against it while its stress climbs again.
+/// The last reading before a quench, or else `turn`, the farthest. A specimen that cools under the ram relaxes, and
+/// then shrinks against it while its stress climbs again.
 std::size_t find_quench(const Curve& curve, const Ending& ending, std::size_t begin, std::size_t turn) {
   const double shrinkage = most_shrinkage(ending.load(turn) - ending.load(0));
   std::size_t from = turn;

@@ -64,8 +64,9 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
   while (foot == loading.anchor || rise[foot].response > loading.first.level / 4) {
     const Readings part = last_part(rise.first(foot + 1), floor);
     const Reading scale = change_in(part);
-    const bool rises = scale.response > noise.response_tolerance() && scale.clock > 0 &&
-                       (foot == loading.anchor || 4 * change_in(part.subspan(part.size() / 2)).response > scale.response);
+    const bool rises =
+        scale.response > noise.response_tolerance() && scale.clock > 0 &&
+        (foot == loading.anchor || 4 * change_in(part.subspan(part.size() / 2)).response > scale.response);
     const std::size_t lower = rises ? find_foot(rise.first(foot + 1), scale, floor, noise) : foot;
     if (lower == foot) break;
     foot = lower;

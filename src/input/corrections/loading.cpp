@@ -96,7 +96,8 @@ bool is_quench(const Curve& curve, const Episode& before, const Episode& after) 
   const auto travel = [&](const Episode& each) {
     return std::abs(curve.readings[each.end - 1].load - curve.readings[each.begin].load);
   };
-  return curve.kind == TestKind::uniaxial && after.sign == before.sign && travel(after) < most_shrinkage(travel(before));
+  return curve.kind == TestKind::uniaxial && after.sign == before.sign &&
+         travel(after) < most_shrinkage(travel(before));
 }
 
 }  // namespace

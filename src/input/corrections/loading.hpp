@@ -9,8 +9,8 @@
 
 namespace tdtfit::input {
 
-inline constexpr double unloaded_share = 0.1;   ///< Of the level of the response.
-inline constexpr double standing_pace = 0.1;    ///< Of the pace of the test. Thermal drift is slower, and slack is not.
+inline constexpr double unloaded_share = 0.1;  ///< Of the level of the response.
+inline constexpr double standing_pace = 0.1;   ///< Of the pace of the test. Thermal drift is slower, and slack is not.
 
 /// The strain that a quench may add to a stroke. No metal shrinks by more than 0.03.
 inline double most_shrinkage(double stroke) { return std::min(0.03, stroke / 4); }

@@ -48,9 +48,14 @@ double response_noise(Readings readings, std::size_t lag) {
 double quantum(Readings readings, double Reading::*quantity) {
   constexpr double most_changes = 0.8;  // Of the rows. Chance and short pauses repeat fewer than the rest.
   double changes = 0;
-  for (std::size_t i = 1; i < readings.size(); ++i)
-    changes += readings[i].*quantity != readings[i - 1].*quantity ? 1 : 0;
-  if (changes >= most_changes * static_cast<double>(readings.size())) return 0;
+  std::size_t run = 0;
+  std::size_t longest_run = 0;  // It may be a hold.
+  for (std::size_t i = 1; i < readings.size(); ++i) {
+    run = readings[i].*quantity == readings[i - 1].*quantity ? run + 1 : 0;
+    changes += run == 0 ? 1 : 0;
+    longest_run = std::max(longest_run, run);
+  }
+  if (changes >= most_changes * static_cast<double>(readings.size() - longest_run)) return 0;
   std::vector<double> steps;
   const Reading* before = readings.data();
   for (const Reading& reading : readings) {

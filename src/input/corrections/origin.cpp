@@ -248,10 +248,15 @@ void seat(Curve& curve, Start& start, bool soft) {
   const bool slack = from_zero && has_slack(curve, start);
   if (!soft && !slack && !(from_zero && gauge_lags(curve, start))) return;
   const double zero = line.load_at_zero();
-  const auto seated = std::ranges::find_if(start.stroke.first(line.begin), [&](const Reading& reading) {
-    const double miss = reading.response - line.at(reading.load);
-    if (slack) return reading.load >= zero - table_rounding * zero && miss <= on_the_line * line.rise;
-    return reading.response >= 0 && std::abs(miss) <= on_the_line * line.rise;
+  const double scatter = start.tolerance.response + line.slope * curve.noise.jitter;
+  const auto miss = [&](const Reading& reading) { return reading.response - line.at(reading.load); };
+  // A toe comes down onto the line, and a dip up to it.
+  const Readings early = start.stroke.first(line.begin);
+  auto seated = early.end();
+  while (seated != early.begin() && -miss(seated[-1]) <= on_the_line * line.rise + scatter) --seated;
+  seated = std::find_if(seated, early.end(), [&](const Reading& reading) {
+    return miss(reading) <= on_the_line * line.rise &&
+           (slack ? reading.load >= zero - table_rounding * zero : reading.response >= 0);
   });
   const auto toe = static_cast<std::size_t>(seated - start.stroke.begin());
   if (toe > 0) {
@@ -310,10 +315,13 @@ Origin find_the_origin(Curve& curve, const DataRequest& request) {
 
   const std::size_t rows = curve.readings.size();
   const bool soft = corrections.on(Correction::slack) && is_soft_start(curve, start, request);
-  if (start.line && corrections.on(Correction::slack)) seat(curve, start, soft);
+  // A rough chord misplaces the origin unless its own slope is taken off with it.
+  const bool rough = start.line && !start.line->straight && start.line->resolved && request.compliance;
+  if (start.line && !rough && corrections.on(Correction::slack)) seat(curve, start, soft);
   // Without its toe, the curve may show a longer line.
-  if (!soft && (!start.line || curve.readings.size() < rows))
-    return {find_elastic_line(curve, first_stroke(curve)), false};
+  if (!start.line || (!soft && start.line->straight && curve.readings.size() < rows)) {
+    if (const auto line = find_elastic_line(curve, first_stroke(curve))) return {line, false};
+  }
   return {start.line, soft};
 }
 

@@ -57,7 +57,8 @@ void check_losses(Curve& curve, const Reading& reach) {
   const double peak = extent_of(curve.readings, &Reading::response).magnitude();
   // A specimen that is quenched under the ram may bear far more than it did in the test.
   constexpr double least_shrinkage = 1e-3;
-  const bool quench = curve.kind == TestKind::uniaxial && reach.load > least_shrinkage && reach.load < most_shrinkage(travel);
+  const bool quench =
+      curve.kind == TestKind::uniaxial && reach.load > least_shrinkage && reach.load < most_shrinkage(travel);
   if (quench || (2 * travel >= reach.load && 2 * peak >= reach.response)) return;
   curve.warn_first(fmt::format(
       "Most of the record is left out: {} span {} up to {}, where it has {} under load and reaches {}. It may hold a "

@@ -115,8 +115,6 @@ void remove_pauses(Curve& curve) {
   }
   if (at_start && !curve.rest) curve.rest = average_rest(pauses.front(), noise, kept.front());
   readings = std::move(kept);
-  // The rows of a long pause pass for a coarse reading.
-  curve.noise.jitter = std::min(noise.jitter, estimate_noise(readings).jitter);
 }
 
 }  // namespace tdtfit::input

@@ -39,6 +39,7 @@ bool is_spike(Readings five, const Noise& noise) {
 
 /// The number of first rows that a channel takes to settle: it leaps toward zero, and the test then starts from there.
 std::size_t count_unsettled(Readings readings, const Noise& noise) {
+  constexpr double least_glitch = 0.01;  // Of the peak.
   if (readings.size() <= 4 * glitch_rows) return 0;
   const double peak = extent_of(readings.subspan(glitch_rows), &Reading::response).magnitude();
   for (std::size_t i = glitch_rows; i > 0; --i) {
@@ -50,7 +51,7 @@ std::size_t count_unsettled(Readings readings, const Noise& noise) {
     };
     if (std::abs(readings[i].response) < share_of_response * peak &&
         (leaps(&Reading::load, times_their_spread * noise.stray) ||
-         leaps(&Reading::response, deviations_of_a_spike * noise.response + share_of_response * peak / 3)))
+         leaps(&Reading::response, deviations_of_a_spike * noise.response + least_glitch * peak)))
       return i;
   }
   return 0;

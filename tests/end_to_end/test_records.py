@@ -1,0 +1,157 @@
+"""Each row of a record gets a phase, and what is kept is checked. The files in tests/fixtures/faults are synthetic."""
+
+import csv
+import json
+import math
+import re
+
+import numpy as np
+import pytest
+
+from test_faults import ALUMINIUM, FAULTS, Curve
+
+STEEL = ("--material", "steel")
+HOT = (*ALUMINIUM, "--temperature", "520C", "--loading", "compression")
+ENGINEERING = ("--measure", "engineering", "--loading", "tension")
+HEADER = "Time (s),True strain,True stress (MPa)"
+ELASTIC = [(s / 69e3, s) for s in range(0, 200, 10)]
+FLOW = [*ELASTIC, *((200 / 69e3 + i / 1000, 300 - 100 * math.exp(-i / 50)) for i in range(200))]
+
+
+@pytest.fixture
+def read(tdtfit):
+    return lambda file, *options: Curve(tdtfit("inspect", FAULTS / file, "--csv", *options))
+
+
+@pytest.fixture
+def phases(tdtfit):
+    def run(file, *options):
+        (test,) = json.loads(tdtfit("inspect", FAULTS / file, "--json", *options).stdout)["tests"]
+        return [(each["phase"], each["first_line"], each["last_line"], each["kept"]) for each in test["phases"]]
+    return run
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(rows, header=HEADER):
+        (tmp_path / "test.csv").write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
+        return tmp_path / "test.csv"
+    return write
+
+
+def rates(curve):
+    return [float(rate) for rate in re.findall(r"(\S+) 1/s to", curve.said)]
+
+
+def proof_stress(curve):
+    """By the 0.2 % offset from the slope between the first two points."""
+    slope = (curve.response[1] - curve.response[0]) / (curve.load[1] - curve.load[0])
+    return np.interp(0.002, curve.load - curve.response / slope, curve.response)
+
+
+def test_a_strain_that_is_too_large_is_warned_of_first(read):
+    curve = read("strain-too-large.csv", *STEEL, *ENGINEERING)
+    assert curve.said.startswith("warning") and len(curve.warnings) == 3
+    assert int(re.search(r"E/(\d+)", curve.said)[1]) == pytest.approx(140, rel=0.1)
+    assert int(re.search(r"neck is at a strain of (\d+) %", curve.said)[1]) == pytest.approx(500, rel=0.05)
+    assert "3495 MPa, which is impossible" in curve.said and '"auto"' not in curve.said
+
+
+def test_its_force_and_stroke_give_the_steel(read):
+    options = (*STEEL, *ENGINEERING, "--area", "18mm2", "--length", "25mm", "--force-column", "2",
+               "--extension-column", "3")
+    curve = read("strain-too-large.csv", *options)
+    # This stroke's give is not linear, so only a short line shows it, and the user is left to decide.
+    assert curve.at(0.1) == pytest.approx(608, rel=0.005) and 'compliance = "auto"' in curve.warnings[0]
+    assert read("strain-too-large.csv", *options, "--compliance", "auto").at(0.1) == pytest.approx(631, rel=0.015)
+
+
+@pytest.mark.parametrize("thermocouple", [True, False])
+def test_a_quench_under_the_ram_is_left_out(read, written, thermocouple):
+    rows = np.loadtxt(FAULTS / "quench-after-stroke.csv", delimiter=",", skiprows=1)
+    curve = read("quench-after-stroke.csv" if thermocouple else written(rows[:, [0, 2, 3]]), *HOT)
+    assert int(re.search(r"lines 2 to (\d+)", curve.said)[1]) <= 156 and not curve.warnings
+    assert (curve.load[-1], curve.response[-1], *rates(curve)) == pytest.approx((0.70, 33, 1), rel=0.015)
+
+
+def test_a_quench_that_is_kept_is_warned_of(read):
+    curve = read("quench-after-stroke.csv", *HOT, "--rows", "2:245", "--no-correction", "stroke")
+    assert "The temperature falls from 793 K to 536 K" in curve.warnings[0]
+
+
+def test_cycles_have_no_neck(read):
+    curve = read("cyclic-false-neck.csv", *STEEL)
+    top = curve.response.argmax()
+    assert (curve.load[top], curve.response[top]) == pytest.approx((0.06, 577.5), rel=0.002)
+    assert "corrections.neck" not in curve.said and curve.response[-1] == -427.5
+
+
+def test_a_soft_start_is_no_hardening(read):
+    curve = read("soft-start-proof.csv", *HOT)
+    assert proof_stress(curve) == pytest.approx(27, abs=0.5) and "The start is soft" in curve.said
+    assert not curve.warnings and rates(curve) == [1]
+
+
+@pytest.mark.parametrize("option", [("--compliance", "0 1/GPa"), ("--no-correction", "all")])
+def test_a_study_that_speaks_of_the_rig_keeps_its_rows(read, option):
+    _, strain, stress = np.loadtxt(FAULTS / "soft-start-proof.csv", delimiter=",", skiprows=1).T
+    curve = read("soft-start-proof.csv", *HOT, *option)
+    assert curve.load == pytest.approx(strain) and curve.response == pytest.approx(stress)
+
+
+def test_a_soft_start_leaves_a_card_that_yields_near_the_proof_stress(tdtfit, tmp_path):
+    tdtfit("fit", FAULTS / "soft-start-proof.csv", *HOT, "--starts", "8", "--no-intervals", "-o", tmp_path / "run")
+    card = tdtfit("export", tmp_path / "run", "--format", "abaqus").stdout
+    assert float(re.search(r"^\*PLASTIC.*\n(\S+),", card, re.M)[1]) == pytest.approx(27e6, rel=0.15)
+
+
+def test_every_row_has_a_phase(tdtfit, phases):
+    assert phases("hot-compression.csv", *ALUMINIUM) == [
+        ("lead-in", 2, 12, False), ("elastic", 13, 17, True), ("plastic", 18, 47, True), ("hold", 48, 48, False),
+        ("afterwards", 49, 55, False)]
+    assert phases("soft-start-proof.csv", *HOT)[0] == ("seating", 2, 5, False)
+    assert [each[0] for each in phases("spring-back.csv", *ALUMINIUM)] == ["elastic", "plastic", "failure"]
+    assert "neck" in [each[0] for each in phases("engineering-neck.csv", *ALUMINIUM, *ENGINEERING)]
+    assert [each[0] for each in phases("cyclic.csv", *ALUMINIUM)].count("unloading") == 2
+    assert phases("hot-compression.csv", *ALUMINIUM, "--no-correction", "stroke")[0] == ("lead-in", 2, 12, True)
+    assert "lead-in     lines 2 to 12, left out" in tdtfit("inspect", FAULTS / "hot-compression.csv").stdout
+
+
+@pytest.mark.parametrize("growth", [0, 1])
+def test_a_creep_test_is_named(read, written, growth):
+    strains = [(t, 1e-3 + 0.02 * (1 - math.exp(-t / 2e3)) + 1e-6 * t) for t in range(100, 100_000, 200)]
+    rows = [*((i, i * 1e-4, 6.9 * i) for i in range(11)), *((t, e, 69 * math.exp(growth * e)) for t, e in strains)]
+    assert "creep test" in read(written(rows), *ALUMINIUM).warnings[0]
+
+
+def test_a_loss_of_most_of_the_record_is_warned_of(read, written):
+    rows = [(i, min(strain, 0.0015), stress) for i, (strain, stress) in enumerate(FLOW)]  # The gauge hits its stop.
+    assert "Most of the record is left out" in read(written(rows), *ALUMINIUM).warnings[0]
+
+
+@pytest.mark.parametrize("factor", [1e-6, 1e3])
+def test_a_stress_that_no_metal_has_is_warned_of(read, written, factor):
+    curve = read(written([(1e3 * e, e, factor * s) for e, s in FLOW]))
+    assert "impossible" in curve.warnings[0]
+
+
+@pytest.mark.parametrize("name, strain, stress, neck", [("strain-dip", 0.01, 206, 0.013),
+                                                        ("strain-dip-wide", 0.05, 347, 0.08)])
+def test_a_real_dip_does_not_turn_the_test_round(read, shared, name, strain, stress, neck):
+    curve = read(shared / "data" / "uniaxial" / f"{name}.csv", *ALUMINIUM, *ENGINEERING)
+    assert curve.at(strain) == pytest.approx(stress, rel=0.005) and curve.load[-1] == pytest.approx(neck, rel=0.06)
+    assert "corrections.sign" not in curve.said and curve.load[0] >= 0
+
+
+def test_a_real_archive_is_read_without_a_key_for_any_file(read, shared):
+    folder = shared / "data" / "gleeble"
+    _, *readings = csv.reader((folder / "readings.csv").read_text().splitlines())
+    assert len(readings) == 27
+    for name, temperature, rate, *stresses in readings:
+        options = (*ALUMINIUM, "--measure", "true", "--loading", "compression", "--temperature", f"{temperature}C")
+        curve = read(folder / name, *options)
+        logged = curve.load + float(re.search(r"compliance of (\S+) 1/GPa", curve.said)[1]) * curve.response / 1e3
+        assert np.interp([0.2, 0.5], logged, curve.response) == pytest.approx(np.array(stresses, float), rel=0.02), name
+        assert rates(curve) == pytest.approx([float(rate)], rel=0.02) and not curve.warnings, name
+        assert 0.55 < proof_stress(curve) / curve.at(0.2) < 1.05, name
+        assert "from the elastic slope" in read(folder / name, *options, "--compliance", "auto").said
