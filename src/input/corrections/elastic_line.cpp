@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <cstdint>
 #include <vector>
 
 namespace tdtfit::input {
@@ -32,7 +32,10 @@ class Rise {
     constexpr double highest_rise = 0.9;
     constexpr double shrinkage = 0.8;
     constexpr int count = 18;
-    const double peak = extent_of(stroke, &Reading::response).high - stroke[0].response;
+    for (std::uint32_t i = 1; i < stroke.size(); ++i) {
+      if (height(i) > height(highs_.back())) highs_.push_back(i);
+    }
+    const double peak = height(highs_.back());
     for (int step = 0; step < count && highest_rise * peak < peak; ++step)
       rises_.push_back(highest_rise * std::pow(shrinkage, step) * peak);
   }
@@ -50,8 +53,7 @@ class Rise {
       return *std::ranges::find_if(lines,
                                    [&](const ElasticLine& line) { return line.slope >= (1 - share) * steepest; });
     };
-    // No hardening is half as steep as the elastic line. A far shorter and steeper piece below it is a gauge that
-    // sticks.
+    // A far shorter piece below the longest line that is too steep for hardening is a gauge that sticks.
     const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) {
       return expected_ > 0 && line.slope > (logged_ ? above_hardening : above_ripples) * expected_;
     });
@@ -64,14 +66,17 @@ class Rise {
 
   /// The chords below which the curve is no steeper, longest first. A rise with a toe is steepest about its inflection.
   std::vector<ElasticLine> chords() const {
-    constexpr double bent_chord = 0.15;  // Of its slope and of its rise. A real rig bends a rise by so much.
+    constexpr double bent_chord = 0.15;   // Of its slope and of its rise. A real rig bends a rise by so much.
+    constexpr double clear_of_noise = 8;  // Deviations.
     std::vector<ElasticLine> chords;
+    ElasticLine next;
     for (std::size_t i = 0; i + 1 < rises_.size() && rises_[i] > noise_.response_tolerance(); ++i) {
-      const ElasticLine line = chord_up_to(rises_[i]);
-      ElasticLine lower = chord_up_to(rises_[i + 1]);
+      const ElasticLine line = i == 0 ? chord_up_to(rises_[0]) : next;
+      next = chord_up_to(rises_[i + 1]);
+      ElasticLine lower = next;
       if (!(line.slope > 0 && lower.slope > 0 && std::isfinite(line.slope + lower.slope))) continue;
       if (lower.slope > (1 + bent_chord) * line.slope || !sets_out(line, bent_chord * line.rise)) continue;
-      if (line.rise < (line.resolved ? 2 : 1.6) * noise_.response_tolerance()) continue;
+      if (line.rise < clear_of_noise * noise_.response) continue;
       lower.rise = line.rise;
       chords.push_back(lower.slope > line.slope && lower.resolved ? lower : line);
     }
@@ -80,9 +85,11 @@ class Rise {
 
  private:
   std::size_t first_above(double rise) const {
-    const auto above = [&](const Reading& reading) { return reading.response - stroke_[0].response > rise; };
-    return static_cast<std::size_t>(std::ranges::find_if(stroke_, above) - stroke_.begin());
+    const auto record = std::ranges::upper_bound(highs_, rise, {}, [&](std::size_t i) { return height(i); });
+    return record == highs_.end() ? stroke_.size() : *record;
   }
+
+  double height(std::size_t i) const { return stroke_[i].response - stroke_[0].response; }
 
   /// A line that passes above the start is hardening, after a yield point between two rows. While a gauge seats, the
   /// load may dip: the start is then the bottom of that dip.
@@ -163,6 +170,7 @@ class Rise {
   Noise noise_;
   double expected_;
   bool logged_;
+  std::vector<std::uint32_t> highs_{0};  ///< The readings that lie above all before them.
   std::vector<double> rises_;
 };
 
@@ -217,7 +225,7 @@ std::optional<ElasticLine> find_elastic_line(const Curve& curve, Readings stroke
   const auto line = judged(rise.steepest_line(seating_share));
   if (line && line->elastic) return line;
   // An elastic part of only a few rows needs the first of them too, and then tells nothing about seating.
-  if (const auto whole = judged(rise.steepest_line(0)); !line && whole && whole->knee()) return whole;
+  if (const auto whole = line ? std::nullopt : judged(rise.steepest_line(0)); whole && whole->knee()) return whole;
   for (const ElasticLine& each : rise.chords()) {
     if (const auto chord = judged(each);
         chord->elastic && (!line || chord->slope > line->slope || curve.kind == TestKind::uniaxial))

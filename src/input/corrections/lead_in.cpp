@@ -38,16 +38,19 @@ std::size_t find_foot(Readings rise, const Reading& scale, double floor, const N
   return foot;
 }
 
-/// The load goes back in a lead-in, or it lasts. Without a clock, a load that advances row by row may be slack, or
-/// flow at a low yield stress.
-bool is_lead_in(Readings rows, const Curve& curve, double travel) {
+/// The load goes back in a lead-in, or it stands or creeps. Without a clock, a load that advances row by row may be
+/// slack, or flow at a low yield stress.
+bool is_lead_in(Readings rows, const Curve& curve, const Reading& scale) {
   constexpr double least_retreat = 0.05;  // Of the travel in the last rise.
   double farthest = rows[0].load;
   for (const Reading& row : rows) {
     farthest = std::max(farthest, row.load);
-    if (farthest - row.load > 2 * curve.noise.jitter + least_retreat * std::abs(travel)) return true;
+    if (farthest - row.load > 2 * curve.noise.jitter + least_retreat * std::abs(scale.load)) return true;
   }
-  return rows.size() > glitch_rows && (curve.timed || !advances(rows));
+  const Reading change = change_in(rows);
+  const bool creeps =
+      (change.load - curve.noise.jitter) * scale.clock <= standing_pace * std::abs(scale.load) * change.clock;
+  return rows.size() > glitch_rows && creeps && (curve.timed || !advances(rows));
 }
 
 }  // namespace
@@ -59,7 +62,7 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
   const double floor =
       std::min(0.0, rise[0].response) - std::max(noise.response_tolerance(), unloaded_share * loading.first.level);
   std::size_t foot = loading.anchor;
-  double travel = 0;
+  Reading pace;
   // An elastic part may be driven far slower than the flow, or logged far closer. The walk goes on at its pace.
   while (foot == loading.anchor || rise[foot].response > loading.first.level / 4) {
     const Readings part = last_part(rise.first(foot + 1), floor);
@@ -70,7 +73,7 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
     const std::size_t lower = rises ? find_foot(rise.first(foot + 1), scale, floor, noise) : foot;
     if (lower == foot) break;
     foot = lower;
-    travel = scale.load;
+    pace = scale;
   }
   if (foot == loading.anchor && (foot == 0 || rise[foot - 1].response >= floor)) return 0;
   const auto rests = [&, at = rise[foot]](std::size_t i) {
@@ -81,7 +84,7 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
   std::size_t begin = foot;
   while (begin > 0 && rests(begin - 1)) --begin;
   while (foot + 1 < rise.size() && rests(foot + 1)) ++foot;
-  if (!is_lead_in(rise.first(foot + 1), curve, travel)) return 0;
+  if (!is_lead_in(rise.first(foot + 1), curve, pace)) return 0;
   curve.mark(Phase::lead_in, 0, foot, !cut);
   if (cut && 2 * rise[foot].response < rise.back().response)
     curve.rest = average_rest(rise.subspan(begin, foot + 1 - begin), noise, curve.readings[foot]);

@@ -23,8 +23,9 @@ double far_zero(Readings log) {
   const auto beyond = [&](double load) {
     return std::ranges::find_if(log, [&](const Reading& reading) { return travel(reading) >= load; });
   };
-  const double length = travel(std::ranges::max(log, {}, travel));
   const double clear = clear_move * extent_of(log, &Reading::response).size();
+  if (height(first) < clear) return 0;
+  const double length = travel(std::ranges::max(log, {}, travel));
   const Readings half(log.begin(), beyond(length / 2) + 1);
   const bool one_way = height(std::ranges::min(half, {}, height)) > height(half.back()) - clear &&
                        height(std::ranges::max(half, {}, height)) < height(first) + clear;
@@ -43,10 +44,14 @@ class Work {
                                 [&](std::size_t i) { return std::abs(log[i + 1].load - log[i].load); });
     if (longest_step_ == 0) longest_step_ = unbounded;
     // A specimen takes work, whichever signs the file gives to the load and the response.
-    if (over(0, log.size(), -1).work > over(0, log.size()).work) sign_ = -1;
+    const Total forward = over(0, log.size());
+    const Total backward = over(0, log.size(), -1);
+    sign_ = backward.work > forward.work ? -1 : 1;
+    level_ = (sign_ < 0 ? backward : forward).level;
   }
 
   double sign() const { return sign_; }
+  double level() const { return level_; }
   double response(std::size_t i) const { return log_[i].response - zero_; }
   double operator[](std::size_t i) const {
     if (i == 0) return 0;
@@ -61,16 +66,18 @@ class Work {
 
   /// At the reading by which the most has been done. An elastic unloading gives it back afterwards.
   Total over(std::size_t begin, std::size_t end, double sign = 1) const {
-    Total most;
+    double most = 0;
+    double at_most = 0;
     double work = 0;
     double moment = 0;
     for (std::size_t i = begin; i < end; ++i) {
       const double step = sign * (*this)[i];
       work += step;
       moment += step * std::abs(response(i));
-      if (work > most.work) most = {work, std::abs(moment) / work};
+      if (work > most) at_most = moment;
+      most = std::max(most, work);
     }
-    return most;
+    return {most, most > 0 ? std::abs(at_most) / most : 0};
   }
 
  private:
@@ -78,11 +85,12 @@ class Work {
   double zero_;
   double longest_step_ = 0;
   double sign_ = 1;
+  double level_ = 0;
 };
 
-std::size_t find_anchor(const Work& work, const Episode& first) {
+std::size_t find_anchor(const Work& work, const Episode& first, double total) {
   constexpr double begun = 0.005;  // Of the episode's work. A high preload does less, and so does its jitter.
-  const double least = begun * work.over(first.begin, first.end).work;
+  const double least = begun * total;
   std::size_t i = first.begin;
   for (double done = 0; i + 1 < first.end; ++i) {
     done = std::max(0.0, done + work[i]);
@@ -112,7 +120,7 @@ bool has_cooled(const Curve& curve, std::size_t from, std::size_t to, double tim
 MainLoading find_main_loading(const Curve& curve, bool any_start) {
   const Readings log = curve.readings;
   const Work work(log);
-  const double level = work.over(0, log.size()).level;
+  const double level = work.level();
 
   struct Candidate {
     Episode episode;
@@ -141,7 +149,7 @@ MainLoading find_main_loading(const Curve& curve, bool any_start) {
 
   MainLoading loading{.first = candidates.front().episode, .last = candidates.back().episode};
   loading.signs = {work.sign() * loading.first.sign, loading.first.sign};
-  loading.anchor = find_anchor(work, loading.first);
+  loading.anchor = find_anchor(work, loading.first, candidates.front().work);
   loading.last.sign *= loading.first.sign;
   loading.first.sign = 1;
   return loading;

@@ -23,7 +23,8 @@ struct Start {
   std::optional<ElasticLine> line;  ///< Only if it is elastic.
   Reading first;                    ///< With as much of its noise averaged out as the rows allow.
   Rest errors;
-  Reading tolerance;  ///< A smaller reading counts as zero.
+  Reading tolerance;                       ///< A smaller reading counts as zero.
+  std::optional<ElasticLine> hardening{};  ///< The steepest line, if it is not elastic.
 
   double slope() const { return line ? line->slope : 0; }
 };
@@ -63,7 +64,7 @@ Start examine_start(const Curve& curve) {
               curve.rest.value_or(Rest{noise.load(), deviation}),
               {std::max(noise.jitter, table_rounding * extent_of(stroke, &Reading::load).size()),
                std::max(Noise::sure * deviation, negligible_response * extent_of(stroke, &Reading::response).size())}};
-  if (start.line && !start.line->elastic) start.line.reset();
+  if (start.line && !start.line->elastic) start.line.swap(start.hardening);
   if (curve.rest) return start;
   double& own = start.errors.response_error;
   smooth_first(start, &Reading::load, start.errors.load_error);
@@ -113,6 +114,7 @@ void subtract(Curve& curve, Start& start, const Reading& offset) {
   std::ranges::for_each(curve.readings, move);
   move(start.first);
   if (start.line) move(*start.line);
+  if (start.hardening) move(*start.hardening);
 }
 
 /// No specimen stretches at a steady small load, so a level that the load travels along is the cell's zero. Without
@@ -211,7 +213,6 @@ bool is_late_hardening(const Curve& curve, const Start& start) {
 /// Whether the grips take up play before the elastic line, which then meets zero beyond the origin.
 bool has_slack(const Curve& curve, const Start& start) {
   const ElasticLine& line = *start.line;
-  const double slack = line.load_at_zero();
   const Readings toe = start.stroke.first(line.begin);
   if (!line.resolved || !(line.straight || (curve.kind == TestKind::uniaxial && curve.is_machine_log()))) {
     // A sparse curve shows slack only as rows without a response.
@@ -221,11 +222,7 @@ bool has_slack(const Curve& curve, const Start& start) {
   const double least = (least_miss * line.rise + 4 * line.slope_error * std::abs(line.response)) / line.slope;
   // Noise can make a line too steep, and then it misses the origin. A far stiffer one shows a wrong modulus or size.
   const double noisy = line.stiffness > 1 && 2 * line.stiffness < 3 ? line.stiffness : 1;
-  const bool on_flow = line.stiffness < 0.2 && !(curve.kind == TestKind::uniaxial && line.knee()) &&
-                       std::ranges::any_of(toe, [&](const Reading& reading) {
-                         return 2 * reading.load <= slack && reading.response > start.tolerance.response;
-                       });
-  return line.load - noisy * line.response / line.slope > least && !on_flow && !is_late_hardening(curve, start);
+  return line.load - noisy * line.response / line.slope > least && !is_late_hardening(curve, start);
 }
 
 /// Whether the gauge goes back or sticks while the load comes on, as it does on a specimen that straightens.
@@ -319,10 +316,10 @@ Origin find_the_origin(Curve& curve, const DataRequest& request) {
   const bool rough = start.line && !start.line->straight && start.line->resolved && request.compliance;
   if (start.line && !rough && corrections.on(Correction::slack)) seat(curve, start, soft);
   // Without its toe, the curve may show a longer line.
-  if (!start.line || (!soft && start.line->straight && curve.readings.size() < rows)) {
+  if (!soft && start.line && start.line->straight && curve.readings.size() < rows) {
     if (const auto line = find_elastic_line(curve, first_stroke(curve))) return {line, false};
   }
-  return {start.line, soft};
+  return {start.line ? start.line : start.hardening, soft};
 }
 
 }  // namespace tdtfit::input

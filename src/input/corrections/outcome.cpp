@@ -33,7 +33,8 @@ void check_for_creep(Curve& curve, const Episode& last) {
   const Readings steady(at(settled), at(1 - settled) + 1);
   const auto travel = [](Readings part) { return std::abs(part.back().load - part.front().load); };
   const auto time = [](Readings part) { return part.back().clock - part.front().clock; };
-  if (travel(steady) < settled * travel(rows) + curve.noise.jitter ||
+  const Readings middle(at(0.5 - 2 * settled), at(0.5 + 2 * settled) + 1);  // In a hold it would stand still.
+  if (travel(middle) < settled * travel(steady) || travel(steady) < settled * travel(rows) + curve.noise.jitter ||
       travel(early) * time(steady) <= slowing * travel(steady) * time(early))
     return;
   // A constant force is a true stress that grows in tension and falls in compression.
