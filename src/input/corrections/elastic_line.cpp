@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <cstdint>
 #include <vector>
 
 namespace tdtfit::input {
 namespace {
 
-constexpr double above_ripples = 0.15;  // Of the expected slope. The ripples of a bar test rise less steeply.
+// Shares of the expected slope, above which a rise is no hardening and no ripple of a bar test.
+constexpr double above_hardening = 0.03;
+constexpr double above_ripples = 0.15;
+
 constexpr double seating_share = 0.3;         // Of the rise. The grips have settled above it.
 constexpr double largest_slope_error = 0.05;  // A vaguer line would misplace the origin.
 constexpr double largest_bend = 0.06;         // Of the slope, between the halves. Real elastic lines bend by less.
@@ -20,12 +23,19 @@ double slope_between(const Reading& a, const Reading& b) { return (b.response - 
 /// The first loading, and the rises above its first reading at which an elastic part may end.
 class Rise {
  public:
-  Rise(const Curve& curve, Readings stroke) : stroke_(stroke), noise_(curve.noise), expected_(curve.elastic_slope) {
+  Rise(const Curve& curve, Readings stroke)
+      : stroke_(stroke),
+        noise_(curve.noise),
+        expected_(curve.elastic_slope),
+        logged_(curve.kind == TestKind::uniaxial && curve.is_machine_log()) {
     // A strong alloy is elastic to near its peak, and an annealed metal to 2 % of it. These rises span that.
     constexpr double highest_rise = 0.9;
     constexpr double shrinkage = 0.8;
     constexpr int count = 18;
-    const double peak = extent_of(stroke, &Reading::response).high - stroke[0].response;
+    for (std::uint32_t i = 1; i < stroke.size(); ++i) {
+      if (height(i) > height(highs_.back())) highs_.push_back(i);
+    }
+    const double peak = height(highs_.back());
     for (int step = 0; step < count && highest_rise * peak < peak; ++step)
       rises_.push_back(highest_rise * std::pow(shrinkage, step) * peak);
   }
@@ -43,9 +53,10 @@ class Rise {
       return *std::ranges::find_if(lines,
                                    [&](const ElasticLine& line) { return line.slope >= (1 - share) * steepest; });
     };
-    // No hardening is half as steep as the elastic line. A far shorter and steeper piece below it is a gauge that
-    // sticks.
-    const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) { return expected_ > 0 && line.slope > above_ripples * expected_; });
+    // A far shorter piece below the longest line that is too steep for hardening is a gauge that sticks.
+    const auto as_expected = std::ranges::find_if(lines, [&](const ElasticLine& line) {
+      return expected_ > 0 && line.slope > (logged_ ? above_hardening : above_ripples) * expected_;
+    });
     const double elastic_rise = as_expected != lines.end() ? as_expected->rise : longest_within(0.5).rise;
     std::erase_if(lines, [&](const ElasticLine& line) { return line.rise < seating_share * elastic_rise; });
     ElasticLine line = longest_within(as_steep);
@@ -55,14 +66,17 @@ class Rise {
 
   /// The chords below which the curve is no steeper, longest first. A rise with a toe is steepest about its inflection.
   std::vector<ElasticLine> chords() const {
-    constexpr double bent_chord = 0.15;  // Of its slope and of its rise. A real rig bends a rise by so much.
+    constexpr double bent_chord = 0.15;   // Of its slope and of its rise. A real rig bends a rise by so much.
+    constexpr double clear_of_noise = 8;  // Deviations.
     std::vector<ElasticLine> chords;
+    ElasticLine next;
     for (std::size_t i = 0; i + 1 < rises_.size() && rises_[i] > noise_.response_tolerance(); ++i) {
-      const ElasticLine line = chord_up_to(rises_[i]);
-      ElasticLine lower = chord_up_to(rises_[i + 1]);
+      const ElasticLine line = i == 0 ? chord_up_to(rises_[0]) : next;
+      next = chord_up_to(rises_[i + 1]);
+      ElasticLine lower = next;
       if (!(line.slope > 0 && lower.slope > 0 && std::isfinite(line.slope + lower.slope))) continue;
       if (lower.slope > (1 + bent_chord) * line.slope || !sets_out(line, bent_chord * line.rise)) continue;
-      if (line.rise < (line.resolved ? 2 : 1.6) * noise_.response_tolerance()) continue;
+      if (line.rise < clear_of_noise * noise_.response) continue;
       lower.rise = line.rise;
       chords.push_back(lower.slope > line.slope && lower.resolved ? lower : line);
     }
@@ -71,15 +85,18 @@ class Rise {
 
  private:
   std::size_t first_above(double rise) const {
-    const auto above = [&](const Reading& reading) { return reading.response - stroke_[0].response > rise; };
-    return static_cast<std::size_t>(std::ranges::find_if(stroke_, above) - stroke_.begin());
+    const auto record = std::ranges::upper_bound(highs_, rise, {}, [&](std::size_t i) { return height(i); });
+    return record == highs_.end() ? stroke_.size() : *record;
   }
+
+  double height(std::size_t i) const { return stroke_[i].response - stroke_[0].response; }
 
   /// A line that passes above the start is hardening, after a yield point between two rows. While a gauge seats, the
   /// load may dip: the start is then the bottom of that dip.
   bool sets_out(const ElasticLine& line, double tolerance) const {
     const Reading start = std::ranges::min(stroke_.first(line.begin + 1), {}, &Reading::load);
-    return (expected_ > 0 && 2 * line.slope > expected_) || line.at(start.load) - start.response <= tolerance;
+    return (expected_ > 0 && line.slope > (logged_ ? above_ripples : 0.5) * expected_) ||
+           line.at(start.load) - start.response <= tolerance;
   }
 
   /// The line through the rows between the share `from` and all of `rise`, if they are straight. It comes from the
@@ -152,6 +169,8 @@ class Rise {
   Readings stroke_;
   Noise noise_;
   double expected_;
+  bool logged_;
+  std::vector<std::uint32_t> highs_{0};  ///< The readings that lie above all before them.
   std::vector<double> rises_;
 };
 
@@ -171,8 +190,7 @@ double rise_after(Readings stroke, const ElasticLine& line, double lengths) {
 /// Tells an elastic rise from hardening, which is about a hundredth as steep. A diameter given as the radius makes the
 /// slope seem 1/16 in torsion, and a crosshead's travel a few times less in a uniaxial test.
 bool is_elastic(const Curve& curve, Readings stroke, const ElasticLine& line) {
-  constexpr double surely_elastic = 0.3;  // Of the expected slope, like the next two.
-  constexpr double above_hardening = 0.03;
+  constexpr double surely_elastic = 0.3;  // Of the expected slope, like the next.
   constexpr double as_hardening = 0.01;
   // A softer rise must end in a knee that bears this share of the peak. The ripples of a bar test bear less.
   constexpr double least_yield = 0.3;
@@ -207,9 +225,11 @@ std::optional<ElasticLine> find_elastic_line(const Curve& curve, Readings stroke
   const auto line = judged(rise.steepest_line(seating_share));
   if (line && line->elastic) return line;
   // An elastic part of only a few rows needs the first of them too, and then tells nothing about seating.
-  if (const auto whole = judged(rise.steepest_line(0)); !line && whole && whole->knee()) return whole;
+  if (const auto whole = line ? std::nullopt : judged(rise.steepest_line(0)); whole && whole->knee()) return whole;
   for (const ElasticLine& each : rise.chords()) {
-    if (const auto chord = judged(each); chord->elastic && (!line || chord->slope > line->slope || curve.kind == TestKind::uniaxial)) return chord;
+    if (const auto chord = judged(each);
+        chord->elastic && (!line || chord->slope > line->slope || curve.kind == TestKind::uniaxial))
+      return chord;
   }
   return line;
 }
