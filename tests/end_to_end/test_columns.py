@@ -155,4 +155,4 @@ def test_comments_under_the_units_are_no_headings(read, offer, tmp_path, comment
 def test_a_nominal_deformation_without_a_unit_is_asked_about(tdtfit, tmp_path):
     rows = "".join(f"{0.02 * i},{200 + 5 * i}\n" for i in range(21))
     (tmp_path / "a.csv").write_text("Nominal deformation,Nominal stress (MPa)\n" + rows)
-    assert "--strain" in tdtfit("inspect", tmp_path / "a.csv", "--loading", "tension", code=2).stderr
+    assert "--length" in tdtfit("inspect", tmp_path / "a.csv", "--loading", "tension", code=2).stderr

@@ -55,6 +55,10 @@ sampling::Scale scale_with(std::string name, const ScalePrior& scale) {
 
 MatrixXd outer(const VectorXd& direction) { return direction.lazyProduct(direction.transpose()); }
 
+double values_of_group(const Evidence& evidence) {
+  return values_per_condition + fitted_values / static_cast<double>(evidence.groups.size());
+}
+
 double mean_square_of(const std::vector<Measurement>& measurements, const auto& square_of) {
   double sum = 0;
   for (std::size_t i = 0; i < measurements.size(); ++i) sum += square_of(i);
@@ -120,12 +124,11 @@ std::vector<sampling::VarianceComponent> Likelihood::instrument_errors(const Tes
 
 void Likelihood::add_material_errors(std::vector<sampling::VarianceComponent>& parts, const Measurement& measurement,
                                      double outlying, std::size_t replicates) const {
-  const double values = values_per_condition + fitted_values / static_cast<double>(evidence_.groups.size());
   MatrixXd& known = parts.front().covariance;
   known += outer(strength_ * measurement.per_strength()) + outer(outlying * measurement.measured()) +
            outer(temperature_ * measurement.binned(measurement.per_kelvin()));
   known.diagonal() +=
-      misfit_ * misfit_ * static_cast<double>(replicates) / values * measurement.bins().shares().cwiseInverse();
+      misfit_ * misfit_ * static_cast<double>(replicates) / values_of_group(evidence_) * measurement.bins().shares().cwiseInverse();
   parts.push_back({measurement.misfit_covariance(), {shared_.misfit}});
   if (!shared_.stretch) return;
   parts.push_back({outer(measurement.binned(measurement.influences().stretch)), {*shared_.stretch}});
@@ -161,7 +164,9 @@ MatrixXd Likelihood::instrument_covariance(std::size_t block, const VectorXd& lo
 double Likelihood::relative_misfit(const VectorXd& log_scales) const {
   const double height =
       std::sqrt(mean_square_of(measurements(), [&](auto i) { return measurements()[i].mean_square(); }));
-  return height > 0 ? std::hypot(misfit_, std::exp(log_scales[shared_.misfit])) / height : 0;
+  // A condition that was not fitted has none of the values that the fit used up, as in Bessel's correction.
+  const double unfitted = misfit_ * std::sqrt(values_of_group(evidence_) / values_per_condition);
+  return height > 0 ? std::hypot(unfitted, std::exp(log_scales[shared_.misfit])) / height : 0;
 }
 
 VectorXd Likelihood::draw_specimen(std::size_t block, const VectorXd& log_scales, const Experiment& experiment,
