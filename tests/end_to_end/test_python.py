@@ -63,7 +63,7 @@ def test_arrays_make_the_same_study_as_files(fitted):
         assert found.cost == pytest.approx(fitted.cost, rel=1e-5) and found.draws == {} and found.folder is None
     (inspected,) = module.inspect(FIXTURES / "bar.csv")
     assert np.array_equal(inspected.as_read.measured, torque) and "the torque" in repr(inspected)
-    assert inspected.phases[-1] == module.Phase("plastic", inspected.phases[-1].first_line, len(torque) + 1, True)
+    assert inspected.phases[-1] == module.Phase("plastic", inspected.phases[-1].first_line, len(torque) + 2, True)
 
 
 def test_a_study_keeps_every_field_on_its_way_through_a_run(tmp_path):
