@@ -143,6 +143,11 @@ def test_a_real_dip_does_not_turn_the_test_round(read, shared, name, strain, str
     assert "corrections.sign" not in curve.said and curve.load[0] >= 0
 
 
+def test_a_real_load_of_the_other_sign_is_a_lead_in(read, shared):
+    curve = read(shared / "data" / "uniaxial" / "steel-cyclic.csv", *STEEL, "--stress-unit", "MPa")
+    assert curve.response[0] >= 0 and curve.response[2] == pytest.approx(369.5, abs=0.1)
+
+
 def test_a_real_archive_is_read_without_a_key_for_any_file(read, shared):
     folder = shared / "data" / "gleeble"
     _, *readings = csv.reader((folder / "readings.csv").read_text().splitlines())

@@ -50,7 +50,7 @@ bool is_lead_in(Readings rows, const Curve& curve, const Reading& scale) {
   const Reading change = change_in(rows);
   const bool creeps =
       (change.load - curve.noise.jitter) * scale.clock <= standing_pace * std::abs(scale.load) * change.clock;
-  return rows.size() > glitch_rows && creeps && (curve.timed || !advances(rows));
+  return rows.size() > glitch_rows && creeps && (curve.timed || change.load <= 0 || !advances(rows));
 }
 
 }  // namespace
@@ -59,8 +59,8 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
   const Noise& noise = curve.noise;
   const Readings rise = Readings(curve.readings).first(loading.anchor + 1);
   // A load of the other sign before the test is no part of the rise, but a false zero is.
-  const double floor =
-      std::min(0.0, rise[0].response) - std::max(noise.response_tolerance(), unloaded_share * loading.first.level);
+  const double zero = std::min(0.0, rise[0].response);
+  const double floor = zero - unloaded_share * loading.first.level;
   std::size_t foot = loading.anchor;
   Reading pace;
   // An elastic part may be driven far slower than the flow, or logged far closer. The walk goes on at its pace.
@@ -68,7 +68,7 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
     const Readings part = last_part(rise.first(foot + 1), floor);
     const Reading scale = change_in(part);
     const bool rises =
-        scale.response > noise.response_tolerance() && scale.clock > 0 &&
+        scale.response > (foot == loading.anchor ? 0 : noise.response_tolerance()) && scale.clock > 0 &&
         (foot == loading.anchor || 4 * change_in(part.subspan(part.size() / 2)).response > scale.response);
     const std::size_t lower = rises ? find_foot(rise.first(foot + 1), scale, floor, noise) : foot;
     if (lower == foot) break;
@@ -76,13 +76,16 @@ std::size_t find_lead_in(Curve& curve, const MainLoading& loading, bool cut) {
     pace = scale;
   }
   if (foot == loading.anchor && (foot == 0 || rise[foot - 1].response >= floor)) return 0;
+  if (foot > 0 && rise[foot - 1].response < floor) {
+    while (foot < loading.anchor && rise[foot].response < zero - noise.response) ++foot;
+  }
   const auto rests = [&, at = rise[foot]](std::size_t i) {
     return std::abs(rise[i].load - at.load) <= noise.jitter &&
            std::abs(rise[i].response - at.response) <= noise.response_tolerance();
   };
   // Noise can lead the walk far into the rest, and the foot is its last reading.
   std::size_t begin = foot;
-  while (begin > 0 && rests(begin - 1)) --begin;
+  while (begin > 0 && rests(begin - 1) && rise[begin - 1].response >= floor) --begin;
   while (foot + 1 < rise.size() && rests(foot + 1)) ++foot;
   if (!is_lead_in(rise.first(foot + 1), curve, pace)) return 0;
   curve.mark(Phase::lead_in, 0, foot, !cut);

@@ -63,7 +63,7 @@ std::size_t find_flow(const Curve& curve, double elastic_slope, bool soft_start)
   };
   auto flow = beyond(proof_strain);
   const double travel = soft_start ? first_stroke(curve).back().load : 0;
-  if (const auto later = beyond(2 * settling_share * travel); later != log.end() && soft_start) {
+  if (const auto later = beyond(2 * settling_share * travel); later != log.end() && travel > 0 && flow < later) {
     const auto settled = beyond(settling_share * travel);
     const auto rate = [](auto from, auto to) { return (to->load - from->load) / (to->clock - from->clock); };
     const double ratio = rate(flow, settled) / rate(settled, later);
