@@ -117,7 +117,9 @@ def test_the_program_has_the_plastic_rate(read):
 def test_a_soft_rig_is_noticed_and_taken_out(read):
     curve = read("soft-rig.csv", *ALUMINIUM)
     curve.assert_true_stress(0.2)
-    assert "soft, at 0.0998 times Young's modulus" in curve.said and not curve.warnings
+    assert "soft, at 0.0998 times Young's modulus" in curve.said
+    (warning,) = curve.warnings  # A strain that is ten times too large would look the same.
+    assert "check the size and the units" in warning
     (warning,) = read("soft-rig.csv", *ALUMINIUM, "--no-correction", "slack").warnings
     assert "0.0998 times Young's modulus" in warning and "compliance" in warning
     read("soft-rig.csv", *ALUMINIUM, "--compliance", "auto").assert_true_stress(0.2)

@@ -105,6 +105,66 @@ def test_a_soft_start_leaves_a_card_that_yields_near_the_proof_stress(tdtfit, tm
     assert float(re.search(r"^\*PLASTIC.*\n(\S+),", card, re.M)[1]) == pytest.approx(27e6, rel=0.15)
 
 
+@pytest.mark.parametrize("loading, strain_factor, stress_factor, doubted", [
+    ("tension", 5, 1, True), ("tension", 1, 0.145, True), ("compression", 9, 1, True), ("tension", 3, 1, False),
+    ("compression", 5, 1, False)])
+def test_a_soft_start_that_may_be_a_wrong_unit_is_warned_of(read, written, loading, strain_factor, stress_factor,
+                                                            doubted):
+    rows = [(1e3 * e, strain_factor * e, stress_factor * s) for e, s in FLOW[:100]]
+    curve = read(written(rows), *ALUMINIUM, "--loading", loading)
+    assert "The start is soft" in curve.said and ("check the size and the units" in curve.said) == doubted
+
+
+def annealed(first, gain, scale, step):
+    """Voce hardening of aluminium from a low yield stress, in steps too long to show the elastic part."""
+    plastic = np.linspace(0, 0.6, 60001)
+    stress = first + gain * (1 - np.exp(-plastic / scale))
+    return [(1e3 * e, e, np.interp(e, [0, *(plastic + stress / 70e3)], [0, *stress])) for e in np.arange(0, 0.5, step)]
+
+
+def test_a_soft_start_that_may_be_hardening_is_warned_of(read, written):
+    rows = annealed(4, 30, 0.01, 0.0015)
+    assert "slack = false" in read(written(rows), *ALUMINIUM).warnings[0]
+    assert read(written(rows), *ALUMINIUM, "--no-correction", "slack").at(0.003) == pytest.approx(rows[2][2])
+
+
+def test_a_short_bent_rise_is_not_blamed_on_the_rig(read, written):
+    curve = read(written(annealed(4.7, 117, 0.04, 0.001)), *ALUMINIUM)
+    assert "annealed metal" in curve.warnings[0] and '"auto"' not in curve.said and "is soft" not in curve.said
+
+
+def test_a_coarse_soft_start_is_warned_of(read, written):
+    rest = [(i / 100, 0, 0) for i in range(-20, 1)]
+    file = written([*rest, *((i / 100, i / 100, 110 - 20 * math.exp(-i / 5)) for i in range(1, 60))])
+    assert "too coarsely" in read(file, *ALUMINIUM).warnings[0]
+    assert not read(file, *ALUMINIUM, "--compliance", "0 1/GPa").warnings
+
+
+@pytest.mark.parametrize("timed", [True, False])
+@pytest.mark.parametrize("lowest", [0, 90])
+def test_a_reloading_is_no_quench(read, written, timed, lowest):
+    turn, top = FLOW[169]
+    down = [(turn - (top - s) / 69e3, s) for s in np.linspace(top, lowest, 20)]
+    strain, stress = np.array([*FLOW[:169], *down, *down[-2::-1], *FLOW[170:190]]).T
+    time = 1e3 * np.cumsum(np.abs(np.diff(strain, prepend=0)))
+    file = written(zip(time, strain, stress)) if timed else written(zip(strain, stress), HEADER.partition(",")[2])
+    curve = read(file, *ALUMINIUM, "--rate", "0.001/s")
+    assert (curve.load[-1], curve.response[-1]) == pytest.approx(FLOW[189]) and curve.segments[-1] == 3
+
+
+def test_a_stated_compliance_keeps_the_rows_of_a_gauge_that_sticks(read, written):
+    file = written([(1e3 * e, max(e / 10, e - 4e-4), s) for e, s in FLOW])
+    assert "lags" in read(file, *ALUMINIUM).said
+    assert len(read(file, *ALUMINIUM, "--compliance", "0 1/GPa").load) == len(FLOW)
+
+
+@pytest.mark.parametrize("bump", [1, 1.3])
+def test_a_neck_after_which_the_force_rises_is_warned_of(read, written, bump):
+    rows = [(e, s * (bump if 45 <= i < 53 else 1) * (1 - 10 * max(0, e - 0.15) ** 2)) for i, (e, s) in enumerate(FLOW)]
+    curve = read(written(rows, "Strain,Stress (MPa)"), *ALUMINIUM, *ENGINEERING, "--rate", "0.001/s")
+    assert "corrections.neck" in curve.said and ("The force rises again" in curve.said) == (bump > 1)
+
+
 def test_every_row_has_a_phase(tdtfit, phases):
     assert phases("hot-compression.csv", *ALUMINIUM) == [
         ("lead-in", 2, 12, False), ("elastic", 13, 17, True), ("plastic", 18, 47, True), ("hold", 48, 48, False),

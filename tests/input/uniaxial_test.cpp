@@ -304,8 +304,8 @@ TEST(Uniaxial, AnyFormGivesTheTrueCurveOrNamesTheDoubt) {
           {error, test.measured[i] - metal.stress(strain + play), metal.stress(strain - play) - test.measured[i]});
     }
     // A very soft rig might be a wrong size, which is then said.
-    const bool doubted = log.compliance * youngs_modulus > 9 && test.warnings.size() == 1 &&
-                         test.warnings[0].starts_with("The elastic slope");
+    const bool very_soft = log.compliance * youngs_modulus > (log.tension ? 2.9 : 9) || log.compliance * yield > 0.019;
+    const bool doubted = very_soft && test.warnings.size() == 1 && test.warnings[0].starts_with("The elastic slope");
     const double reach = test.points.back().load / log.last_strain;
     const double rate_error = std::abs(test.experiment.program.front().rate / rate - 1);
     EXPECT_TRUE(error < 0.01 * metal.saturation && reach > 0.85 && rate_error < 0.05 &&

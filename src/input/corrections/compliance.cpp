@@ -31,6 +31,10 @@ std::string_view likely_cause(const Curve& curve, const ElasticLine& line, doubl
   if (!torsion && is_about(0.01)) return "Is the strain in percent, or divided by the wrong length?";
   if (is_too_soft_for_a_rig(curve, line))
     return "Either the elastic part is too short to show, or a unit or size is wrong.";
+  if (!torsion && ratio < 1 && !give_removed && !line.straight && is_too_short_for_a_rig(curve, line)) {
+    return "That rise is short and bent, and may be the hardening of an annealed metal, which needs no correction. "
+           "Otherwise check the modulus, the size and the units.";
+  }
   // "auto" takes this very line, so it cannot be refused.
   if (ratio < 1 && !give_removed && line.resolved)
     return "Check the modulus, the size and the units. If they are right, the rig gives: set compliance = \"auto\".";
@@ -88,6 +92,27 @@ void check_slope(Curve& curve, const std::optional<ElasticLine>& line, double co
     warn_of_slope(curve, *line, ratio, compliance > 0);
 }
 
+/// A wrong unit, or hardening from a low yield stress, also looks like a soft start and leaves no trace once that is
+/// taken off. True if it warns of either.
+bool doubt_soft_start(Curve& curve, const ElasticLine& line, double compliance, bool tension) {
+  constexpr double softest_in_tension = 0.25;  // Of Young's modulus. A slender specimen gives more than a squat one.
+  constexpr double largest_usual_give = 0.02;  // As a strain.
+  const double ratio = line.slope / curve.modulus;
+  const double give = compliance * line.rise;
+  if ((tension && ratio < softest_in_tension) || give > largest_usual_give) {
+    curve.warn_first(
+        fmt::format("The elastic slope is {:.3g} times Young's modulus (E/{:.0f}), and a strain of {:.2g} is taken off "
+                    "by yield as the rig's. That is much for a rig: check the size and the units. (corrections.slack)",
+                    ratio, 1 / ratio, give));
+    return true;
+  }
+  if (line.straight || line.knee()) return false;
+  curve.warnings.emplace_back(
+      "The soft start is bent and ends in no knee, so it may be the hardening of an annealed metal, which is then "
+      "lost. If the strain is the specimen's own, set corrections = { slack = false }.");
+  return true;
+}
+
 /// Until the specimen yields, the strain that is logged is the rig's, and its scatter would dwarf the specimen's own.
 void straighten(Curve& curve, const ElasticLine& line) {
   const std::size_t rows = first_stroke(curve).size();
@@ -100,7 +125,7 @@ void straighten(Curve& curve, const ElasticLine& line) {
 
 }  // namespace
 
-double settle_compliance(Curve& curve, const Origin& origin, const DataRequest& request) {
+double settle_compliance(Curve& curve, const Origin& origin, const DataRequest& request, bool tension) {
   const Reading& first = curve.readings.front();
   const std::optional<ElasticLine> line = origin.line && origin.line->resolved ? origin.line : std::nullopt;
   const bool found = request.find_compliance || origin.soft_start;
@@ -134,6 +159,7 @@ double settle_compliance(Curve& curve, const Origin& origin, const DataRequest& 
                     "± {:.0f} % is taken off the strain, and the elastic rows are put on the model's line.",
                     line->slope / curve.modulus, show_compliance(curve, compliance),
                     100 * curve.rig.compliance / compliance));
+    if (doubt_soft_start(curve, *line, compliance, tension)) return compliance;
   } else if (found || compliance > 0) {
     curve.notes.push_back(fmt::format("A compliance of {}, {}, is taken off the {}.",
                                       show_compliance(curve, compliance),

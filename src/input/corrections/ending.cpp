@@ -39,7 +39,12 @@ std::size_t find_quench(const Curve& curve, const Ending& ending, std::size_t be
   std::size_t from = turn;
   while (from > 0 && ending.load(turn) - ending.load(from) < shrinkage) --from;
   for (std::size_t i = from; i < turn; ++i) {
-    if (2 * ending.response(i + 1) < ending.response(from) || has_cooled(curve, begin + from, begin + i + 1)) return i;
+    if (has_cooled(curve, begin + from, begin + i + 1)) return i;
+    if (2 * ending.response(i + 1) >= ending.response(from)) continue;
+    const bool reloads = 2 * ending.response(turn) > ending.response(from) &&
+                         !has_cooled(curve, begin + from, begin + turn) &&
+                         resumes_test(curve, ending.rows.first(i + 1), ending.rows.first(turn + 1).subspan(i + 1));
+    return reloads ? turn : i;
   }
   return turn;
 }

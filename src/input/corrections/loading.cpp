@@ -99,13 +99,29 @@ std::size_t find_anchor(const Work& work, const Episode& first, double total) {
   return i;
 }
 
+/// The first reading that has covered a share of the travel.
+const Reading& reading_at(Readings rows, double share) {
+  const double travel = rows.back().load - rows.front().load;
+  return *std::find_if(rows.begin(), rows.end() - 1, [&](const Reading& row) {
+    return (row.load - rows.front().load) * travel >= share * travel * travel;
+  });
+}
+
+/// The pace in the middle half of the travel, which leaves out a hold at either end.
+double pace_of(Readings rows) {
+  const double travel = rows.back().load - rows.front().load;
+  const double time = reading_at(rows, 0.75).clock - reading_at(rows, 0.25).clock;
+  const double whole_time = rows.back().clock - rows.front().clock;
+  return time > 0 ? std::abs(travel) / 2 / time : whole_time > 0 ? std::abs(travel) / whole_time : 0;
+}
+
 /// A specimen that cools under the ram takes load again, and shrinks against it.
 bool is_quench(const Curve& curve, const Episode& before, const Episode& after) {
-  const auto travel = [&](const Episode& each) {
-    return std::abs(curve.readings[each.end - 1].load - curve.readings[each.begin].load);
-  };
+  const auto rows = [&](const Episode& each) { return Readings(curve.readings).first(each.end).subspan(each.begin); };
+  const auto travel = [&](const Episode& each) { return std::abs(rows(each).back().load - rows(each).front().load); };
   return curve.kind == TestKind::uniaxial && after.sign == before.sign &&
-         travel(after) < most_shrinkage(travel(before));
+         travel(after) < most_shrinkage(travel(before)) &&
+         (has_cooled(curve, before.begin, after.end - 1) || !resumes_test(curve, rows(before), rows(after)));
 }
 
 }  // namespace
@@ -115,6 +131,15 @@ bool has_cooled(const Curve& curve, std::size_t from, std::size_t to, double tim
   const auto before = curve.temperatures.at(curve.readings[from]);
   const auto after = curve.temperatures.at(curve.readings[to]);
   return before && after && *before - *after > times * stray;
+}
+
+bool resumes_test(const Curve& curve, Readings earlier, Readings later) {
+  constexpr double levelled = 0.9;        // Of its peak, halfway. The stress of a quench still climbs there.
+  constexpr double most_hardened = 1.25;  // Of the earlier peak.
+  if (curve.timed) return pace_of(later) > standing_pace * pace_of(earlier);
+  const double peak = extent_of(later, &Reading::response).magnitude();
+  return std::abs(reading_at(later, 0.5).response) > levelled * peak &&
+         peak < most_hardened * extent_of(earlier, &Reading::response).magnitude();
 }
 
 MainLoading find_main_loading(const Curve& curve, bool any_start) {

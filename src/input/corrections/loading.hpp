@@ -18,6 +18,10 @@ inline double most_shrinkage(double stroke) { return std::min(0.03, stroke / 4);
 /// Whether the temperature column falls from one reading to another by so many times what a controller lets it stray.
 bool has_cooled(const Curve& curve, std::size_t from, std::size_t to, double times = 1);
 
+/// Whether the rows in which a specimen takes load again go on with the test, and are no quench. They keep its pace or,
+/// without a time column, level off near its stress.
+bool resumes_test(const Curve& curve, Readings earlier, Readings later);
+
 /// Readings `begin` up to `end`, in which the specimen carries a load of one sign.
 struct Episode {
   std::size_t begin = 0;

@@ -56,19 +56,25 @@ class Smoothed {
   std::vector<double> sums_;
 };
 
+/// The first reading after a peak at which the force has fallen and risen again, or the size if there is none.
+std::size_t find_recovery(const Smoothed& force, std::size_t peak, const Noise& noise) {
+  constexpr double hardening = 0.02;  // Of the force. Serrations, once smoothed, rise by less.
+  std::size_t trough = peak;
+  for (std::size_t i = peak; i < force.size(); ++i) {
+    if (force[i] < force[trough]) trough = i;
+    if (force[i] > force[trough] * (1 + hardening) + noise.response_tolerance()) return i;
+  }
+  return force.size();
+}
+
 /// The peak, unless that is an upper yield point from which the curve falls and hardens again.
 std::size_t find_peak(Readings stroke, const Smoothed& force, const Noise& noise) {
   constexpr double yield_share = 0.1;  // Of the strain: an upper yield point lies within it.
-  constexpr double hardening = 0.02;   // Of the force. Serrations, once smoothed, rise by less.
   const std::size_t peak = force.peak(0);
   const double yielded = std::lerp(stroke.front().load, stroke.back().load, yield_share);
-  std::size_t trough = peak;
   if (stroke[peak].load > yielded) return peak;
-  for (std::size_t i = peak; i < force.size(); ++i) {
-    if (force[i] < force[trough]) trough = i;
-    if (force[i] > force[trough] * (1 + hardening) + noise.response_tolerance()) return force.peak(i);
-  }
-  return peak;
+  const std::size_t recovery = find_recovery(force, peak, noise);
+  return recovery < force.size() ? force.peak(recovery) : peak;
 }
 
 }  // namespace
@@ -126,6 +132,13 @@ void cut_at_neck(Curve& curve) {
         fmt::format("The neck is at a strain of {:.0f} %, which is impossible for a metal. Check the unit "
                     "of the strain and the length that it refers to.",
                     100 * strain));
+  }
+  if (const std::size_t recovery = find_recovery(force, smooth_peak, curve.noise);
+      recovery < last && 2 * force[recovery] > force[smooth_peak]) {
+    curve.warn_first(
+        fmt::format("The force rises again by line {}, so its peak in line {} may be a glitch or a change of rate, and "
+                    "no neck. If so, set corrections = {{ neck = false }} and end the range at the real neck.",
+                    stroke[recovery].line, readings[kept - 1].line));
   }
   curve.leave_out(Phase::neck, kept, readings.size());
 }

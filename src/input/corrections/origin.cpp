@@ -18,6 +18,8 @@ namespace {
 /// Lines and readings that miss each other by this share of the line's rise are one. Hand-read curves miss by less.
 constexpr double least_miss = 0.06;
 
+constexpr double stiffest_rig = 0.6;  // Of Young's modulus. A hot specimen may show as little by itself.
+
 struct Start {
   Readings stroke;                  ///< The first loading.
   std::optional<ElasticLine> line;  ///< Only if it is elastic.
@@ -236,14 +238,14 @@ bool gauge_lags(const Curve& curve, const Start& start) {
 }
 
 /// The toe compensation of ASTM D638, annex A1: the origin is where the elastic line meets zero.
-void seat(Curve& curve, Start& start, bool soft) {
+void seat(Curve& curve, Start& start, bool soft, bool may_lag) {
   constexpr double on_the_line = 0.01;  // Of its rise.
   const ElasticLine& line = *start.line;
   // A high first response is an offset that was to be left in.
   const bool from_zero = start.first.response <= start.tolerance.response + line.rise / 3 &&
                          start.first.response >= -2 * start.tolerance.response;
   const bool slack = from_zero && has_slack(curve, start);
-  if (!soft && !slack && !(from_zero && gauge_lags(curve, start))) return;
+  if (!soft && !slack && !(may_lag && from_zero && gauge_lags(curve, start))) return;
   const double zero = line.load_at_zero();
   const double scatter = start.tolerance.response + line.slope * curve.noise.jitter;
   const auto miss = [&](const Reading& reading) { return reading.response - line.at(reading.load); };
@@ -277,22 +279,35 @@ void seat(Curve& curve, Start& start, bool soft) {
 
 /// Whether the elastic line is that of a rig that gives, with the specimen. A curve with no sign of a machine may be
 /// computed or digitised, and the theory itself can rise so: it has to be far softer, and to end in a sharp knee.
-bool is_soft_start(const Curve& curve, const Start& start, const DataRequest& request) {
-  constexpr double stiffest_rig = 0.6;  // Of Young's modulus. A hot specimen may show as little by itself.
+bool is_soft_start(const Curve& curve, const Start& start) {
   constexpr double surely_soft = 0.25;
   constexpr double sharp_knee = 1.35;
-  constexpr double least_rise = 0.1;  // Of the peak. A shorter line says little of the give under the full load.
-  if (!start.line || curve.kind != TestKind::uniaxial || request.compliance || request.find_compliance) return false;
+  if (!start.line) return false;
   const ElasticLine& line = *start.line;
   if (!line.resolved || line.slope >= stiffest_rig * curve.modulus || is_too_soft_for_a_rig(curve, line) ||
-      start.first.response >= line.rise || line.rise < least_rise * extent_of(start.stroke, &Reading::response).high)
+      start.first.response >= line.rise || is_too_short_for_a_rig(curve, line))
     return false;
   if (curve.is_machine_log() || has_slack(curve, start)) return true;
   return line.slope < surely_soft * curve.modulus && line.straight && line.growth < sharp_knee &&
          !is_late_hardening(curve, start);
 }
 
+/// A log that leaps from rest to flow in a row or two cannot show whether the strain of that step is the rig's.
+void check_coarse_start(Curve& curve, const Start& start) {
+  if (!curve.rest || !start.line || start.line->resolved || start.line->slope >= stiffest_rig * curve.modulus) return;
+  curve.warnings.push_back(fmt::format(
+      "The start is logged too coarsely to show the elastic slope: it rises at {:.2g} times Young's modulus. "
+      "Any give of the rig is left in the strain, and would be fitted as hardening. State the rig's "
+      "compliance, as \"0 1/GPa\" if the strain is the specimen's own.",
+      start.line->slope / curve.modulus));
+}
+
 }  // namespace
+
+bool is_too_short_for_a_rig(const Curve& curve, const ElasticLine& line) {
+  constexpr double least_rise = 0.1;  // Of the peak.
+  return line.rise < least_rise * extent_of(first_stroke(curve), &Reading::response).high;
+}
 
 bool is_too_soft_for_a_rig(const Curve& curve, const ElasticLine& line) {
   constexpr double softest_rig = 0.02;   // Of the expected slope, like a strain in percent.
@@ -311,10 +326,13 @@ Origin find_the_origin(Curve& curve, const DataRequest& request) {
     remove_offset(curve, start, before_yield ? misplaced : offset_without_rise(curve, start));
 
   const std::size_t rows = curve.readings.size();
-  const bool soft = corrections.on(Correction::slack) && is_soft_start(curve, start, request);
+  const bool give_stated = request.compliance || request.find_compliance;
+  const bool may_be_soft = corrections.on(Correction::slack) && curve.kind == TestKind::uniaxial && !give_stated;
+  const bool soft = may_be_soft && is_soft_start(curve, start);
+  if (may_be_soft) check_coarse_start(curve, start);
   // A rough chord misplaces the origin unless its own slope is taken off with it.
   const bool rough = start.line && !start.line->straight && start.line->resolved && request.compliance;
-  if (start.line && !rough && corrections.on(Correction::slack)) seat(curve, start, soft);
+  if (start.line && !rough && corrections.on(Correction::slack)) seat(curve, start, soft, !give_stated);
   // Without its toe, the curve may show a longer line.
   if (!soft && start.line && start.line->straight && curve.readings.size() < rows) {
     if (const auto line = find_elastic_line(curve, first_stroke(curve))) return {line, false};

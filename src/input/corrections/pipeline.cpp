@@ -218,18 +218,19 @@ Test with_corrected_curve(Test test, Curve curve, const DataRequest& request, st
   if (corrections.on(Correction::fracture)) cut_at_failure(curve);
   check_losses(curve, reach);
   const auto loading = curve.kind == TestKind::uniaxial ? settle_loading(curve, request) : std::nullopt;
+  const bool tension = loading == Loading::tension;
   const bool measure_known = curve.form.engineering_stress || !curve.form.measure_assumed;
-  if (loading == Loading::tension && measure_known && corrections.on(Correction::neck)) cut_at_neck(curve);
+  if (tension && measure_known && corrections.on(Correction::neck)) cut_at_neck(curve);
   require_a_curve(curve, first);
   if (phases != nullptr) {
     mark_loading(curve, origin.line);
     *phases = std::move(curve.phases);
   }
 
-  const double compliance = settle_compliance(curve, origin, request);
+  const double compliance = settle_compliance(curve, origin, request, tension);
   const auto line = origin.line && (origin.line->straight || origin.soft_start) ? origin.line : std::nullopt;
   const double range = elastic_range(curve, line);
-  if (loading) convert_to_true(curve, *loading, compliance);
+  if (loading) convert_to_true(curve, tension ? Loading::tension : Loading::compression, compliance);
   check_plausible(curve);
   std::vector<Segment>& program = test.experiment.program;
   const std::size_t flow = find_flow(curve, line ? line->slope : curve.elastic_slope, origin.soft_start);
