@@ -1,4 +1,4 @@
-"""A campaign that the model cannot describe: synthetic curves made with the optional terms and fitted without, and real ones."""
+"""Campaigns that the model cannot describe: synthetic ones made with terms and fitted without, and a real one."""
 
 import csv
 import json

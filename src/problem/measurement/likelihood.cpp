@@ -127,8 +127,8 @@ void Likelihood::add_material_errors(std::vector<sampling::VarianceComponent>& p
   MatrixXd& known = parts.front().covariance;
   known += outer(strength_ * measurement.per_strength()) + outer(outlying * measurement.measured()) +
            outer(temperature_ * measurement.binned(measurement.per_kelvin()));
-  known.diagonal() +=
-      misfit_ * misfit_ * static_cast<double>(replicates) / values_of_group(evidence_) * measurement.bins().shares().cwiseInverse();
+  known.diagonal() += misfit_ * misfit_ * static_cast<double>(replicates) / values_of_group(evidence_) *
+                      measurement.bins().shares().cwiseInverse();
   parts.push_back({measurement.misfit_covariance(), {shared_.misfit}});
   if (!shared_.stretch) return;
   parts.push_back({outer(measurement.binned(measurement.influences().stretch)), {*shared_.stretch}});
