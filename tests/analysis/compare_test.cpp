@@ -37,8 +37,9 @@ Lot tension_lot(int replicates, double strength, double scatter) {
 }
 
 TEST(Compare, RarelyTellsSpecimensOfOneLotApart) {
-  EXPECT_LE(count_different({}, {}, 6), 1);
-  EXPECT_GE(count_different({}, {}, 6, 0.0), 4) << "as tested, they do differ";
+  const Lot one = tension_lot(1, 1, 0.02);
+  EXPECT_LE(count_different(one, one, 6), 1);
+  EXPECT_GE(count_different(one, one, 6, 0.0), 4) << "as tested, they do differ";
 }
 
 TEST(Compare, ReplicatesShowTheirOwnScatter) {

@@ -12,6 +12,7 @@ from small_run import result
 
 TRUTH = ("T_P = 28911\ns = 0.0156\nchi0 = 0.243\nK_rho = 49.2\nK = 379\nk0 = 4.31e-7\nk1 = 1.79e8\nrho_i = 6e-5\n"
          "chi_i = 0.178\ntau_a = 1.5e-3\nmu_slope = 0.5\n")
+FIXED = "chi0 = 0.243\nchi_i = 0.178\nrho_i = 6e-5\n"  # Fewer variables make the eight refits quick.
 CONDITIONS = [(temperature, rate) for temperature in (200, 400, 600, 800) for rate in (0.001, 1000)]
 REPLICATES = 2
 SCATTER = 0.015
@@ -43,7 +44,7 @@ def campaign(tdtfit, tmp_path_factory):
             (folder / f"{name}.csv").write_text("true strain,true stress (Pa)\n" + "".join(
                 f"{strain},{strength * stress + chance.gauss(0, 0.003 * curve[-1][1])}\n" for strain, stress in curve))
             tests.append((name, condition, f'data = "{name}.csv"\n'))
-    (folder / "study.toml").write_text(study_of("", tests))
+    (folder / "study.toml").write_text(study_of(FIXED, tests))
     summary = tdtfit("fit", folder / "study.toml", "-o", folder / "run").stdout
     return folder / "run", truths, " ".join(summary.split())
 

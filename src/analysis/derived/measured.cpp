@@ -117,8 +117,8 @@ struct ReadStress {
 ReadStress read_at(CurvePoints all, double strain, double noise) {
   const auto reached = std::ranges::find_if(all, [&](const CurvePoint& point) { return point.strain >= strain; });
   const std::size_t segment = (reached == all.end() ? all.back() : *reached).segment;
-  const auto range = std::ranges::equal_range(all, segment, {}, &CurvePoint::segment);
-  const CurvePoints points(range.begin(), range.end());
+  const CurvePoints points(std::ranges::lower_bound(all, segment, {}, &CurvePoint::segment),
+                           std::ranges::upper_bound(all, segment, {}, &CurvePoint::segment));
   const auto first_from = [&](double from) -> std::size_t {
     return std::ranges::find_if(points, [&](const CurvePoint& point) { return point.strain >= from; }) - points.begin();
   };
