@@ -25,8 +25,9 @@ constexpr double reach = 0.1;
 /// A rig may well give by this share of the specimen's elastic compliance.
 constexpr double likely_give = 0.15;
 
-/// A model that errs in the shapes of the curves errs in their levels too: in five real campaigns, with and without
-/// terms, by up to about this many times as much.
+/// A model that errs in the shapes of the curves errs in their levels too. The least-squares fits of five real
+/// campaigns miss the levels by up to three times as much. This is a judgement above that, since the least misfit in
+/// shape is smaller than theirs.
 constexpr double level_over_shape = 5;
 
 /// The parameters can follow the levels of this many conditions: their mean, and a trend in temperature and in rate.
